@@ -1,0 +1,1 @@
+"""Seeded samples over the whole input range of each model, for tests and benchmarks."""

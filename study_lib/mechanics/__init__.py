@@ -1,0 +1,1 @@
+"""Numerics: sections, materials, solvers and root finders. Arrays in, arrays out."""

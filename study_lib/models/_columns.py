@@ -1,0 +1,161 @@
+"""Whole columns of values, the form in which cases and results travel.
+
+Numbers are float64 with NaN for null, truth values int8 with -1 for null, and text is `Labels`.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+Kind: TypeAlias = Literal["number", "integer", "text", "boolean"]
+
+
+class Labels:
+    """A column of text, as indices into `options`; -1 is null."""
+
+    def __init__(self, codes: NDArray[np.integer[Any]], options: Sequence[str]) -> None:
+        self.codes = codes.astype(np.int32, copy=False)
+        self.options = tuple(options)
+
+    @classmethod
+    def of(cls, texts: Iterable[str | None]) -> "Labels":
+        seen: dict[str, int] = {}
+        codes = [-1 if text is None else seen.setdefault(text, len(seen)) for text in texts]
+        return cls(np.array(codes, np.int32), list(seen))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Any) -> "Labels":
+        return Labels(self.codes[rows], self.options)
+
+    def __eq__(self, text: object) -> Mask:  # type: ignore[override]
+        return self.among(str(text))
+
+    def __ne__(self, text: object) -> Mask:  # type: ignore[override]
+        return ~self.among(str(text))
+
+    def among(self, *texts: str) -> Mask:
+        return self.spread([option in texts for option in self.options], False)
+
+    def pick(self, values: Mapping[str, float]) -> Floats:
+        """The number that goes with each label; NaN for one that is not listed."""
+        return self.spread([float(values.get(option, np.nan)) for option in self.options], np.nan)
+
+    def spread(self, per_option: Sequence[Any], null: Any, dtype: Any = None) -> NDArray[Any]:
+        """A value for each row, from a value for each option."""
+        table = np.array([*per_option, null], dtype)
+        if is_constant(self):
+            return np.full(self.codes.shape, table[self.codes.flat[0]], table.dtype)
+        return table.take(self.codes)
+
+    def recoded(self, options: Sequence[str]) -> "Labels":
+        """The same text as indices into other options; null where they lack it."""
+        if tuple(options) == self.options:
+            return self
+        index = {option: code for code, option in enumerate(options)}
+        return Labels(self.spread([index.get(option, -1) for option in self.options], -1, np.int32), options)
+
+    def tolist(self) -> list[str | None]:
+        texts: list[str | None] = self.spread(self.options, None, object).tolist()
+        return texts
+
+
+Column: TypeAlias = NDArray[Any] | Labels
+Scalar: TypeAlias = float | str | bool | None
+
+
+def kind_of(column: Column) -> Kind:
+    if isinstance(column, Labels):
+        return "text"
+    return "boolean" if column.dtype == np.int8 else "number"
+
+
+def constant(value: Scalar, size: int, kind: Kind = "number") -> Column:
+    """One value in every row, at no cost in memory. `kind` is that of a null."""
+    if isinstance(value, str):
+        return Labels(np.broadcast_to(np.int32(0), size), [value])
+    if value is None and kind == "text":
+        return Labels(np.broadcast_to(np.int32(-1), size), [])
+    if isinstance(value, bool) or (value is None and kind == "boolean"):
+        return np.broadcast_to(np.int8(-1 if value is None else value), size)
+    return np.broadcast_to(np.float64(np.nan if value is None else value), size)
+
+
+def is_constant(column: Column) -> bool:
+    """Whether the column is known, without reading it, to repeat one value."""
+    values = column.codes if isinstance(column, Labels) else column
+    return values.size > 1 and values.strides == (0,)
+
+
+def is_null(column: Column) -> Mask:
+    if is_constant(column):
+        return np.full(len(column), is_null(column[:1])[0])
+    if isinstance(column, Labels):
+        return column.codes < 0
+    return column < 0 if column.dtype == np.int8 else np.isnan(column)
+
+
+def take(column: Column, rows: Integers) -> Column:
+    """The given rows; a constant stays one."""
+    if isinstance(column, Labels):
+        return Labels(np.asarray(take(column.codes, rows)), column.options)
+    if is_constant(column) or len(column) == 1:
+        return np.broadcast_to(column[0], len(rows))
+    return column.take(rows)
+
+
+def choose(mask: Mask, chosen: Column, otherwise: Column) -> Column:
+    if not mask.any():
+        return otherwise
+    if mask.all():
+        return chosen
+    if isinstance(chosen, Labels) and isinstance(otherwise, Labels):
+        options = list(dict.fromkeys(otherwise.options + chosen.options))
+        return Labels(
+            np.where(mask, chosen.recoded(options).codes, otherwise.recoded(options).codes), options
+        )
+    return np.where(mask, np.asarray(chosen), np.asarray(otherwise))
+
+
+def concatenate(columns: Sequence[Column]) -> Column:
+    if len(columns) == 1:
+        return columns[0]
+    texts = [column for column in columns if isinstance(column, Labels)]
+    if not texts:
+        return np.concatenate([np.asarray(column) for column in columns])
+    options = list(dict.fromkeys(option for text in texts for option in text.options))
+    return Labels(np.concatenate([text.recoded(options).codes for text in texts]), options)
+
+
+def placed(pieces: Sequence[tuple[Integers, Column]], size: int, kind: Kind) -> Column:
+    """A column that holds each piece at its rising row numbers, and null elsewhere."""
+    if not pieces:
+        return constant(None, size, kind)
+    if len(pieces) == 1 and len(pieces[0][0]) == size:
+        return pieces[0][1]
+    source = np.full(size, -1)
+    rows = np.concatenate([rows for rows, _ in pieces])
+    source[rows] = np.arange(len(rows))
+    return concatenate([*(piece for _, piece in pieces), constant(None, 1, kind)])[source]
+
+
+def scalars(column: Column) -> list[Any]:
+    """The values as Python's own types, with None for null."""
+    if isinstance(column, Labels):
+        return column.tolist()
+    if column.dtype == np.int8:
+        return [None if value < 0 else bool(value) for value in column.tolist()]
+    return [None if value != value else value for value in column.tolist()]
+
+
+def first_of(otherwise: str, /, **conditions: Mask | bool) -> Labels:
+    """For each row, the name of the first condition that holds."""
+    options = list(dict.fromkeys([*conditions, otherwise]))
+    masks = [np.asarray(condition) for condition in conditions.values()]
+    return Labels(np.select(masks, list(range(len(masks))), options.index(otherwise)), options)

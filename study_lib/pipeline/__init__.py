@@ -1,0 +1,1 @@
+"""From cases to stored results: plans, shards, merging, publishing, and driving Snakemake."""
