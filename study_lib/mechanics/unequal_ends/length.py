@@ -1,0 +1,116 @@
+"""The lengths of bar that are in equilibrium under a given load, and the greatest of them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from study_lib.mechanics.compiled import compiled
+from study_lib.mechanics.roots import find_maximum
+from study_lib.mechanics.unequal_ends.section import (
+    Section,
+    curvature_at_moment,
+    curvature_at_strain,
+    section_load,
+    section_under,
+)
+from study_lib.mechanics.unequal_ends.wave import span, wave_from
+
+_SCAN_STEPS = 16
+_PEAK_TOLERANCE = 1e-6
+# Lengths that differ by less than this share are told apart by rounding alone.
+_SAME_LENGTH = 1e-11
+
+
+class Bar(NamedTuple):
+    """All of a case but its length and its load."""
+
+    eccentricity: float
+    end_ratio: float
+    modulus_ratio: float
+    strain_limit: float
+    end_load: float
+    """The load at which the more eccentric end reaches the strain limit."""
+    sinusoidal: bool
+
+
+class LoadedBar(NamedTuple):
+    """A bar under a load. Its crest may have any curvature from `near_end` to `limit`."""
+
+    bar: Bar
+    section: Section
+    near_end: float
+    """The curvature at the more eccentric end."""
+    far_end: float
+    """The size of the curvature at the other."""
+    limit: float
+    """The curvature at the strain limit."""
+
+
+@compiled
+def bar_with(
+    eccentricity: float, end_ratio: float, modulus_ratio: float, strain_limit: float, sinusoidal: bool
+) -> Bar:
+    end_load = section_load(eccentricity, modulus_ratio, strain_limit)
+    return Bar(eccentricity, end_ratio, modulus_ratio, strain_limit, end_load, sinusoidal)
+
+
+@compiled
+def under_load(bar: Bar, load: float) -> LoadedBar:
+    section = section_under(load, bar.modulus_ratio)
+    limit = curvature_at_strain(section, bar.strain_limit)
+    moment, far_share = load * bar.eccentricity, abs(bar.end_ratio)
+    # Distances grow as the square root of a difference in curvature, so equal ones must be equal exactly.
+    near_end = limit if load >= bar.end_load else curvature_at_moment(section, moment, limit)
+    far_end = near_end if far_share == 1 else curvature_at_moment(section, far_share * moment, near_end)
+    return LoadedBar(bar, section, near_end, far_end, limit)
+
+
+@compiled
+def length_with(loaded: LoadedBar, top: float, shear: float) -> float:
+    """The length of the bar whose most bent section has the curvature `top` and the given shear."""
+    wave = wave_from(loaded.section, top, shear, loaded.bar.sinusoidal)
+    length = 2 * span(wave, loaded.near_end, top) + span(wave, loaded.far_end, loaded.near_end)
+    if loaded.bar.end_ratio < 0:
+        length += 2 * span(wave, 0.0, loaded.far_end)
+    return length
+
+
+@compiled
+def longest(loaded: LoadedBar) -> tuple[float, float]:
+    """The crest's curvature and the length of the longest bar that carries the load."""
+    lengths = np.empty(_SCAN_STEPS + 1)
+    for step in range(_SCAN_STEPS + 1):
+        lengths[step] = _length_at_share(step / _SCAN_STEPS, loaded)
+
+    # Hardening can give two peaks, and the scan alone cannot tell which is higher.
+    best_share, best = 1.0, lengths[-1]
+    for step in range(_SCAN_STEPS + 1):
+        before, after = max(step - 1, 0), min(step + 1, _SCAN_STEPS)
+        if (step == 0 or lengths[step] > lengths[before]) and lengths[step] >= lengths[after]:
+            low, high = before / _SCAN_STEPS, after / _SCAN_STEPS
+            share, length = find_maximum(_length_at_share, loaded, low, high, _PEAK_TOLERANCE)
+            if length > best * (1 + _SAME_LENGTH):
+                best_share, best = share, length
+
+    if loaded.bar.end_ratio == -1 and lengths[0] * (1 + _SAME_LENGTH) >= best:
+        return loaded.near_end, lengths[0]
+    return _crest_at_share(best_share, loaded), best
+
+
+@compiled
+def _length_at_share(share: float, loaded: LoadedBar) -> float:
+    return length_with(loaded, _crest_at_share(share, loaded), 0.0)
+
+
+@compiled
+def _crest_at_share(share: float, loaded: LoadedBar) -> float:
+    """Spreads 0 to 1 over the curvatures at which the length can be greatest.
+
+    The length never falls while the whole wave is linear, so they start no lower than where that ends.
+    The share is squared because the peak crowds against the start as the end ratio nears -1.
+    """
+    start = max(loaded.near_end, loaded.section.linear_until)
+    if share == 1 or start >= loaded.limit:
+        return loaded.limit
+    return min(start * math.pow(loaded.limit / start, share * share), loaded.limit)

@@ -1,0 +1,186 @@
+"""Bagdasaryan (1965): the capacity of a hardening bar with unequal end eccentricities."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from study_lib.models import _unequal_ends as shared
+from study_lib.models._batches import Outputs
+from study_lib.models._columns import Floats, Mask
+from study_lib.models._declaration import Model
+from study_lib.models._quantities import Number
+
+if TYPE_CHECKING:
+    from study_lib.mechanics.unequal_ends.batches import Failures
+
+model = Model(
+    "unequal_eccentricity",
+    "A hardening bar with unequal end eccentricities: what load does it carry, and how does it fail?",
+    shared.NOTES,
+)
+
+_CURVE_SHARES = np.arange(101) / 100
+
+
+@model.inputs
+class Bar(shared.EccentricBar):
+    slenderness = Number("length over radius of gyration", label="Slenderness L / r", at_least=1, at_most=300)
+    probe_strain = Number(
+        "a greatest compressive strain at which to read the load",
+        at_least=1e-5,
+        at_most=0.2,
+        optional=True,
+        used_when=lambda bar: bar.method.among("exact", "sine"),
+    )
+
+    @property
+    def scaled_length(self) -> Floats:
+        return self.slenderness * np.sqrt(self.yield_strain)
+
+
+@model.outputs
+class Strength(Outputs):
+    regime = shared.REGIME
+    capacity = Number("load at failure over the squash load", label="Capacity P / (A fy)")
+    max_load_ratio = shared.MAX_LOAD_RATIO
+    relative_slenderness = shared.RELATIVE_SLENDERNESS
+    first_yield_stress_ratio = Number(
+        "load at which the elastic bar yields or buckles, over the squash load",
+        label="First-yield load P / (A fy)",
+    )
+    end_section_stress_ratio = shared.END_SECTION_STRESS_RATIO
+    equivalent_eccentricity_factor = Number(
+        "share of the larger eccentricity that, at both ends, gives the same capacity"
+    )
+    critical_position = shared.CRITICAL_POSITION
+    moment_amplification = shared.MOMENT_AMPLIFICATION
+    deflection_ratio = shared.DEFLECTION_RATIO
+    peak_strain = shared.PEAK_STRAIN
+    probe_stress_ratio = Number(
+        "load at the probe strain, before or after the peak, over the squash load",
+        label="Load at the probe P / (A fy)",
+        optional=True,
+    )
+
+
+@model.curve("path")
+class Path:
+    """Load against greatest compressive strain, up to the strain limit; `exact` and `sine` only."""
+
+    strain = Number("greatest compressive strain", label="Greatest compressive strain")
+    axial_ratio = Number("load over the squash load", label="Load P / (A fy)")
+
+
+@model.curve("shape")
+class Shape:
+    """The bar at its capacity; `exact` and `sine` only."""
+
+    position_ratio = Number("distance from the more eccentric end, over L", label="Position x / L")
+    deflection_ratio = Number("deflection from the chord, over L", label="Deflection w / L")
+    moment_ratio = Number("moment over the first-yield moment in pure bending", label="Moment M / My")
+
+
+@model.check
+def uncovered(bar: Bar) -> Iterator[tuple[Mask, str]]:
+    yield from shared.uncovered(bar)
+    yield bar.probe_strain > bar.strain_limit, "probe_strain must not exceed strain_limit"
+
+
+@model.method(cost=1e-3)
+def exact(bar: Bar) -> Strength:
+    """The true shape of the bar, by quadrature of its equation of equilibrium."""
+    return _follow_wave(bar, sinusoidal=False)
+
+
+@model.method(cost=1e-4)
+def sine(bar: Bar) -> Strength:
+    """The paper's method: the axis is part of a sinusoid, in equilibrium at its crest."""
+    return _follow_wave(bar, sinusoidal=True)
+
+
+@model.method(cost=5e-6)
+def jezek(bar: Bar) -> Strength:
+    """Ježek's half sine wave between the pins, for equal eccentricities and no hardening."""
+    from scipy.optimize.elementwise import find_root
+
+    def spare(load: Floats, eccentricity: Floats, euler_load: Floats) -> Floats:
+        return shared.jezek_load_ratio(load, eccentricity) - load / euler_load
+
+    eccentricity, euler_load = bar.core_eccentricity_ratio, (np.pi / bar.scaled_length) ** 2
+    load = find_root(spare, (0.0, shared.plastic_load(eccentricity)), args=(eccentricity, euler_load)).x
+    return _strength(
+        bar, load, regime=shared.jezek_regime(load, eccentricity), equivalent_eccentricity_factor=1.0
+    )
+
+
+@model.method(cost=5e-4)
+def austin(bar: Bar) -> Strength:
+    """The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends."""
+    from study_lib.mechanics.unequal_ends import batches
+
+    uniform = batches.failures_at_lengths(shared.austin_bars(bar), bar.scaled_length, sinusoidal=False)
+    end_load = batches.end_section_loads(shared.scaled_bars(bar))
+    return _strength(
+        bar,
+        np.minimum(uniform.load, end_load),
+        regime=shared.regimes(uniform, uniform.load > end_load),
+        equivalent_eccentricity_factor=shared.austin_factor(bar),
+    )
+
+
+def _strength(bar: Bar, load: Floats, **own_outputs: Any) -> Strength:
+    """A method's own outputs, with those that are the same for all."""
+    from study_lib.mechanics.unequal_ends import batches
+
+    bars = shared.scaled_bars(bar)
+    return Strength(
+        capacity=load,
+        first_yield_stress_ratio=batches.first_yield_loads(bars, bar.scaled_length),
+        end_section_stress_ratio=batches.end_section_loads(bars),
+        **shared.euler_ratios(load, bar.scaled_length),
+        **own_outputs,
+    )
+
+
+def _follow_wave(bar: Bar, sinusoidal: bool) -> Strength:
+    from study_lib.mechanics.unequal_ends import batches
+
+    bars, length = shared.scaled_bars(bar), bar.scaled_length
+    failures = batches.failures_at_lengths(bars, length, sinusoidal)
+    result = _strength(
+        bar,
+        failures.load,
+        regime=shared.regimes(failures),
+        equivalent_eccentricity_factor=batches.equivalent_eccentricities(
+            bars, length, failures.load, sinusoidal
+        ),
+        probe_stress_ratio=_loads_at(bar, bar.probe_strain[:, None], sinusoidal)[:, 0],
+        **shared.critical_state(bar, failures),
+    )
+    if bar.wants("path"):
+        strain = bar.strain_limit[:, None] * _CURVE_SHARES**2
+        result.add_curve("path", strain=strain, axial_ratio=_loads_at(bar, strain, sinusoidal))
+    if bar.wants("shape"):
+        result.add_curve("shape", **_shape(bar, failures, sinusoidal))
+    return result
+
+
+def _loads_at(bar: Bar, strains: Floats, sinusoidal: bool) -> Floats:
+    from study_lib.mechanics.unequal_ends.batches import eccentric_bar_paths
+
+    if np.isnan(strains).all():
+        return strains
+    scaled_strains = strains / bar.yield_strain[:, None]
+    return eccentric_bar_paths(shared.scaled_bars(bar), bar.scaled_length, scaled_strains, sinusoidal)
+
+
+def _shape(bar: Bar, failures: "Failures", sinusoidal: bool) -> dict[str, Floats]:
+    from study_lib.mechanics.unequal_ends.batches import eccentric_bar_moments
+
+    moment = eccentric_bar_moments(
+        shared.scaled_bars(bar), failures.length, failures.load, failures.curvature, _CURVE_SHARES, sinusoidal
+    )
+    amplification = moment.T / (failures.load * bar.core_eccentricity_ratio)
+    deflection = shared.deflection_ratio(bar, failures.length, _CURVE_SHARES[:, None], amplification)
+    return {"position_ratio": _CURVE_SHARES, "deflection_ratio": deflection.T, "moment_ratio": moment}
