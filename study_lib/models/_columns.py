@@ -159,3 +159,12 @@ def first_of(otherwise: str, /, **conditions: Mask | bool) -> Labels:
     options = list(dict.fromkeys([*conditions, otherwise]))
     masks = [np.asarray(condition) for condition in conditions.values()]
     return Labels(np.select(masks, list(range(len(masks))), options.index(otherwise)), options)
+
+
+def column_of(values: Sequence[Any], kind: Kind) -> Column:
+    """The reverse of `scalars`."""
+    if kind == "text":
+        return Labels.of(values)
+    if kind == "boolean":
+        return np.array([-1 if value is None else value for value in values], np.int8)
+    return np.array(values, np.float64)

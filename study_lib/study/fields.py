@@ -1,10 +1,11 @@
 """What is known about a sweep's columns before anything is solved."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from study_lib.models._columns import Kind
+from study_lib.models._declaration import Model
 from study_lib.models._quantities import Choice, Quantity
 
 RESERVED = ("case_id", "status", "message", "regime", "sweep")
@@ -62,3 +63,30 @@ class Outline:
     sample: SampleDesign | None = None
     refined: tuple[str, ...] = ()
     """The two axes of `refine`, if any."""
+
+
+CASE_ID = Field("case_id", "text", label="Case")
+VERDICT = (Field("status", "text"), Field("message", "text"))
+
+
+def output_column(output: str, taken: Collection[str]) -> str:
+    """A user's name wins over an output's, so that a new output never breaks a study."""
+    while output in taken:
+        output = f"model_{output}"
+    return output
+
+
+def result_fields(model: Model, users: Sequence[Field], outputs: Sequence[Field] = ()) -> dict[str, Field]:
+    """The columns of a result row, in order. `outputs` are those that an own model was found to have."""
+    found = {field.name: field for field in [*map(Field.of, model.output_quantities.values()), *outputs]}
+    regime = found.pop("regime", Field("regime", "text"))
+    taken = {field.name for field in users}
+    fields = [
+        CASE_ID,
+        *map(Field.of, model.input_quantities.values()),
+        *(replace(field, name=output_column(name, taken)) for name, field in found.items()),
+        regime,
+        *users,
+        *VERDICT,
+    ]
+    return {field.name: field for field in fields}

@@ -1,0 +1,46 @@
+"""What holds for every method of every model, over its whole input range."""
+
+from functools import cache
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import study_lib
+from study_lib.models import find_model, model_names
+
+METHODS = [(model, method) for model in model_names() for method in find_model(model).methods]
+
+
+@cache
+def sampled(model, method):
+    count = int(np.clip(1 / find_model(model).methods[method].cost, 200, 5000))
+    inputs = import_module(f"benchmarks.samples.{model}").sample(count, 1, method)
+    return inputs, study_lib.solve(model, method=method, **inputs)
+
+
+@pytest.mark.parametrize(("model", "method"), METHODS)
+def test_no_case_fails_or_is_infinite(model, method):
+    _, rows = sampled(model, method)
+    assert rows[rows.status == "failed"].head(3).to_dict("records") == []
+    assert (rows.status == "ok").mean() > 0.5
+    assert not np.isinf(rows.select_dtypes("number")).any(axis=None)
+
+
+@pytest.mark.parametrize(("model", "method"), METHODS)
+def test_a_case_gives_the_same_row_alone(model, method):
+    inputs, rows = sampled(model, method)
+    for index in range(0, 200, 25):
+        case = {name: values[index] if np.ndim(values) else values for name, values in inputs.items()}
+        alone = study_lib.solve(model, method=method, **case)
+        for name in rows:
+            one, among_many = alone[name][0], rows[name][index]
+            assert one == among_many or (pd.isna(one) and pd.isna(among_many)), name
+
+
+def test_a_name_has_one_unit_in_all_models():
+    units = {}
+    for model in map(find_model, model_names()):
+        for name, quantity in (model.input_quantities | model.output_quantities).items():
+            assert units.setdefault(name, quantity.unit) == quantity.unit, (model.name, name)
