@@ -33,6 +33,17 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_INNER_OPTIONS)(function))
 
 
+def lean(function: Function) -> Function:
+    """Like `compiled`, for hot code that makes no arrays and so need not count references to them."""
+    return cast(Function, numba.njit(_nrt=False, fastmath={"contract"}, **_INNER_OPTIONS)(function))
+
+
+def vectorised(function: Function) -> Function:
+    """Like `lean`, for a loop over finite numbers whose sums may be taken in any order."""
+    freedoms = {"contract", "reassoc", "nnan", "nsz"}
+    return cast(Function, numba.njit(_nrt=False, fastmath=freedoms, **_INNER_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile a batch function that Python calls, and keep the machine code on disk."""
     prepared: list[Callable[..., Any]] = []

@@ -1,0 +1,43 @@
+"""Naming the way in which a column fails, from its state at the peak."""
+
+from study_lib.mechanics.column.data import (
+    BELOW_PROOF,
+    BIFURCATION,
+    DEFLECTION_LIMIT,
+    END_SECTION,
+    LOST,
+    ONE_SIDED,
+    RAMBERG_OSGOOD,
+    STRAIN_LIMIT,
+    TWO_SIDED,
+    Bar,
+)
+from study_lib.mechanics.column.states import greatest_strain
+from study_lib.mechanics.compiled import lean
+
+
+@lean
+def regime(bar: Bar, event: int, greatest_moment: float) -> int:
+    yield_strain = 1 + bar.material.proof_strain
+    end_moment = bar.peak.load * max(abs(bar.eccentricity_bottom), abs(bar.eccentricity_top))
+    if event in (BIFURCATION, DEFLECTION_LIMIT, LOST):
+        return event
+    if end_moment > (1 - 1e-6) * greatest_moment:
+        return END_SECTION
+    if event == STRAIN_LIMIT:
+        return event
+    if bar.material.kind == RAMBERG_OSGOOD and greatest_strain(bar, bar.peak) < yield_strain:
+        return BELOW_PROOF
+    return TWO_SIDED if greatest_tension(bar) >= yield_strain else ONE_SIDED
+
+
+@lean
+def greatest_tension(bar: Bar) -> float:
+    """The tensile strain at the peak, residual strain included, at the flange tips or at their root."""
+    section, greatest = bar.section, 0.0
+    for i in range(bar.last + 1):
+        bending, axial = abs(bar.peak.at[i].curvature), bar.peak.at[i].axial
+        tip = bending * section.extreme_fibre - section.tip_compression
+        root = bending * section.root_level + section.root_tension
+        greatest = max(greatest, max(tip, root) - axial)
+    return greatest

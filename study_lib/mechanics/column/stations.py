@@ -1,0 +1,71 @@
+"""Stations along the bar, and the weights of Numerov's rule, which ties curvature to deflection."""
+
+import math
+
+from study_lib.mechanics.column.data import FIXED_PINNED, UNSYMMETRIC, Bar
+from study_lib.mechanics.column.elastic import initial_deflection
+from study_lib.mechanics.compiled import lean
+
+
+@lean
+def has_redundant(bar: Bar) -> bool:
+    return bar.supports == FIXED_PINNED or bar.brace_stiffness > 0
+
+
+@lean
+def lever(bar: Bar, position: float) -> float:
+    """The distance of the unloaded axis from the line of the load."""
+    eccentricity = bar.eccentricity_bottom * (1 - position) + bar.eccentricity_top * position
+    return eccentricity + initial_deflection(bar, position) if 0 < position < 1 else eccentricity
+
+
+@lean
+def redundant_lever(bar: Bar, position: float) -> float:
+    """The moment of a unit redundant: the clamp's moment or the brace's force."""
+    if bar.supports == FIXED_PINNED:
+        return 1 - position
+    return -min(position * (1 - bar.brace_position), bar.brace_position * (1 - position))
+
+
+@lean
+def place_stations(bar: Bar, intervals: int, end_hinges: bool) -> None:
+    """An even number of `intervals` spans the bar; only the lower half of a symmetric one is kept."""
+    bar.last = intervals if bar.symmetry == UNSYMMETRIC else intervals // 2
+    bar.brace = -1
+    below = above = 1 / intervals
+    if bar.brace_stiffness > 0:
+        bar.brace = min(max(int(intervals * bar.brace_position + 0.5), 2), intervals - 2)
+        below, above = bar.brace_position / bar.brace, (1 - bar.brace_position) / (intervals - bar.brace)
+    for i in range(bar.last + 1):
+        station = bar.stations[i]
+        station.position = i * below if i <= bar.brace else 1 - (intervals - i) * above if i else 0.0
+        station.lever = lever(bar, station.position)
+        station.redundant_lever = redundant_lever(bar, station.position)
+        station.has_history = False
+        beside_pin = i == intervals - 1 or (i == 1 and bar.supports != FIXED_PINNED)
+        spacings = (below if i <= bar.brace else above, below if i < bar.brace else above)
+        _weigh(bar, i, spacings[0], spacings[1], end_hinges and beside_pin)
+    if bar.symmetry != UNSYMMETRIC:
+        middle = bar.stations[bar.last]
+        middle.tie_below, middle.tie_above = 2 * middle.tie_below, 0.0
+        middle.weight_below, middle.weight_above = 2 * middle.weight_below, 0.0
+
+
+@lean
+def _weigh(bar: Bar, i: int, below: float, above: float, beside_hinge: bool) -> None:
+    station = bar.stations[i]
+    station.tie_below, station.tie_above = 1 / below, 1 / above
+    if i == bar.brace or i == 0:
+        # The moment has a corner at a brace. The first station's weights serve the clamp, if any.
+        weights = (below / 6, (below + above) / 3 if i else above / 3, above / 6)
+    elif beside_hinge:
+        # A yielding end has a great curvature over almost no length, which must not bend the bar.
+        weights = (0.0, below, 0.0)
+    else:
+        weights = (below * (1 / 12), below * (10 / 12), below * (1 / 12))
+    scale = math.pi**2 / bar.euler_load
+    station.weight_below, station.weight, station.weight_above = (
+        scale * weights[0],
+        scale * weights[1],
+        scale * weights[2],
+    )
