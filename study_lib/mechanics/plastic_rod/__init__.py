@@ -1,0 +1,1 @@
+"""A pinned bar of bilinear material, from its first bending far down the falling branch."""

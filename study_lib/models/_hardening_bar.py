@@ -1,0 +1,135 @@
+"""What `shanley_column` and `plastic_rod` share: their probes, regimes and main outputs."""
+
+import numpy as np
+
+from study_lib.models._batches import Inputs, Outputs
+from study_lib.models._columns import Floats, Labels, Mask, first_of
+from study_lib.models._quantities import Choice, Number
+
+_SAME_LOAD = 1e-9
+_DEFLECTION_LABEL = "Deflection / core radius"
+_LOAD_LABEL = "Load / Euler load"
+
+
+def yield_ratio_input(at_least: float) -> Number:
+    return Number(
+        "squash load over the Euler load: the relative slenderness, squared",
+        label="Squash load / Euler load",
+        at_least=at_least,
+        at_most=20,
+    )
+
+
+class ProbedBar(Inputs):
+    core_bow_ratio = Number(
+        "stress-free bow at midspan over the core radius (section modulus over area)",
+        label="Bow / core radius",
+        at_least=0,
+        at_most=10,
+        default=0,
+    )
+    probe_core_deflection_ratio = Number(
+        "added midspan deflection, over the core radius, at which to report the load",
+        label=_DEFLECTION_LABEL,
+        at_least=0,
+        at_most=1000,
+        optional=True,
+    )
+    probe_load_ratio = Number(
+        "load, over the Euler load, at which to report the deflection on the falling branch",
+        label=_LOAD_LABEL,
+        at_least=0.001,
+        at_most=1,
+        optional=True,
+    )
+
+
+class Buckling(Outputs):
+    regime = Choice(
+        "how the bar starts to bend, and what the load does next",
+        {
+            "euler": "Euler: bends while elastic",
+            "yield_falling": "bends at yield, load falls",
+            "karman": "Kármán: bends at the reduced-modulus load",
+            "yield_rising": "bends at yield, load rises",
+            "shanley": "Shanley: load rises from the tangent-modulus load",
+            "engesser": "Engesser: stays at the tangent-modulus load",
+            "imperfect_limit": "bowed, passes a peak",
+            "imperfect_stable": "bowed, no peak",
+        },
+    )
+    bifurcation_load_ratio = Number(
+        "load over the Euler load at which a straight bar starts to bend; null with a bow",
+        label="Bifurcation load / Euler load",
+        optional=True,
+    )
+    max_load_ratio = Number(
+        "greatest load over the Euler load; null if there is no peak",
+        label="Greatest load / Euler load",
+        optional=True,
+    )
+    deflection_at_max = Number(
+        "added deflection over the core radius at the greatest load, or at the far end of a plateau",
+        label="Deflection at the peak / core radius",
+        optional=True,
+    )
+    reverse_yield_deflection = Number(
+        "added deflection over the core radius when the convex edge at midspan yields in tension",
+        label="Deflection at reverse yield / core radius",
+    )
+    reverse_yield_load_ratio = Number(
+        "load over the Euler load at that moment", label="Load at reverse yield / Euler load"
+    )
+    load_ratio = Number("load over the Euler load at the probe deflection", label=_LOAD_LABEL, optional=True)
+    deflection_at_load = Number(
+        "added deflection over the core radius where the load falls through the probe load, if it does",
+        label=_DEFLECTION_LABEL,
+        optional=True,
+    )
+
+
+class Deflected:
+    core_deflection_ratio = Number("added deflection over the core radius", label=_DEFLECTION_LABEL)
+
+
+class LoadPath(Deflected):
+    load_ratio = Number("load over the Euler load", label=_LOAD_LABEL)
+
+
+def regime_of(
+    modulus_ratio: Floats, reduced_load: Floats, compressive_limit: Floats, bow: Floats, stable_bow: Floats
+) -> Labels:
+    """The straight bar yields at `compressive_limit`; from `stable_bow` on there is no peak."""
+    return first_of(
+        "shanley",
+        imperfect_stable=(bow > 0) & (bow >= stable_bow * (1 - 1e-12)),
+        imperfect_limit=bow > 0,
+        engesser=compressive_limit == 0,
+        karman=np.abs(compressive_limit / reduced_load - 1) <= _SAME_LOAD,
+        euler=compressive_limit >= 1,
+        yield_falling=compressive_limit > reduced_load,
+        yield_rising=compressive_limit > modulus_ratio,
+    )
+
+
+def two_flange_reduced_load(modulus_ratio: Floats) -> Floats:
+    return 2 * modulus_ratio / (1 + modulus_ratio)
+
+
+def bifurcation_load(modulus_ratio: Floats, compressive_limit: Floats, bow: Floats) -> Floats:
+    return np.where(bow > 0, np.nan, np.clip(compressive_limit, modulus_ratio, 1))
+
+
+def falls_at_once(regime: Labels) -> Mask:
+    """Whether the load falls as soon as any part of the bent bar yields."""
+    return regime.among("euler", "yield_falling")
+
+
+def on_falling_branch(
+    found: Floats, probe: Floats, modulus_ratio: Floats, max_load: Floats, deflection_at_max: Floats
+) -> Floats:
+    """`found` for a probe between the tangent-modulus load and the peak; at the peak, the peak's place."""
+    at_peak = np.abs(probe / max_load - 1) <= _SAME_LOAD
+    return np.select(
+        [probe <= modulus_ratio, at_peak, probe < max_load], [np.nan, deflection_at_max, found], np.nan
+    )

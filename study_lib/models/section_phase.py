@@ -1,0 +1,194 @@
+"""One cross-section of bilinear material under force and moment (Dikovich 1975, section 1)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from study_lib.models._batches import Inputs, Outputs
+from study_lib.models._columns import Floats, Labels, Mask, first_of, placed
+from study_lib.models._declaration import Model
+from study_lib.models._quantities import Choice, Number
+from study_lib.models._section_phases import (
+    PHASES,
+    curvature_ratio_output,
+    modulus_ratio_input,
+    phase_of_edges,
+    section_input,
+)
+
+model = Model(
+    "section_phase",
+    "A hardening cross-section under force and moment: which parts yield, and how far does it bend?",
+    """The section is squeezed to the preload; then force and moment move together, along a straight line, to
+    their final values. The material is bilinear with kinematic hardening, and plane sections stay plane.""",
+)
+
+_AXIAL_LABEL = "Load P / (A fy)"
+_MOMENT_LABEL = "Moment M / My"
+_PATH_SHARES = np.arange(101) / 100
+_ROUNDING = 1e-12
+"""So that a point typed on a boundary, such as 1.4 - 0.4 = 1, lies on it."""
+
+
+@model.inputs
+class Loading(Inputs):
+    section = section_input()
+    modulus_ratio = modulus_ratio_input(0.01, 0.95)
+    axial_ratio = Number("final force over the squash load", label=_AXIAL_LABEL, at_least=0, at_most=10)
+    moment_ratio = Number(
+        "final moment over the first-yield moment in pure bending",
+        label=_MOMENT_LABEL,
+        at_least=0,
+        at_most=10,
+    )
+    preload_ratio = Number(
+        "force applied first, with no moment, over the squash load",
+        label="Preload / (A fy)",
+        at_least=0,
+        at_most=10,
+        default=0,
+    )
+
+
+@model.outputs
+class Response(Outputs):
+    regime = Choice("the phase of bending in the final state", PHASES)
+    curvature_ratio = curvature_ratio_output()
+    axial_strain_ratio = Number("strain at the centroid over the yield strain", label="Axial strain ε / εy")
+    concave_stress_ratio = Number(
+        "stress over the yield stress at the edge that bending compresses", label="Concave edge stress / fy"
+    )
+    convex_stress_ratio = Number(
+        "the same at the other edge; compression is positive", label="Convex edge stress / fy"
+    )
+    compression_zone = Number("share of the area that is at yield in compression")
+    tension_zone = Number("share of the area that is at yield in tension")
+
+
+@model.curve("path")
+class Path:
+    """Curvature along the straight line from the preload to the final force and moment."""
+
+    curvature_ratio = curvature_ratio_output()
+    moment_ratio = Number("moment over the first-yield moment in pure bending", label=_MOMENT_LABEL)
+    axial_ratio = Number("force over the squash load", label=_AXIAL_LABEL)
+
+
+@model.check
+def uncovered(loading: Loading) -> Iterator[tuple[Mask, str]]:
+    preload = loading.preload_ratio
+    yield (
+        (preload > 1) & (loading.axial_ratio + loading.moment_ratio < preload - _ROUNDING),
+        "the concave edge would unload too; with a preload_ratio above 1, "
+        "axial_ratio + moment_ratio must be at least the preload_ratio",
+    )
+    yield (
+        (loading.method == "closed_form") & (loading.section == "rectangle"),
+        "closed_form covers only the two_flange section; use exact for a rectangle",
+    )
+
+
+@model.method(cost=1e-4)
+def exact(loading: Loading) -> Response:
+    """Follows each fibre's history: by formula for two flanges, step by step for a rectangle."""
+    return _respond(loading, remember=True)
+
+
+@model.method(cost=2e-7)
+def closed_form(loading: Loading) -> Response:
+    """The paper's equations (1.1) to (1.3), which are exact for two flanges."""
+    return _respond(loading, remember=True)
+
+
+@model.method(cost=5e-6)
+def no_unloading(loading: Loading) -> Response:
+    """A material with no memory, as in (1.1) and (1.2): the preload leaves no trace."""
+    return _respond(loading, remember=False)
+
+
+def _respond(loading: Loading, *, remember: bool) -> Response:
+    tracing = loading.wants("path")
+    curvatures = np.empty((loading.size if tracing else 0, len(_PATH_SHARES)))
+    parts = []
+    for section, solve in (("two_flange", _flanges), ("rectangle", _rectangles)):
+        rows = np.flatnonzero(loading.section == section)
+        if len(rows):
+            part, path = solve(loading.subset(rows), remember)
+            parts.append((rows, part.columns))
+            if tracing:
+                curvatures[rows] = path
+    result = Response(
+        **{
+            name: placed([(rows, columns[name]) for rows, columns in parts], loading.size, output.kind)
+            for name, output in model.output_quantities.items()
+        }
+    )
+    if tracing:
+        force, moment = _along_line(loading)
+        result.add_curve("path", curvature_ratio=curvatures, moment_ratio=moment, axial_ratio=force)
+    return result
+
+
+def _along_line(loading: Loading) -> tuple[Floats, Floats]:
+    force = np.outer(loading.preload_ratio, 1 - _PATH_SHARES) + np.outer(loading.axial_ratio, _PATH_SHARES)
+    return force, np.outer(loading.moment_ratio, _PATH_SHARES)
+
+
+def _flanges(loading: Loading, remember: bool) -> tuple[Response, Floats | None]:
+    force, moment, n = loading.axial_ratio, loading.moment_ratio, 1 / loading.modulus_ratio
+    limit = np.maximum(loading.preload_ratio, 1) if remember else np.ones(loading.size)
+    phase, curvature = _flange_bending(force, moment, n, limit)
+    result = Response(
+        regime=phase,
+        curvature_ratio=curvature,
+        axial_strain_ratio=np.where(phase == "elastic", force, 1 + n * (force + moment - 1) - curvature),
+        concave_stress_ratio=force + moment,
+        convex_stress_ratio=force - moment,
+        compression_zone=np.select([phase == "elastic", phase == "fully_compressed"], [0.0, 1.0], 0.5),
+        tension_zone=np.where(phase == "two_side_plastic", 0.5, 0.0),
+    )
+    if not loading.wants("path"):
+        return result, None
+    return result, _flange_bending(*_along_line(loading), n[:, None], limit[:, None])[1]
+
+
+def _flange_bending(force: Floats, moment: Floats, n: Floats, limit: Floats) -> tuple[Labels, Floats]:
+    """Phase and curvature. `n` is E / Et, and `limit` the yield stress in compression after the preload."""
+    elastic = force + moment <= 1 + _ROUNDING
+    compressed = force - moment >= limit - _ROUNDING
+    reversed_ = force - moment <= limit - 2 + _ROUNDING
+    phase = first_of(
+        "one_side_plastic",
+        elastic=elastic,
+        fully_compressed=compressed,
+        two_side_plastic=reversed_,
+        unloading=limit > 1,
+    )
+    one_side = ((n + 1) * moment - (n - 1) * (limit - force)) / 2
+    return phase, np.select(
+        [elastic, compressed, reversed_], [moment, n * moment, n * moment - n + 1], one_side
+    )
+
+
+def _rectangles(loading: Loading, remember: bool) -> tuple[Response, Floats]:
+    from study_lib.mechanics.section_loading import load_rectangles
+
+    ends, curvatures = load_rectangles(
+        loading.modulus_ratio,
+        loading.preload_ratio,
+        loading.axial_ratio,
+        loading.moment_ratio,
+        remember=remember,
+        trace=loading.wants("path"),
+    )
+    phase = phase_of_edges(ends, loading.modulus_ratio, 1.0)
+    result = Response(
+        regime=phase,
+        curvature_ratio=ends["curvature"],
+        axial_strain_ratio=ends["strain"],
+        concave_stress_ratio=ends["concave_stress"],
+        convex_stress_ratio=ends["convex_stress"],
+        compression_zone=np.where(phase == "elastic", 0.0, ends["compression_zone"]),
+        tension_zone=ends["tension_zone"],
+    )
+    return result, curvatures
