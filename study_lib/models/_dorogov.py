@@ -1,0 +1,110 @@
+"""What Dorogov's three models share."""
+
+from typing import Any
+
+import numpy as np
+
+from study_lib.mechanics import flexibility
+from study_lib.models._batches import Inputs
+from study_lib.models._columns import Floats, Mask
+from study_lib.models._quantities import Choice, Number
+
+NOTES = """Deflections are small and total: from the line through the pins, bow included, positive on the
+side of the bow. Lengths are over the bar's length L, and forces over its Euler load. The paper's governing
+equation is wrong on the unsafe side; the `published` methods reproduce it for comparison only."""
+
+CURVE_STEPS = np.linspace(0, 1, 101)[:, None]
+"""One row for each point, to broadcast against one column for each case."""
+
+MIDSPAN = 0.5
+FULL_BRACING_STIFFNESS = 16.0
+PUBLISHED_FULL_BRACING_STIFFNESS = 8.0
+
+TRUE_FLEXIBILITY = flexibility.under_force
+# Equation (1.1) lets the moment R x / 2 run on past the force.
+PUBLISHED_FLEXIBILITY = flexibility.under_end_couple
+
+
+def bow_ratio(least: float, **details: Any) -> Number:
+    return Number(
+        "initial half-sine bow at midspan, over the length",
+        label="Bow / L",
+        at_least=least,
+        at_most=0.05,
+        default=0.001,
+        **details,
+    )
+
+
+def probe_position_ratio(**details: Any) -> Number:
+    return Number(
+        "a further position at which to report the deflection, over the length",
+        label="Probe position / L",
+        at_least=0,
+        at_most=1,
+        default=0.25,
+        **details,
+    )
+
+
+def total_deflection(where: str, *, label: str = "Total deflection / L", optional: bool = True) -> Number:
+    return Number(f"total deflection over the length, {where}", label=label, optional=optional)
+
+
+class Shape:
+    """The axis of the loaded bar; empty where `total_deflection_ratio` is null."""
+
+    position_ratio = Number("distance from the first pin, over the length", label="Position / L")
+    total_deflection_ratio = total_deflection("at that position", optional=False)
+
+
+class Path:
+    total_deflection_ratio = total_deflection("where the side force acts", optional=False)
+    load_ratio = Number("axial force over the Euler load", label="Load / Euler load")
+
+
+class BracedBar(Inputs):
+    brace_position = Number(
+        "distance of the brace from the first pin, over the length",
+        label="Brace position / L",
+        at_least=0.01,
+        at_most=0.99,
+        default=MIDSPAN,
+    )
+    brace_fit = Choice(
+        "where the brace is unstressed",
+        {
+            "straight": "on the line of the pins, so that fitting it pulls the bar in",
+            "bowed": "on the bar as it stands",
+        },
+        default="straight",
+    )
+    probe_load_ratio = Number(
+        "a load, over the Euler load, at which to report the state",
+        label="Probe load / Euler load",
+        at_least=0,
+        at_most=10,
+        optional=True,
+    )
+
+    def beyond_the_paper(self) -> list[tuple[Mask, str]]:
+        printed = self.method != "exact"
+        return [
+            (
+                printed & (self.brace_position != MIDSPAN),
+                "this method needs the brace at midspan; set brace_position to 0.5, or use method exact",
+            ),
+            (
+                printed & (self.brace_fit == "bowed"),
+                "this method does not cover brace_fit bowed; set it to straight, or use method exact",
+            ),
+        ]
+
+    def is_fully_braced(self, stiffness: Floats, full_bracing_stiffness: float) -> Mask:
+        return (self.brace_position == MIDSPAN) & (stiffness >= full_bracing_stiffness)
+
+    def critical_load(self, bending: flexibility.Flexibility, stiffness: Floats, full: float) -> Floats:
+        """`full` is the stiffness from which a midspan brace stays put."""
+        # An infinite spring spares the search, and ends it on exactly 4.
+        spring = np.where(self.is_fully_braced(stiffness, full), np.inf, stiffness)
+        return flexibility.braced_critical_load(bending, spring, self.brace_position)

@@ -1,0 +1,182 @@
+"""A bowed elastic bar with one elastic brace (Dorogov)."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from study_lib.mechanics.flexibility import (
+    SECOND_MODE_LOAD,
+    Flexibility,
+    half_sine,
+    higher_harmonics,
+    rigidly_braced_critical_load,
+)
+from study_lib.models import _dorogov as dorogov
+from study_lib.models._batches import Outputs
+from study_lib.models._columns import Floats, Mask, first_of
+from study_lib.models._declaration import Model
+from study_lib.models._quantities import Choice, Number
+
+model = Model("elastic_brace", "How much does one elastic brace strengthen a pinned bar?", dorogov.NOTES)
+
+
+def _finds_deflections(bar: "Bar") -> Mask:
+    return bar.method.among("exact", "published")
+
+
+@model.inputs
+class Bar(dorogov.BracedBar):
+    stiffness_ratio = Number(
+        "the brace's stiffness times the bar's length, over the Euler load",
+        label="Brace stiffness k L / Euler load",
+        at_least=0,
+        at_most=1e8,
+    )
+    bow_ratio = dorogov.bow_ratio(0, used_when=_finds_deflections)
+    probe_position_ratio = dorogov.probe_position_ratio(
+        used_when=lambda bar: _finds_deflections(bar) & ~np.isnan(bar.probe_load_ratio)
+    )
+
+
+@model.outputs
+class Buckling(Outputs):
+    regime = Choice(
+        "what the brace does as the bar buckles",
+        {
+            "unbraced": "the brace has no stiffness",
+            "partial_bracing": "the brace moves with the bar",
+            "full_bracing": "two half waves about a still brace",
+        },
+    )
+    critical_load_ratio = Number(
+        "lowest buckling load over the Euler load", label="Critical load / Euler load"
+    )
+    full_bracing_stiffness_ratio = Number(
+        "least `stiffness_ratio` that acts as a rigid brace; null off midspan, where there is none",
+        label="Full-bracing stiffness k L / Euler load",
+        optional=True,
+    )
+    rigid_brace_load_ratio = Number(
+        "`critical_load_ratio` with a rigid brace", label="Critical load with a rigid brace / Euler load"
+    )
+    required_stiffness_ratio = Number(
+        "least `stiffness_ratio` whose critical load reaches the probe load; null if there is none",
+        label="Required stiffness k L / Euler load",
+        optional=True,
+    )
+    total_deflection_ratio = dorogov.total_deflection("at the brace, under a probe load below the critical")
+    probe_total_deflection_ratio = dorogov.total_deflection(
+        "at the probe position, under that load", label="Total deflection at the probe / L"
+    )
+    brace_force_ratio = Number(
+        "force in the brace over the Euler load, under that load",
+        label="Brace force / Euler load",
+        optional=True,
+    )
+
+
+model.curve("shape")(dorogov.Shape)
+
+
+@model.curve("path")
+class Path(dorogov.Path):
+    """Load against deflection, up to 0.99 of the critical load; empty for the linear fits."""
+
+
+@model.check
+def uncovered(bar: Bar) -> Iterable[tuple[Mask, str]]:
+    return bar.beyond_the_paper()
+
+
+def _buckling(bar: Bar, full: float, rigid: Floats | float, required: Floats, **outputs: Any) -> Buckling:
+    """`required` is the method's stiffness formula, which holds between the Euler load and `rigid`."""
+    load, midspan = bar.probe_load_ratio, bar.brace_position == dorogov.MIDSPAN
+    reachable = np.where(midspan, load <= rigid, (load < rigid) & (required > 0) & np.isfinite(required))
+    return Buckling(
+        regime=first_of(
+            "partial_bracing",
+            unbraced=bar.stiffness_ratio == 0,
+            full_bracing=bar.is_fully_braced(bar.stiffness_ratio, full),
+        ),
+        full_bracing_stiffness_ratio=np.where(midspan, full, np.nan),
+        rigid_brace_load_ratio=rigid,
+        required_stiffness_ratio=np.select(
+            [load <= 1, midspan & (load == rigid), reachable], [0, full, required], np.nan
+        ),
+        **outputs,
+    )
+
+
+def _at_brace(bar: Bar, bending: Flexibility, load: Floats) -> tuple[Floats, Floats]:
+    """The total deflection and the force, under a load below the critical."""
+    bow = bar.bow_ratio * half_sine(bar.brace_position)
+    unstressed_at = np.where(bar.brace_fit == "bowed", bow, 0)
+    spare = 1 - load + bar.stiffness_ratio * bending(load, bar.brace_position, bar.brace_position)
+    # Rounding can use up the last of the stiffness just short of the critical load.
+    elongation = (bow - unstressed_at + load * unstressed_at) / np.where(spare > 0, spare, np.nan)
+    return elongation + unstressed_at, bar.stiffness_ratio * elongation
+
+
+def _by_equilibrium(bar: Bar, bending: Flexibility, full: float) -> Buckling:
+    brace, probe_load = bar.brace_position, bar.probe_load_ratio
+    critical = bar.critical_load(bending, bar.stiffness_ratio, full)
+    load = np.where(probe_load < critical, probe_load, np.nan)
+    deflection, force = _at_brace(bar, bending, load)
+    first_harmonic = (deflection + force * higher_harmonics(bending, load, brace, brace)) / half_sine(brace)
+
+    def shape(position: Floats) -> Floats:
+        return first_harmonic * half_sine(position) - force * higher_harmonics(bending, load, position, brace)
+
+    result = _buckling(
+        bar,
+        full,
+        rigidly_braced_critical_load(bending, brace),
+        (probe_load - 1) / bending(probe_load, brace, brace),
+        critical_load_ratio=critical,
+        total_deflection_ratio=deflection,
+        probe_total_deflection_ratio=shape(bar.probe_position_ratio),
+        brace_force_ratio=force,
+    )
+    if bar.wants("shape"):
+        result.add_curve(
+            "shape",
+            position_ratio=dorogov.CURVE_STEPS.T,
+            total_deflection_ratio=shape(dorogov.CURVE_STEPS).T,
+            keep=~np.isnan(deflection)[:, None],
+        )
+    if bar.wants("path"):
+        loads = 0.99 * critical * dorogov.CURVE_STEPS
+        deflections, _ = _at_brace(bar, bending, loads)
+        result.add_curve("path", total_deflection_ratio=deflections.T, load_ratio=loads.T)
+    return result
+
+
+def _by_straight_line(bar: Bar, full: float) -> Buckling:
+    critical = np.minimum(SECOND_MODE_LOAD, 1 + 3 * bar.stiffness_ratio / full)
+    required = full * (bar.probe_load_ratio - 1) / 3
+    return _buckling(bar, full, SECOND_MODE_LOAD, required, critical_load_ratio=critical)
+
+
+@model.method(cost=6e-6)
+def exact(bar: Bar) -> Buckling:
+    """The closed-form solution of the beam-column equation; full bracing needs a stiffness of 16."""
+    return _by_equilibrium(bar, dorogov.TRUE_FLEXIBILITY, dorogov.FULL_BRACING_STIFFNESS)
+
+
+@model.method(cost=3e-6)
+def published(bar: Bar) -> Buckling:
+    """The paper's (2.2) and (2.3), for comparison only: they are wrong and unsafe, with full bracing at 8."""
+    return _by_equilibrium(bar, dorogov.PUBLISHED_FLEXIBILITY, dorogov.PUBLISHED_FULL_BRACING_STIFFNESS)
+
+
+@model.method(cost=2e-7)
+def published_linear(bar: Bar) -> Buckling:
+    """The paper's straight line to full bracing at 8, for comparison only: it is wrong and unsafe."""
+    return _by_straight_line(bar, dorogov.PUBLISHED_FULL_BRACING_STIFFNESS)
+
+
+@model.method(cost=2e-7)
+def corrected_linear(bar: Bar) -> Buckling:
+    """The straight line to full bracing at 16: safe, and within 3 % of the exact critical load."""
+    return _by_straight_line(bar, dorogov.FULL_BRACING_STIFFNESS)
