@@ -1,0 +1,152 @@
+"""A column of numbers, gathered block by block.
+
+Stored numbers and plain text are converted whole; Python sees only each distinct odd cell.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import isfinite
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from study_lib._errors import quoted
+from study_lib.models._columns import Floats, Integers, Labels, Mask
+from study_lib.study.arrow import to_numpy
+from study_lib.study.tables.cells import Cells, any_contains, distinct, matching, select
+from study_lib.study.tables.spelling import DOUBTFUL, PLAIN, Spelt, read_spelling
+from study_lib.study.units import conversion_factor, round_significant
+
+NOT_A_NUMBER = "is not a number"
+
+
+@dataclass
+class Doubt:
+    """The cells of a column that are spelt like 1,234, or those like 1.234."""
+
+    first_text: str
+    positions: list[Integers] = field(default_factory=list)
+
+
+class NumberColumn:
+    """Positions count the column's cells from 0."""
+
+    def __init__(self, unit_objection: Callable[[str], str]) -> None:
+        self.size = 0
+        self.decimal_marks: set[str] = set()
+        self.doubts: dict[str, Doubt] = {}
+        self.own_units: dict[str, list[Integers]] = defaultdict(list)
+        self.unreadable: list[tuple[Integers, Labels]] = []
+        """Positions, and what is wrong at each."""
+        self._unit_objection = unit_objection
+        self._percentages: list[Integers] = []
+        self._pieces: list[Floats] = []
+
+    def add(self, cells: Cells) -> None:
+        values = np.full(len(cells.shown), np.nan) if cells.stored is None else cells.stored
+        typed = cells.filled & ~np.isfinite(values)
+        if typed.any():
+            values = values.copy()
+            values[typed] = self._read_text(select(cells.text, typed), self.size + np.flatnonzero(typed))
+        if cells.percent is not None:
+            self._percentages.append(self.size + np.flatnonzero(cells.percent))
+        self._pieces.append(values)
+        self.size += len(values)
+
+    def finish(self, thousands_marks: set[str], unit: str, target: str) -> Floats:
+        """The values in `target`, with bare numbers taken to be in `unit`, if there is one."""
+        values = np.concatenate(self._pieces)
+        self._pieces.clear()
+        for mark in thousands_marks:
+            positions = np.concatenate(self.doubts[mark].positions)
+            values[positions] = np.rint(values[positions] * 1000)
+        bare = np.ones(len(values), bool)
+        for own_unit, pieces in self.own_units.items():
+            positions = np.concatenate(pieces)
+            bare[positions] = False
+            values[positions] = _converted(values[positions], own_unit, target)
+        if unit in ("%", "percent") and self._percentages:
+            # A spreadsheet stores 0.002 where it shows 0.2 %.
+            bare[np.concatenate(self._percentages)] = False
+        if unit:
+            values[bare] = _converted(values[bare], unit, target)
+        return values
+
+    def _read_text(self, text: pa.Array, positions: Integers) -> Floats:
+        has_commas = any_contains(text, ",")
+        values = _plain_values(pc.replace_substring(text, ",", ".") if has_commas else text)
+        plain = np.isfinite(values)
+        if has_commas:
+            self._note_marks(",", select(text, plain), positions[plain])
+        # Once a column has proved its decimal point, 1.234 in it is not in doubt.
+        if "." not in self.decimal_marks:
+            self._note_marks(".", select(text, plain), positions[plain])
+        if not plain.all():
+            values = values.copy()
+            values[~plain] = self._read_odd(distinct(select(text, ~plain)), positions[~plain])
+        return values
+
+    def _note_marks(self, mark: str, text: pa.Array, positions: Integers) -> None:
+        if not any_contains(text, mark):
+            return
+        doubtful = matching(text, DOUBTFUL.replace("[.,]", f"[{mark}]"))
+        if any_contains(select(text, ~doubtful), mark):
+            self.decimal_marks.add(mark)
+        if doubtful.any():
+            self._note_doubt(mark, text[int(doubtful.argmax())].as_py(), positions[doubtful])
+
+    def _note_doubt(self, mark: str, first_text: str, positions: Integers) -> None:
+        doubt = self.doubts.setdefault(mark, Doubt(first_text))
+        if doubt.positions and positions[0] < doubt.positions[0][0]:
+            doubt.first_text = first_text
+            doubt.positions.insert(0, positions)
+        else:
+            doubt.positions.append(positions)
+
+    def _read_odd(self, cells: Labels, positions: Integers) -> Floats:
+        readings = [self._read_one(text) for text in cells.options]
+        numbers = [reading if isinstance(reading, Spelt) else Spelt(np.nan) for reading in readings]
+
+        def rows_with(per_option: list[bool]) -> Mask:
+            return cells.spread(per_option, False)
+
+        self.decimal_marks.update(number.decimal_mark for number in numbers if number.decimal_mark)
+        for mark in {number.doubtful_mark for number in numbers} - {""}:
+            doubtful = rows_with([number.doubtful_mark == mark for number in numbers])
+            self._note_doubt(mark, cells.options[cells.codes[doubtful.argmax()]], positions[doubtful])
+        for unit in {number.unit for number in numbers} - {""}:
+            self.own_units[unit].append(positions[rows_with([number.unit == unit for number in numbers])])
+        wrong = Labels.of(reading if isinstance(reading, str) else None for reading in readings)[cells.codes]
+        if wrong.options:
+            self.unreadable.append((positions[wrong.codes >= 0], wrong[wrong.codes >= 0]))
+        return cells.spread([number.value for number in numbers], np.nan)
+
+    def _read_one(self, text: str) -> Spelt | str:
+        """The number, or what is wrong with it."""
+        number = read_spelling(text)
+        if number is None or not isfinite(number.value):
+            return f"{quoted(text)} {NOT_A_NUMBER}"
+        if number.unit and (objection := self._unit_objection(number.unit)):
+            return f"{quoted(text)} {NOT_A_NUMBER} that fits here: {objection}"
+        return number
+
+
+def _plain_values(text: pa.Array) -> Floats:
+    """Not finite where the text is odd. Arrow, like Python, rounds to the nearest float."""
+    # A cast is slow to fail, since it makes an error for each bad cell, so a few go first.
+    with suppress(pa.ArrowInvalid):
+        pc.cast(text[:32], pa.float64())
+        return to_numpy(pc.cast(text, pa.float64()), np.float64)
+    plain = matching(text, PLAIN)
+    values = np.full(len(text), np.nan)
+    values[plain] = to_numpy(pc.cast(select(text, plain), pa.float64()), np.float64)
+    return values
+
+
+def _converted(values: Floats, unit: str, target: str) -> Floats:
+    factor = conversion_factor(unit, target)
+    with np.errstate(all="ignore"):
+        return values if factor == 1 else round_significant(values * factor)

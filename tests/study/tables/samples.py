@@ -1,0 +1,74 @@
+"""A small model's inputs, and short ways to save and read a table."""
+
+import openpyxl
+import pytest
+
+from study_lib.models._columns import scalars
+from study_lib.models._quantities import Choice, Flag, Integer, Number
+from study_lib.study.tables import ColumnSource, TableError, read_cases
+from study_lib.study.units import ANY_UNIT
+
+INPUTS = {
+    "length": Number("", unit="mm"),
+    "depth": Number("", unit="mm"),
+    "yield_stress": Number("", unit="MPa"),
+    "strain_limit": Number(""),
+    "section": Choice("", {"tube": "", "box": ""}),
+    "elements": Integer(""),
+    "braced": Flag(""),
+    "span": Number("", unit=ANY_UNIT),
+}
+
+
+def read(file, *, sheet=None, columns=None, keep=(), inputs=INPUTS, set_elsewhere=()):
+    """A source is a header, or a header and a unit."""
+
+    def sources(mapping):
+        return {
+            name: ColumnSource(source) if isinstance(source, str) else ColumnSource(*source)
+            for name, source in mapping.items()
+        }
+
+    keep = sources(keep) if isinstance(keep, dict) else keep
+    return read_cases(
+        file,
+        sheet=sheet,
+        columns=sources(columns or {}),
+        keep=keep,
+        inputs=inputs,
+        set_elsewhere=set_elsewhere,
+    )
+
+
+def values(table):
+    return {name: scalars(column) for name, column in table.columns.items()}
+
+
+def faults(file, **options):
+    with pytest.raises(TableError) as caught:
+        read(file, **options)
+    return caught.value.faults
+
+
+def only_fault(file, **options):
+    [(path, text)] = faults(file, **options)
+    return path, text.removeprefix(str(file))
+
+
+def save_text(folder, content, name="cases.csv"):
+    file = folder / name
+    file.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return file
+
+
+def save_workbook(folder, adjust=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    if adjust:
+        adjust(book)
+    book.save(folder / "cases.xlsx")
+    return folder / "cases.xlsx"
