@@ -1,0 +1,155 @@
+"""The bar along its length: a few unknowns for its shape, and a few stations at which it creeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from study_lib.mechanics.creep._blocks import Floats, dot, for_distinct, gauss_rule
+
+
+class Bars(NamedTuple):
+    """For each case, the linear relations between the unknowns and the stations."""
+
+    start: Floats
+    """The unknowns just after loading, for a bow of 1."""
+    amplitude: Floats
+    """The tip's deflection for each unknown."""
+    force: Floats
+    """The axial force at each station."""
+    moments: Floats
+    """By unknown and station: the moment that it causes there. The first station is the clamp."""
+    responses: Floats
+    """By station and unknown: its change under a unit of creep curvature there, elastic bending included."""
+
+
+# A free shape: the unknowns are the curvatures at Chebyshev's nodes, which are also the stations.
+
+_DEGREE = 32
+_NODES = (1 + chebyshev.chebpts2(_DEGREE + 1)) / 2
+_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, _DEGREE))
+_FROM_CLAMP = chebyshev.chebvander(2 * _NODES - 1, _DEGREE + 1) @ chebyshev.chebint(_SERIES, lbnd=-1, scl=0.5)
+_TO_TIP = _FROM_CLAMP[-1] - _FROM_CLAMP
+_DEFLECTIONS = _FROM_CLAMP @ _FROM_CLAMP
+_AMPLITUDE = _DEFLECTIONS[-1]
+_TIP_LOAD_MOMENTS = _TO_TIP @ _FROM_CLAMP
+_SPREAD_LOAD_RELIEF = (_TO_TIP * _NODES) @ _FROM_CLAMP
+_BOW_CURVATURE = np.pi**2 / 4 * np.cos(np.pi / 2 * _NODES)
+# The second critical load is at least 7 times the first, and each iteration gains that factor.
+_POWER_ITERATIONS = 18
+
+
+def critical_load(distributed_fraction: Floats) -> Floats:
+    """The total load at which the elastic bar buckles, over EI / length^2."""
+    return for_distinct(lambda fraction: _buckling(fraction)[:1], distributed_fraction)[0]
+
+
+def free_shape(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
+    moments = _moments(distributed_fraction)
+    responses = np.tile(np.eye(_DEGREE + 1), (len(load_ratio), 1, 1))
+    elastic = load_ratio > 0
+    if elastic.any():
+        responses[elastic] = _elastic_responses(distributed_fraction[elastic], load_ratio[elastic])
+    return Bars(
+        start=dot(responses, _BOW_CURVATURE),
+        amplitude=np.tile(_AMPLITUDE, (len(load_ratio), 1)),
+        force=1 - distributed_fraction[:, None] * _NODES,
+        moments=np.ascontiguousarray(moments.mT),
+        responses=np.ascontiguousarray(responses.mT),
+    )
+
+
+def deflections(unknowns: Floats, positions: Floats) -> Floats:
+    """The deflected shape over its amplitude, for unknowns of either kind along the last axis."""
+    if unknowns.shape[-1] == 1:
+        return np.ones_like(unknowns) * bow_shape(positions)
+    to_positions = chebyshev.chebvander(2 * positions - 1, _DEGREE) @ _SERIES @ _DEFLECTIONS
+    shape = dot(unknowns[..., None, :], to_positions - to_positions[0])
+    return shape / shape[..., -1:]
+
+
+def _moments(distributed_fraction: Floats) -> Floats:
+    return _TIP_LOAD_MOMENTS - distributed_fraction[:, None, None] * _SPREAD_LOAD_RELIEF
+
+
+def _buckling(distributed_fraction: Floats) -> tuple[Floats, Floats]:
+    """The critical load, and its mode's curvatures at an amplitude of 1."""
+    moments = _moments(distributed_fraction)
+    mode = _BOW_CURVATURE[None]
+    for _ in range(_POWER_ITERATIONS):
+        moment = dot(moments, mode[:, None])
+        load = 1 / dot(moment, _AMPLITUDE)
+        mode = load[:, None] * moment
+    return load, mode
+
+
+def _elastic_responses(distributed_fraction: Floats, load_ratio: Floats) -> Floats:
+    """The inverse of (identity - load x moments).
+
+    That matrix turns singular at the critical load. So the buckling mode is taken out before inverting, and
+    put back by the Sherman-Morrison formula, which holds up to the last digit of the load ratio.
+    """
+    load, mode = for_distinct(_buckling, distributed_fraction)
+    ratio, mode = load_ratio[:, None, None], mode[..., None]
+    higher_modes = load[:, None, None] * _moments(distributed_fraction) - mode * _AMPLITUDE
+    inverse = np.linalg.inv(np.eye(_DEGREE + 1) - ratio * higher_modes)
+    return inverse + ratio / (1 - ratio) * mode * dot(inverse.mT, _AMPLITUDE)[:, None]
+
+
+# The bow's own shape: the one unknown is the amplitude, and the stations are the clamp and Gauss's points.
+
+_STATIONS, _WEIGHTS = (np.append(0.0, values) for values in gauss_rule(64))
+
+
+def bow_shape(positions: Floats) -> Floats:
+    """Romanov's (4.5)."""
+    return 1 - np.cos(np.pi / 2 * positions)
+
+
+def bow_moments(distributed_fraction: Floats, positions: Floats) -> Floats:
+    """Romanov's (4.6), by case and position, for an amplitude of 1."""
+    fraction, angle = distributed_fraction[:, None], np.pi / 2 * positions
+    return np.abs((1 - fraction * positions) * np.cos(angle) - 2 / np.pi * fraction * (1 - np.sin(angle)))
+
+
+def load_work(distributed_fraction: Floats) -> Floats:
+    """The power of the loads, over the amplitude times its rate."""
+    return np.pi**2 / 8 - distributed_fraction * (np.pi**2 + 4) / 16
+
+
+def bending_dissipation(distributed_fraction: Floats, exponent: Floats) -> Floats:
+    """Romanov's I(n): the integral of the bow's moment to the power n + 1."""
+
+    def integrate(fraction: Floats, n: Floats) -> list[Floats]:
+        return [dot(np.float_power(bow_moments(fraction, _STATIONS), n[:, None] + 1), _WEIGHTS)]
+
+    return for_distinct(integrate, distributed_fraction, exponent)[0]
+
+
+def matched_at_clamp(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
+    """The bow's shape, with the right curvature at the clamp."""
+    return _bow_shaped(distributed_fraction, load_ratio, _STATIONS[:1], np.array([4 / np.pi**2]))
+
+
+def weighted_by_curvature(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
+    """The bow's shape, with an error in curvature that is orthogonal to the bow's curvature."""
+    weights = 8 / np.pi**2 * _WEIGHTS * np.cos(np.pi / 2 * _STATIONS)
+    return _bow_shaped(distributed_fraction, load_ratio, _STATIONS, weights)
+
+
+def weighted_by_moment(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
+    """The bow's shape, with the power of the loads equal to that of the moments."""
+    moments = bow_moments(distributed_fraction, _STATIONS)
+    weights = _WEIGHTS * moments / load_work(distributed_fraction)[:, None]
+    return _bow_shaped(distributed_fraction, load_ratio, _STATIONS, weights)
+
+
+def _bow_shaped(distributed_fraction: Floats, load_ratio: Floats, stations: Floats, weights: Floats) -> Bars:
+    amplification = 1 / (1 - load_ratio[:, None])
+    return Bars(
+        start=amplification,
+        amplitude=np.ones_like(amplification),
+        force=1 - distributed_fraction[:, None] * stations,
+        moments=bow_moments(distributed_fraction, stations)[:, None],
+        responses=(weights * amplification)[..., None],
+    )
