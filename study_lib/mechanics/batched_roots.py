@@ -5,6 +5,7 @@ closed forms that are solved here, and it gives up when rounding puts a root jus
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,29 +27,33 @@ def falling_root(
     That is `low` if the function is not positive there, and else `high` if it is not negative there. The
     arguments broadcast, and no root depends on the others. NaN at either end gives NaN.
     """
-    arrays = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float), *columns)
+    return _in_blocks(partial(_between, function), np.asarray(low, float), np.asarray(high, float), *columns)
+
+
+def first_falling_root(function: Callable[..., Floats], stations: Floats, *columns: Floats) -> Floats:
+    """The root in the first step that ends on a value of 0 or less; NaN if no step does."""
+    return _in_blocks(partial(_along, function, stations), *columns)
+
+
+def _in_blocks(solve: Callable[..., Floats], *columns: NDArray[Any]) -> Floats:
+    arrays = np.broadcast_arrays(*columns)
     flat = [array.ravel() for array in arrays]
     roots = np.empty(flat[0].size)
     with np.errstate(all="ignore"):
         for start in range(0, roots.size, _BLOCK):
             block = slice(start, start + _BLOCK)
-            roots[block] = _solve_block(function, *(array[block] for array in flat))
+            roots[block] = solve(*(array[block] for array in flat))
     return roots.reshape(arrays[0].shape)
 
 
-def first_falling_root(function: Callable[..., Floats], stations: Floats, *columns: Floats) -> Floats:
-    """The root in the first step that ends on a value of 0 or less; NaN if no step does."""
-    low, high = np.full((2, len(columns[0])), np.nan)
-    for index in reversed(range(len(stations))):
-        reached = function(stations[index], *columns) <= 0
-        np.putmask(low, reached, stations[max(0, index - 1)])
-        np.putmask(high, reached, stations[index])
-    return falling_root(function, low, high, *columns)
+def _along(function: Callable[..., Floats], stations: Floats, *columns: Floats) -> Floats:
+    reached = function(stations[:, None], *columns) <= 0
+    first = reached.argmax(axis=0)
+    high = np.where(reached.any(axis=0), stations[first], np.nan)
+    return _between(function, stations[np.maximum(0, first - 1)], high, *columns)
 
 
-def _solve_block(
-    function: Callable[..., Floats], low: Floats, high: Floats, *columns: NDArray[Any]
-) -> Floats:
+def _between(function: Callable[..., Floats], low: Floats, high: Floats, *columns: NDArray[Any]) -> Floats:
     """Chandrupatla (1997): inverse quadratic steps where they are safe, bisection elsewhere."""
     at_low, at_high = function(low, *columns), function(high, *columns)
     roots = np.select([np.isnan(at_low + at_high), at_low <= 0, at_high >= 0], [np.nan, low, high], np.nan)

@@ -73,7 +73,12 @@ class Cantilever(NamedTuple):
     def under(cls, load: Floats, eccentricity: Floats) -> "Cantilever":
         """The state at up to 4 Euler loads; a positive modulus picks the bar that bends towards the arm."""
         wave_number = np.pi / 2 * np.sqrt(load)
-        return cls(falling_root(_tip_moment_excess, 0, 1, wave_number, eccentricity), wave_number)
+        overturned = wave_number > ellipk(0.5)
+        # Small-deflection theory overstates the modulus, so it narrows the search below the Euler load.
+        linear = np.where(load < 1, wave_number * eccentricity / (2 * np.cos(wave_number)), np.inf)
+        low = np.where(overturned, _RIGHT_ANGLE_MODULUS, 0)
+        high = np.where(overturned, 1, np.minimum(linear, _RIGHT_ANGLE_MODULUS))
+        return cls(falling_root(_tip_moment_excess, low, high, wave_number, eccentricity), wave_number)
 
     @classmethod
     def with_inflection_at(cls, position: Floats, eccentricity: Floats) -> "Cantilever":
