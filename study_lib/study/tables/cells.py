@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from study_lib.models._columns import Floats, Integers, Labels, Mask
 from study_lib.study.arrow import to_arrow, to_numpy
 
-TOP_ROWS = 200
+TOP_ROWS = 100
 """The header is looked for among so many filled rows."""
 PADDING = " \t\r\n\v\f\0\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
@@ -51,10 +51,6 @@ class Cells:
             return ~np.isnan(self.stored)
         return np.diff(offsets_of(self.shown)) > 0
 
-    def only(self, mask: Mask) -> "Cells":
-        stored, percent = (None if part is None else part[mask] for part in (self.stored, self.percent))
-        return Cells(select(self.shown, mask), stored, percent)
-
 
 @dataclass
 class Block:
@@ -62,14 +58,6 @@ class Block:
 
     rows: Integers
     columns: dict[int, Cells]
-
-    def without_blank_rows(self) -> "Block":
-        filled = np.zeros(len(self.rows), bool)
-        for cells in self.columns.values():
-            filled |= cells.filled
-        if filled.all():
-            return self
-        return Block(self.rows[filled], {index: cells.only(filled) for index, cells in self.columns.items()})
 
 
 class Sheet(Protocol):
@@ -110,11 +98,26 @@ def offsets_of(text: pa.Array) -> NDArray[np.int32]:
     return np.frombuffer(text.buffers()[1], np.int32, text.offset + len(text) + 1)[text.offset :]
 
 
-def any_contains(text: pa.Array, character: str) -> bool:
+def _bytes_of(text: pa.Array) -> NDArray[np.uint8]:
+    """All cells end to end, which is far quicker to search than cell by cell."""
     offsets = offsets_of(text)
-    return (
-        bool(offsets[-1]) and character.encode() in text.buffers()[2][offsets[0] : offsets[-1]].to_pybytes()
-    )
+    return np.frombuffer(text.buffers()[2] or b"", np.uint8)[offsets[0] : offsets[-1]]
+
+
+def any_contains(text: pa.Array, character: str) -> bool:
+    return bool((_bytes_of(text) == ord(character)).any())
+
+
+def commas_to_points(text: pa.Array) -> pa.Array:
+    data = np.frombuffer(text.buffers()[2], np.uint8)
+    changed = pa.py_buffer(np.where(data == ord(","), np.uint8(ord(".")), data))
+    return pa.Array.from_buffers(text.type, len(text), [*text.buffers()[:2], changed], offset=text.offset)
+
+
+def trim(text: pa.Array) -> pa.Array:
+    # As signed bytes, all that is not ASCII sorts below the space too.
+    may_be_padded = (_bytes_of(text).view(np.int8) <= ord(" ")).any()
+    return pc.utf8_trim(text, PADDING) if may_be_padded else text
 
 
 def matching(text: pa.Array, pattern: str) -> Mask:

@@ -16,10 +16,9 @@ from typing import TextIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
-from study_lib.study.tables.cells import PADDING, TOP_ROWS, Block, Cells, Row, text_array
+from study_lib.study.tables.cells import PADDING, TOP_ROWS, Block, Cells, Row, select, text_array, trim
 from study_lib.study.tables.headers import Request
 from study_lib.study.tables.layout import best_rank
 from study_lib.study.tables.limits import MAX_ROWS, check_bytes, check_rows
@@ -83,7 +82,11 @@ def _check_size(file: Path) -> None:
     if size > 2 * MAX_ROWS:
         with file.open("rb") as stream:
             chunks = iter(lambda: stream.read(CHUNK_CHARACTERS), b"")
-            check_rows(file, sum(chunk.count(b"\n") for chunk in chunks) - 1)
+            check_rows(file, sum(map(_count_lines, chunks)) - 1)
+
+
+def _count_lines(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _split(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -103,6 +106,15 @@ def _top(start: str, separator: str) -> list[Row]:
     return rows
 
 
+def _block(columns: list[pa.Array], first_row: int) -> Block:
+    """Without padding and blank rows."""
+    trimmed = [Cells(trim(text)) for text in columns]
+    filled = np.any([cells.filled for cells in trimmed], axis=0)
+    if not filled.all():
+        trimmed = [Cells(select(cells.shown, filled)) for cells in trimmed]
+    return Block(first_row + np.flatnonzero(filled), dict(enumerate(trimmed)))
+
+
 @dataclass
 class DelimitedText:
     file: Path
@@ -120,15 +132,13 @@ class DelimitedText:
                 chunk += end_of_line
                 columns = self._split_regular(chunk, len(header.cells))
                 columns = columns or self._split_irregular(chunk, stream, header, done + 1)
-                rows = np.arange(done + 1, done + 1 + len(columns[0]))
-                done += len(rows)
-                trimmed = {at: Cells(pc.utf8_trim(text, PADDING)) for at, text in enumerate(columns)}
-                yield Block(rows, trimmed).without_blank_rows()
+                yield _block(columns, done + 1)
+                done += len(columns[0])
 
     def _split_regular(self, chunk: str, width: int) -> list[pa.Array] | None:
         """None unless each line is one row of the header's width."""
         has_quotes = '"' in chunk
-        if self.separator == " " or (has_quotes and ' "' in chunk):
+        if self.separator == " " or (has_quotes and " " in chunk and ' "' in chunk):
             return None
         names = [str(index) for index in range(width)]
         data = (chunk if chunk.endswith("\n") else chunk + "\n").encode()
@@ -141,7 +151,7 @@ class DelimitedText:
             )
         except pa.ArrowInvalid:
             return None
-        if has_quotes and (len(table) != data.count(b"\n") or table[-1][-1].as_py().endswith("\n")):
+        if has_quotes and (len(table) != _count_lines(data) or table[-1][-1].as_py().endswith("\n")):
             return None
         return [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table]
 

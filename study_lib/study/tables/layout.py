@@ -23,7 +23,7 @@ class Rank(NamedTuple):
 
 
 def rank(row: Row, request: Request) -> Rank:
-    known = {heading(text).key for text in row.cells if text} & request.keys
+    known = {heading(text).key for text in set(row.cells)} & request.keys
     return Rank(len(known), sum(1 for text in row.cells if text and not _NUMBER_START.match(text)))
 
 

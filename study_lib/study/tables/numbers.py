@@ -16,11 +16,17 @@ import pyarrow.compute as pc
 from study_lib._errors import quoted
 from study_lib.models._columns import Floats, Integers, Labels, Mask
 from study_lib.study.arrow import to_numpy
-from study_lib.study.tables.cells import Cells, any_contains, distinct, matching, select
+from study_lib.study.tables.cells import (
+    Cells,
+    any_contains,
+    commas_to_points,
+    distinct,
+    matching,
+    offsets_of,
+    select,
+)
 from study_lib.study.tables.spelling import DOUBTFUL, PLAIN, Spelt, read_spelling
 from study_lib.study.units import conversion_factor, round_significant
-
-NOT_A_NUMBER = "is not a number"
 
 
 @dataclass
@@ -43,23 +49,25 @@ class NumberColumn:
         """Positions, and what is wrong at each."""
         self._unit_objection = unit_objection
         self._percentages: list[Integers] = []
-        self._pieces: list[Floats] = []
+        # It grows in place, where a list of arrays would need twice the memory in the end.
+        self._values = bytearray()
 
     def add(self, cells: Cells) -> None:
         values = np.full(len(cells.shown), np.nan) if cells.stored is None else cells.stored
         typed = cells.filled & ~np.isfinite(values)
-        if typed.any():
+        if typed.all():
+            values = self._read_text(cells.text, self.size + np.arange(len(values)))
+        elif typed.any():
             values = values.copy()
             values[typed] = self._read_text(select(cells.text, typed), self.size + np.flatnonzero(typed))
         if cells.percent is not None:
             self._percentages.append(self.size + np.flatnonzero(cells.percent))
-        self._pieces.append(values)
+        self._values += values.data
         self.size += len(values)
 
     def finish(self, thousands_marks: set[str], unit: str, target: str) -> Floats:
         """The values in `target`, with bare numbers taken to be in `unit`, if there is one."""
-        values = np.concatenate(self._pieces)
-        self._pieces.clear()
+        values = np.frombuffer(self._values)
         for mark in thousands_marks:
             positions = np.concatenate(self.doubts[mark].positions)
             values[positions] = np.rint(values[positions] * 1000)
@@ -73,11 +81,14 @@ class NumberColumn:
             bare[np.concatenate(self._percentages)] = False
         if unit:
             values[bare] = _converted(values[bare], unit, target)
+        if len(overflowed := np.flatnonzero(np.isinf(values))):
+            values[overflowed] = np.nan
+            self.unreadable.append((overflowed, Labels.of(["the number is too large"] * len(overflowed))))
         return values
 
     def _read_text(self, text: pa.Array, positions: Integers) -> Floats:
         has_commas = any_contains(text, ",")
-        values = _plain_values(pc.replace_substring(text, ",", ".") if has_commas else text)
+        values = _plain_values(commas_to_points(text) if has_commas else text)
         plain = np.isfinite(values)
         if has_commas:
             self._note_marks(",", select(text, plain), positions[plain])
@@ -92,8 +103,12 @@ class NumberColumn:
     def _note_marks(self, mark: str, text: pa.Array, positions: Integers) -> None:
         if not any_contains(text, mark):
             return
-        doubtful = matching(text, DOUBTFUL.replace("[.,]", f"[{mark}]"))
-        if any_contains(select(text, ~doubtful), mark):
+        # Only a short cell with three digits after its mark is worth a closer look.
+        lengths = np.diff(offsets_of(text))
+        mark_at = to_numpy(pc.find_substring(text, mark), np.int32)
+        doubtful = (mark_at > 0) & (lengths <= 8) & (lengths - mark_at == 4)
+        doubtful[doubtful] = matching(select(text, doubtful), DOUBTFUL.replace("[.,]", f"[{mark}]"))
+        if (mark_at[~doubtful] >= 0).any():
             self.decimal_marks.add(mark)
         if doubtful.any():
             self._note_doubt(mark, text[int(doubtful.argmax())].as_py(), positions[doubtful])
@@ -128,9 +143,9 @@ class NumberColumn:
         """The number, or what is wrong with it."""
         number = read_spelling(text)
         if number is None or not isfinite(number.value):
-            return f"{quoted(text)} {NOT_A_NUMBER}"
+            return f"{quoted(text)} is not a number"
         if number.unit and (objection := self._unit_objection(number.unit)):
-            return f"{quoted(text)} {NOT_A_NUMBER} that fits here: {objection}"
+            return f"{quoted(text)} is not a number that fits here: {objection}"
         return number
 
 

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from study_lib._errors import quoted
 from study_lib.study.arrow import to_numpy
-from study_lib.study.tables.cells import PADDING, Block, Cells, Row, blank_nulls, mask_of
+from study_lib.study.tables.cells import PADDING, Block, Cells, Row, blank_nulls, mask_of, trim
 from study_lib.study.tables.limits import check_rows
 from study_lib.study.tables.records import file_error
 
@@ -61,7 +61,7 @@ class ParquetTable:
             # By way of its shortest text, a float32 0.1 becomes the 0.1 of any other file.
             numbers = pc.cast(pc.cast(array, pa.string()), pa.float64())
         else:
-            return Cells(pc.utf8_trim(blank_nulls(self._as_text(name, array), null), PADDING))
+            return Cells(trim(blank_nulls(self._as_text(name, array), null)))
         values = to_numpy(numbers, np.float64)
         return Cells(array, np.where(null, np.nan, values) if array.null_count else values)
 

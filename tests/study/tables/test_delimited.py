@@ -117,7 +117,7 @@ def test_a_single_column_may_have_decimal_commas(tmp_path):
         (b"PK\x03\x04....", "*.xlsx"),
         (b"\xd0\xcf\x11\xe0....", "old .xls"),
         (b"\x1f\x8b\x08....", "compressed"),
-        ("length\n" + "1," * 2_000_000, ":2: a line has over a million characters"),
+        ("length\n" + "1" * 4_000_000, ":2: a line has over a million characters"),
     ],
     ids=lambda value: value[:20],
 )
