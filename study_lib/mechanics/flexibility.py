@@ -51,9 +51,10 @@ def higher_harmonics(
         first = flexibility(1, position, force_position)
         return (flexibility(load, position, force_position) - first) / (1 - load)
 
-    result = directly(load, position, force_position)
     # The difference cancels next to the Euler load, so a cubic bridges the gap.
-    near = np.broadcast_to(np.abs(load - 1) < _AROUND_EULER_LOAD[2] - 1, result.shape)
+    near = (load > _AROUND_EULER_LOAD[1]) & (load < _AROUND_EULER_LOAD[2])
+    result = directly(np.where(near, np.nan, load), position, force_position)
+    near = np.broadcast_to(near, result.shape)
     load, position, force_position = (a[near] for a in np.broadcast_arrays(load, position, force_position))
     result[near] = sum(
         directly(node, position, force_position)
@@ -84,7 +85,8 @@ def _amplification(load: Floats | float, left: Floats | float, right: Floats | f
     """
     wave = np.pi * np.sqrt(load)
     to_euler = (np.pi - wave + _ROUNDING_OF_PI) * (np.pi + wave) / np.pi**2
-    result = np.asarray(to_euler * (_sinc(wave * left) * _sinc(wave * right) / _sinc(wave) - 1) / load)
+    growth = _sinc(wave * left) * _sinc(wave * right) / _sinc(wave) - 1
+    result = np.asarray(to_euler * growth / np.maximum(load, _SMALL_LOAD))
     small = np.less(load, _SMALL_LOAD)
     if small.any():
         small = np.broadcast_to(small, result.shape)

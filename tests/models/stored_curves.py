@@ -1,0 +1,24 @@
+"""A model's curves without running a study."""
+
+import numpy as np
+import pandas as pd
+
+from study_lib.models import find_model
+from study_lib.models._columns import Labels
+from study_lib.models._screening import Verdicts, with_default
+from study_lib.models._solving import solve_batch
+
+
+def stored_curve(model_name, curve, **inputs):
+    """One row for each point, with the number of its `case`. Numbers may be lists of one length."""
+    model = find_model(model_name)
+    size = max(np.size(value) for value in inputs.values())
+    given = {
+        name: Labels.of([value] * size) if isinstance(value, str) else np.full(size, value, float)
+        for name, value in inputs.items()
+    }
+    columns = {name: with_default(q, given.get(name), size) for name, q in model.input_quantities.items()}
+    solved = solve_batch(model, columns, Verdicts(size), [curve])
+    assert set(solved.columns["status"].tolist()) == {"ok"}
+    points = solved.curves[curve]
+    return pd.DataFrame({"case": points.rows, **points.columns})
