@@ -87,19 +87,19 @@ def uncovered(bar: Bar) -> Iterator[tuple[Mask, str]]:
     yield bar.probe_strain > bar.strain_limit, "probe_strain must not exceed strain_limit"
 
 
-@model.method(cost=1e-3)
+@model.method(cost=2e-3)
 def exact(bar: Bar) -> Strength:
     """The true shape of the bar, by quadrature of its equation of equilibrium."""
     return _follow_wave(bar, sinusoidal=False)
 
 
-@model.method(cost=1e-4)
+@model.method(cost=2e-4)
 def sine(bar: Bar) -> Strength:
     """The paper's method: the axis is part of a sinusoid, in equilibrium at its crest."""
     return _follow_wave(bar, sinusoidal=True)
 
 
-@model.method(cost=5e-6)
+@model.method(cost=1e-5)
 def jezek(bar: Bar) -> Strength:
     """Ježek's half sine wave between the pins, for equal eccentricities and no hardening."""
     from scipy.optimize.elementwise import find_root
@@ -114,7 +114,7 @@ def jezek(bar: Bar) -> Strength:
     )
 
 
-@model.method(cost=5e-4)
+@model.method(cost=8e-4)
 def austin(bar: Bar) -> Strength:
     """The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends."""
     from study_lib.mechanics.unequal_ends import batches
@@ -175,7 +175,7 @@ def _loads_at(bar: Bar, strains: Floats, sinusoidal: bool) -> Floats:
     return eccentric_bar_paths(shared.scaled_bars(bar), bar.scaled_length, scaled_strains, sinusoidal)
 
 
-def _shape(bar: Bar, failures: "Failures", sinusoidal: bool) -> dict[str, Floats]:
+def _shape(bar: Bar, failures: "Failures", sinusoidal: bool) -> dict[str, Any]:
     from study_lib.mechanics.unequal_ends.batches import eccentric_bar_moments
 
     moment = eccentric_bar_moments(

@@ -45,19 +45,19 @@ class LongestBar(Outputs):
 model.check(shared.uncovered)
 
 
-@model.method(cost=5e-5)
+@model.method(cost=1e-4)
 def exact(bar: Bar) -> LongestBar:
     """The true shape of the bar, by quadrature of its equation of equilibrium."""
     return _follow_wave(bar, sinusoidal=False)
 
 
-@model.method(cost=1e-5)
+@model.method(cost=2e-5)
 def sine(bar: Bar) -> LongestBar:
     """The paper's method: the axis is part of a sinusoid, in equilibrium at its crest."""
     return _follow_wave(bar, sinusoidal=True)
 
 
-@model.method(cost=3e-6)
+@model.method(cost=5e-6)
 def jezek(bar: Bar) -> LongestBar:
     """Ježek's half sine wave between the pins, for equal eccentricities and no hardening."""
     load, eccentricity = bar.capacity, bar.core_eccentricity_ratio
@@ -66,7 +66,7 @@ def jezek(bar: Bar) -> LongestBar:
     return _longest_bar(bar, np.where(regime == "end_section", np.nan, length), regime=regime)
 
 
-@model.method(cost=3e-5)
+@model.method(cost=1e-4)
 def austin(bar: Bar) -> LongestBar:
     """The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends."""
     from study_lib.mechanics.unequal_ends import batches

@@ -19,7 +19,7 @@ from study_lib.mechanics.unequal_ends.wave import span, wave_from
 _SCAN_STEPS = 16
 _PEAK_TOLERANCE = 1e-6
 # Lengths that differ by less than this share are told apart by rounding alone.
-_SAME_LENGTH = 1e-11
+_SAME_LENGTH = 1e-9
 
 
 class Bar(NamedTuple):

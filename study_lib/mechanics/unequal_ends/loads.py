@@ -46,6 +46,8 @@ def capacity(bar: Bar, length: float) -> tuple[float, float]:
     if bar.end_ratio == -1 and euler_load * (1 + bar.eccentricity) <= 1:
         return euler_load, under_load(bar, euler_load).near_end
     load = _load_at_angle(find_root(_spare_at_peak, (bar, length), 0.0, math.pi / 2, _ANGLE_TOLERANCE), bar)
+    # With ends all but antisymmetric, these two bounds are closer together than the search can resolve.
+    load = min(max(load, first_yield_load(bar.eccentricity, bar.end_ratio, length)), euler_load)
     return load, longest(under_load(bar, load))[0]
 
 
