@@ -10,6 +10,7 @@ from study_lib.study.tables.cells import Row
 from study_lib.study.tables.column_units import is_unit, names_no_unit
 from study_lib.study.tables.headers import Feed, Request, heading
 from study_lib.study.tables.records import Fault, row_fault
+from study_lib.study.tables.spelling import read_spelling
 
 _NUMBER_START = re.compile(r"[+\-−]?[.,]?\d")
 
@@ -44,29 +45,40 @@ def first_table(rows: Sequence[Row], request: Request) -> Row | None:
     """The first row with a known name that has a number below it."""
     for row, below in pairwise(rows):
         for text, value in zip(row.cells, below.cells, strict=False):
-            if _NUMBER_START.match(value) and heading(text).key in request.keys:
+            if heading(text).key in request.keys and _is_number(value):
                 return row
     return None
 
 
 def find_units_row(top: Sequence[Row], header: Row, feeds: Sequence[Feed]) -> Row | None:
     """The row below the header, if it holds units and cannot be a case."""
-    below = next((row for row in top if row.number > header.number), None)
-    if below is None:
-        return None
+    blank = Row(0, [])
+    first, second, *_ = [*(row for row in top if row.number > header.number), blank, blank]
     # A header that is merged down over the units shows in both rows.
-    row = Row(below.number, ["" if text == header.cell(at) else text for at, text in enumerate(below.cells)])
-    if any(_NUMBER_START.match(text) and not re.fullmatch(r"1(/\D.*)?", text) for text in row.cells):
-        return None
+    row = Row(first.number, ["" if text == header.cell(at) else text for at, text in enumerate(first.cells)])
     under_numbers = [row.cell(feed.index) for feed in feeds if feed.is_number_input]
     if any(_states_unit(text) for text in under_numbers):
-        return row
-    under_text = [row.cell(feed.index) for feed in feeds if feed.is_label or feed.quantity]
-    if "1" in row.cells or not all(names_no_unit(text) or _is_bracketed(text) for text in under_text):
+        return None if any(_is_number(text) and text != "1" for text in under_numbers) else row
+
+    # No input has a unit here, so the row must hold nothing that could be a case's value.
+    under_inputs = [row.cell(feed.index) for feed in feeds if feed.quantity]
+    if any(map(_is_number, row.cells)) or not all(map(_is_unit_like, under_inputs)):
         return None
-    # Dimensionless inputs alone, or only kept columns: a dash or a bracket has to show what the row is.
+    if any(
+        _states_unit(unit) and _is_number(below) for unit, below in zip(row.cells, second.cells, strict=False)
+    ):
+        return row
     marked = any(under_numbers) or any(map(_is_bracketed, row.cells))
-    return row if marked or (under_numbers and any(map(_states_unit, row.cells))) else None
+    return row if marked and all(map(_is_unit_like, row.cells)) else None
+
+
+def _is_number(text: str) -> bool:
+    number = read_spelling(text)
+    return number is not None and (not number.unit or is_unit(number.unit.strip()))
+
+
+def _is_unit_like(text: str) -> bool:
+    return names_no_unit(text) or _is_bracketed(text)
 
 
 def _is_bracketed(text: str) -> bool:

@@ -47,6 +47,7 @@ AS_SAVED = {
     "sep line": "sep=:\n" + CLEAN.replace(",", ":"),
     "sep line after a mark": ("sep=;\r\n" + GERMAN).encode("utf-8-sig"),
     "titles": 'Tests, series 3; "draft"\n"two\nlines"\nlength,3000\n\n' + CLEAN,
+    "a date below a title": "Section\n2024-02-01\n" + CLEAN,
     "group names": ",geometry,,section\n" + CLEAN,
     "commented header": "# made by a script\n# " + CLEAN,
     "units row": f"{HEADER}\n,mm,N/mm²,\n{BODY}",

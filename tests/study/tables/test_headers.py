@@ -67,6 +67,8 @@ def test_a_misspelt_unit_is_a_fault_unless_the_config_gives_one(tmp_path):
         ("length,label\n,m\n1,h\n", {"length": [None, 1], "label": ["m", "h"]}),
         ("length,depth\nn/a,tbd\n1,2\n", {"length": [None, 1], "depth": [None, 2]}),
         ("length,depth\nm,5\n1,2\n", {"length": [None, 1], "depth": [5, 2]}),
+        ("length,area\nm,10^3 mm^2\n1,2\n", {"length": [1000]}),
+        ("section,load\n,kN\ntube,2\n", {"section": ["tube"]}),
         ("span [kN]\n2\n3 N\n", {"span": [2000, 3]}),
     ],
 )
