@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from study_lib._errors import quoted, suggest
-from study_lib.study.expressions import Expression, ExpressionError
+from study_lib.study.expressions import ExpressionError
 from study_lib.study.fields import Field, Outline
 from study_lib.study.reports.specs import (
     Axis,
@@ -64,9 +64,11 @@ def _condition(text: str | None, stack: Stack) -> Faults:
     if text is None:
         return
     try:
-        condition = Expression(text)
-        for name in condition.names:
+        condition = stack.condition(text)
+        for name in sorted(condition.names):
             yield from _column(("where",), name, stack)
+        for name, word in condition.strange_words:
+            yield from _possible_value(("where",), word, stack.fields[name], stack)
         if all(name in stack.fields for name in condition.names):
             kind = condition.kind({name: field.kind for name, field in stack.fields.items()})
             if kind != "boolean":
@@ -182,13 +184,7 @@ def _baseline_by_name(spec: Comparison, baseline: str, stack: Stack) -> Faults:
 
 
 def _possible_value(path: KeyPath, text: str, field: Field, stack: Stack) -> Faults:
-    holders = stack.holders(field.name)
-    if field.name == "sweep":
-        words = list(stack.outlines)
-    elif holders and all(holder.meanings for holder in holders.values()) and not stack.open_ended:
-        words = list(field.meanings)
-    else:
-        words = []
+    words = stack.words(field.name)
     if text.lower() in ("null", *(word.lower() for word in words)):
         return
     if words:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from study_lib.models import find_model, model_names
+from study_lib.study.expressions import Expression
 from study_lib.study.fields import Field, Outline
 from study_lib.study.units import QuantityError, conversion_factor
 
@@ -22,7 +23,7 @@ class Stack:
         names = dict.fromkeys(name for fields in self.parts.values() for name in fields)
         self.fields = {name: _merged(list(self.holders(name).values())) for name in names}
         if curve is None:
-            self.fields["sweep"] = Field("sweep", "text")
+            self.fields["sweep"] = Field("sweep", "text", meanings=dict.fromkeys(outlines, ""))
         self.open_ended = any(outline.open_ended for outline in outlines.values())
 
     def holders(self, name: str) -> dict[str, Field]:
@@ -33,6 +34,14 @@ class Stack:
         """The names that tell one case from another."""
         names = dict.fromkeys(name for outline in self.outlines.values() for name in outline.varying)
         return [*(["sweep"] if len(self.outlines) > 1 else []), *(n for n in names if n in self.fields)]
+
+    def words(self, name: str) -> list[str]:
+        """All that a choice can hold; nothing if it is free text in some sweep, or may be."""
+        closed = all(field.meanings for field in self.holders(name).values())
+        return list(self.fields[name].meanings) if name == "sweep" or (closed and not self.open_ended) else []
+
+    def condition(self, text: str) -> Expression:
+        return Expression(text, {name: self.words(name) for name in self.fields})
 
     def unit_if_known(self, name: str, sweep: str) -> str | None:
         """No unit means a pure number on a built-in model's column, and nothing at all on a user's."""

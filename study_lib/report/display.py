@@ -1,0 +1,133 @@
+"""How a column is shown to people: its readable name, its display unit, and its values in words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from study_lib._errors import StudyError
+from study_lib.models._columns import Floats
+from study_lib.report import numbers
+from study_lib.report.words import in_words, one_line, sentence, unit_in_print
+from study_lib.study.fields import Field
+from study_lib.study.reports.stacking import NUMERIC
+from study_lib.study.units import ANY_UNIT, QuantityError, conversion_factor
+
+_STATISTICS = {
+    "mean": "mean",
+    "sd": "standard deviation",
+    "cov": "coefficient of variation",
+    "min": "least",
+    "max": "greatest",
+    "count": "count",
+    "p50": "median",
+}
+_SELF_EXPLAINING = ("sweep", "label", "method", "regime")
+
+
+@dataclass(frozen=True)
+class Display:
+    field: Field
+    label: str
+    unit: str = ""
+    factor: float = 1.0
+    """From the stored values to `unit`."""
+    places: int | None = None
+    """Decimals in a table; by default they follow from the values."""
+    wording: Mapping[str, str] | None = None
+    """What people see for each value, where the report has its own words."""
+
+    @classmethod
+    def of(cls, field: Field, units: Mapping[str, str]) -> "Display":
+        label = field.label or sentence(in_words(field.name))
+        stored = "" if field.unit == ANY_UNIT else field.unit
+        if field.name not in units or field.kind not in NUMERIC:
+            return cls(field, label, unit_in_print(stored))
+        return cls(field, label, unit_in_print(units[field.name]), _factor(field, units[field.name]))
+
+    @classmethod
+    def number(cls, label: str, places: int | None = None, unit: str = "", factor: float = 1) -> "Display":
+        """For a column that a report works out; a count has no decimal places."""
+        return cls(Field(label, "integer" if places == 0 else "number"), label, unit, factor, places)
+
+    @classmethod
+    def text(cls, label: str, wording: Mapping[str, str] | None = None) -> "Display":
+        return cls(Field("", "text"), label, wording=wording)
+
+    @property
+    def numeric(self) -> bool:
+        return self.field.kind in NUMERIC
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def named(self, label: str | None) -> "Display":
+        return self if label is None else replace(self, label=label)
+
+    def reduced(self, statistic: str) -> "Display":
+        """The display of a statistic of this column, under the same label."""
+        if statistic in ("count", "cov"):
+            return Display.number(self.label, 0 if statistic == "count" else None)
+        return replace(self, field=replace(self.field, kind="number")) if statistic else self
+
+    def scaled(self, values: Any) -> Floats:
+        return np.asarray(values, float) * self.factor
+
+    def cells(self, values: pd.Series, *, keys: bool = False) -> list[str]:
+        """Text for each value, empty for null. Keys that differ never read the same."""
+        if not self.numeric:
+            words = {value: self.word(value) for value in values.dropna().unique()}
+            return [words.get(value, "") for value in values]
+        if self.places is not None:
+            return numbers.fixed(self.scaled(values), self.places)
+        return (numbers.told_apart if keys else numbers.rounded)(self.scaled(values))
+
+    def word(self, value: Any) -> str:
+        """One value on its own, without the unit."""
+        if pd.isna(value):
+            return "none"
+        if self.numeric:
+            return numbers.typeset(numbers.significant(value * self.factor, 6))
+        return sentence(self._in_a_phrase(value)) if self._holds_identifiers else self._in_a_phrase(value)
+
+    def phrase(self, value: Any, *, brief: bool = False) -> str:
+        """One value with what it is a value of. `brief` leaves the name out where the word says enough."""
+        if self.numeric and not pd.isna(value):
+            return f"{self.label} = {self.word(value)} {self.unit}".rstrip()
+        telling = self.field.kind == "text" and not pd.isna(value)
+        if telling and (
+            self.field.name in _SELF_EXPLAINING or (brief and len(value) > 2 and value != "none")
+        ):
+            return self.word(value)
+        return f"{self.label}: {'none' if pd.isna(value) else self._in_a_phrase(value)}"
+
+    @property
+    def _holds_identifiers(self) -> bool:
+        """Free text, such as a label, stays as it was typed."""
+        return bool(self.field.meanings) or self.field.name in ("sweep", "regime")
+
+    def _in_a_phrase(self, value: str) -> str:
+        if self.wording:
+            return self.wording[value]
+        if self.field.kind == "boolean":
+            return {"true": "yes", "false": "no"}.get(value, value)
+        if self._holds_identifiers:
+            return one_line(in_words(value, self.field.meanings.get(value, "")))
+        return one_line(value)
+
+
+def statistic_in_words(statistic: str) -> str:
+    return _STATISTICS.get(statistic) or f"{statistic[1:]} % fractile"
+
+
+def _factor(field: Field, unit: str) -> float:
+    try:
+        return conversion_factor(field.unit, unit)
+    except QuantityError as error:
+        if field.unit:
+            raise StudyError(f"'{field.name}' cannot be shown in {unit}: {error}") from None
+    # Expressions and own models work in the base units, whether or not they say so.
+    return conversion_factor(ANY_UNIT, unit)

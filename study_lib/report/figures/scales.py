@@ -1,0 +1,175 @@
+"""An axis of a figure: where values go, how far it runs, and its ticks."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import (
+    AutoMinorLocator,
+    FixedLocator,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+)
+
+from study_lib._errors import StudyError
+from study_lib.models._columns import Floats
+from study_lib.report import numbers
+from study_lib.report.display import Display
+from study_lib.report.figures.sheet import LETTERS_PER_INCH, wrapped
+from study_lib.study.reports.specs import Axis
+from study_lib.study.units import parse_quantity
+
+Limits = tuple[float, float]
+_MOST_WORDS = 40
+
+
+class Scale:
+    """Positions are in display units; on an axis of words they count the words from 0."""
+
+    def __init__(self, axis: Axis, display: Display, values: Any, *, as_words: bool = False) -> None:
+        self.display = display.named(axis.label)
+        self.name = axis.name
+        self.words: list[Any] | None = None
+        if as_words or not display.numeric:
+            distinct = list(pd.Series(values).dropna().unique())
+            self.words = sorted(distinct) if display.numeric else distinct
+        self.low, self.high = (None if end is None else self._position(end) for end in (axis.min, axis.max))
+        self.levels = [*map(self._position, axis.levels)] if isinstance(axis.levels, tuple) else axis.levels
+        self.log = self.words is None and axis.scale == "log"
+        if self.words is None and axis.scale is None and display.field.scale == "log":
+            self.log = not (np.asarray(values) <= 0).any() and all(
+                e is None or e > 0 for e in (self.low, self.high)
+            )
+
+    def place(self, values: Any) -> Floats:
+        """NaN for a value that has no place: null, or not above 0 on a logarithmic axis."""
+        if self.words is not None:
+            codes = pd.Index(self.words, dtype=object).get_indexer(pd.Index(values, dtype=object))
+            return np.where(codes < 0, np.nan, codes)
+        positions = self.display.scaled(values)
+        return np.where(positions > 0, positions, np.nan) if self.log else positions
+
+    def unplaced(self, values: Any) -> list[str]:
+        """A note on the values that a logarithmic axis cannot show."""
+        count = int((np.asarray(values) <= 0).sum()) if self.log else 0
+        if count and count == pd.notna(values).sum():
+            raise StudyError(f"no value of '{self.name}' is above 0; use `scale: linear`")
+        lost = numbers.counted(count, "point")
+        return [f"Not drawn: {lost} at or below 0 on the logarithmic axis of {self.display.label}."] * bool(
+            count
+        )
+
+    def even(self, positions: Any) -> Floats:
+        """Positions in a measure in which equal steps are equally long on paper."""
+        return np.log10(positions) if self.log else np.asarray(positions, float)
+
+    def uneven(self, steps: Any) -> Floats:
+        return 10.0 ** np.asarray(steps) if self.log else np.asarray(steps, float)
+
+    def fractions(self, positions: Any, limits: Limits) -> Floats:
+        start, end = self.even(limits)
+        return (self.even(positions) - start) / (end - start)
+
+    def limits(self, positions: Floats, margin: float = 0.04, *, from_zero: bool = True) -> Limits:
+        """Around the positions, unless the config sets an end. With a margin, a nearby 0 is taken in."""
+        if self.words is not None:
+            return -0.5, len(self.words) - 0.5
+        finite = positions[np.isfinite(positions)]
+        given = [end for end in (self.low, self.high) if end is not None]
+        ends = [finite.min(), finite.max()] if len(finite) else given or [1]
+        least = min(ends + given) if self.low is None else self.low
+        most = max(ends + given) if self.high is None else self.high
+        start, end = self.even([least, most])
+        flat = end - start <= 1e-9 * abs(end)
+        room = (0.5 if self.log else abs(end) * 0.1 or 1) if flat else margin * (end - start)
+        low, high = self.uneven([start - room, end + room]) if room else (least, most)
+        if margin and from_zero and not self.log and 0 <= start <= 0.25 * end and not flat:
+            low = 0
+        return float(low if self.low is None else self.low), float(high if self.high is None else self.high)
+
+    def draw(self, panel: Axes, which: Literal["x", "y"], limits: Limits, inches: float) -> None:
+        axis = panel.xaxis if which == "x" else panel.yaxis
+        panel.set(**{f"{which}scale": "log" if self.log else "linear"})
+        heading = self.display.heading
+        if self.words is not None:
+            self._draw_words(panel, which, inches)
+        elif self.log:
+            ticks = self._ticks(limits, inches)
+            axis.set_ticks(ticks, [numbers.typeset(_logarithmic(tick)) for tick in ticks])
+            decades = math.log10(limits[1] / limits[0])
+            axis.set_minor_locator(LogLocator(subs="all", numticks=99) if decades < 9 else NullLocator())
+        else:
+            ticks, power = self._ticks(limits, inches), _power_of_ten(limits)
+            axis.set_ticks(ticks, [*map(numbers.typeset, numbers.told_apart(ticks / 10.0**power))])
+            plain = isinstance(self.levels, list) or self.display.field.kind == "integer"
+            axis.set_minor_locator(NullLocator() if plain else AutoMinorLocator(2))
+            if power:
+                unit = (
+                    f"{'' if self.display.unit else '× '}10{numbers.superscript(power)} {self.display.unit}"
+                )
+                heading = f"{self.display.label} ({unit.strip()})"
+        axis.set_minor_formatter(NullFormatter())
+        panel.set(**{f"{which}lim": limits, f"{which}label": wrapped(heading, inches)})
+
+    def _position(self, text: str) -> float:
+        return parse_quantity(text, self.display.field.unit) * self.display.factor
+
+    def _ticks(self, limits: Limits, inches: float) -> Floats:
+        if isinstance(self.levels, list):
+            return _within(np.array(self.levels), limits)
+        count = self.levels or max(4, round(inches * 2.2))
+        return round_values(limits, count, log=self.log, whole=self.display.field.kind == "integer")
+
+    def _draw_words(self, panel: Axes, which: Literal["x", "y"], inches: float) -> None:
+        assert self.words is not None
+        axis = panel.xaxis if which == "x" else panel.yaxis
+        every = math.ceil(len(self.words) / min(_MOST_WORDS, inches * 6))
+        texts = [self.display.word(word) for word in self.words[::every]]
+        room = inches / len(texts)
+        longest = max(len(part) for text in texts for part in text.split() or [""])
+        slanted = which == "x" and longest > room * LETTERS_PER_INCH * 0.85
+        width = 1.5 if slanted or which == "y" else room * 0.9
+        lines = 3 if which == "x" and not slanted else max(1, min(3, int(room * 4)))
+        axis.set_major_locator(FixedLocator(range(0, len(self.words), every)))
+        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        axis.set_ticklabels([wrapped(text, width, lines) for text in texts], **slant)
+
+
+def round_values(limits: Limits, count: int, *, log: bool, whole: bool = False) -> Floats:
+    """Up to about `count` round values between the limits."""
+    if log and limits[1] / limits[0] > 6:
+        decades = np.arange(math.floor(math.log10(limits[0])), math.ceil(math.log10(limits[1])) + 1)
+        dense = _within(np.outer(10.0**decades, [1, 2, 5]).ravel(), limits)
+        if len(dense) <= count + 1:
+            return dense
+        return _within(10.0 ** decades[decades % math.ceil((len(decades) - 2) / count or 1) == 0], limits)
+    values = MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=3).tick_values(*limits)
+    values = np.where(np.abs(values) < 1e-9 * (limits[1] - limits[0]), 0, values)
+    return _within(values, limits)
+
+
+def shared(limits: list[Limits], whole: Limits, scale: Scale) -> list[Limits]:
+    """The whole range for every panel, unless that would squeeze one of them flat."""
+    spans = [np.diff(scale.fractions(own, whole))[0] for own in limits]
+    return [whole] * len(limits) if min(spans) >= 0.2 else limits
+
+
+def _within(values: Floats, limits: Limits) -> Floats:
+    near = np.isclose(values, limits[0], 1e-9, 0) | np.isclose(values, limits[1], 1e-9, 0)
+    return values[near | ((values > limits[0]) & (values < limits[1]))]
+
+
+def _power_of_ten(limits: Limits) -> int:
+    size = math.floor(math.log10(max(map(abs, limits))))
+    return 0 if -3 <= size <= 4 else 3 * math.floor((size + 1) / 3) if size < 0 else 3 * (size // 3)
+
+
+def _logarithmic(tick: float) -> str:
+    if 0.000999 < tick < 99_999:
+        return numbers.significant(tick, 6)
+    mantissa, _, exponent = f"{tick:.5e}".partition("e")
+    return f"{float(mantissa):g}e{int(exponent)}"

@@ -1,0 +1,177 @@
+"""Values side by side, with their errors against a baseline."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from study_lib._errors import StudyError, quoted, suggest
+from study_lib.report.context import ReportContext
+from study_lib.report.display import Display, statistic_in_words
+from study_lib.report.groups import Groups, only_value, statistic_of
+from study_lib.report.numbers import shortest
+from study_lib.report.product import Product
+from study_lib.report.rows import Rows
+from study_lib.report.tables.table import Table, TableColumn, key_columns
+from study_lib.report.words import sentence
+from study_lib.study.reports.specs import Comparison, Measure
+from study_lib.study.units import QuantityError, parse_quantity
+
+_MOST_COLUMNS = 1_000
+_REMEDY = "add {} to `rows` or `across`, choose one value with `where`, or reduce the cases with `statistic`"
+
+
+@dataclass(frozen=True, eq=False)
+class _Entry:
+    """One measure at one combination of the `across` values."""
+
+    across: dict[str, Any]
+    measure: Measure
+    column: TableColumn
+
+
+def make(spec: Comparison, context: ReportContext) -> Product:
+    rows = Rows(spec, context)
+    frame = _cases(spec, rows)
+    lines = Groups(frame, spec.rows, as_given=True)
+    # A row with no solved case is left out, but such a column stays, empty: it may be the baseline.
+    shown = np.unique(lines.codes[frame["status"] == "ok"] if not _lists_faults(spec) else lines.codes)
+    entries = _entries(spec, frame, lines, rows)
+    errors = _errors(spec, entries, rows)
+    columns = [*key_columns(lines, rows), *(entry.column for entry in entries), *errors]
+    table = Table([replace(column, values=column.values.iloc[shown]) for column in columns])
+    return Product(table, rows.notes, _summary(errors) if errors else None)
+
+
+def _lists_faults(spec: Comparison) -> bool:
+    return not {"status", "message"}.isdisjoint(spec.rows + spec.across + spec.value)
+
+
+def _cases(spec: Comparison, rows: Rows) -> pd.DataFrame:
+    frame, keys = rows.frame, list(spec.rows + spec.across)
+    if _lists_faults(spec):
+        rows.notes.append("Invalid and failed cases are listed too.")
+        return frame
+    rows.accounted(frame[list(spec.value)].notna().all(axis=1).to_numpy(), "a value", allow_null=True)
+    solved = frame["status"] == "ok"
+    blanked = frame.assign(**{name: frame[name].where(solved) for name in spec.value})
+    return blanked[solved | frame[keys].notna().all(axis=1)]
+
+
+def _entries(spec: Comparison, frame: pd.DataFrame, lines: Groups, rows: Rows) -> list[_Entry]:
+    across = Groups(frame, spec.across, as_given=True)
+    if len(across) * len(spec.measures) > _MOST_COLUMNS:
+        raise StudyError(
+            f"the table would have {len(across) * len(spec.measures):,} columns, and the limit is "
+            f"{_MOST_COLUMNS:,}; move a name from `across` to `rows`, or narrow the cases with `where`"
+        )
+    cells = Groups(frame, spec.rows + spec.across)
+    entries = []
+    for measure in spec.measures:
+        values = frame[measure.value]
+        if measure.statistic:
+            values = statistic_of(values, cells, measure.statistic)
+        else:
+            values = only_value(values, cells, rows, _REMEDY)
+        values.index = pd.Index(lines.codes[cells.first])
+        for group in range(len(across)):
+            own = values[across.codes[cells.first] == group].reindex(range(len(lines)))
+            entries.append(_entry(across.key(group), measure, own, rows))
+    return entries
+
+
+def _entry(across: dict[str, Any], measure: Measure, values: pd.Series, rows: Rows) -> _Entry:
+    display = rows.display(measure.value).reduced(measure.statistic)
+    if not across and not measure.statistic:
+        return _Entry(across, measure, TableColumn(measure.name, display, values))
+    statistic = statistic_in_words(measure.statistic) if measure.statistic else ""
+    if across:
+        name = "_".join(filter(None, [_name(across), measure.suffix]))
+        group = display.named(", ".join(filter(None, [display.label, statistic]))).heading
+        display = replace(display, label=rows.phrase(across, brief=True), unit="")
+    else:
+        name, group, display = measure.name, display.label, display.named(sentence(statistic))
+    return _Entry(across, measure, TableColumn(name, display, values, group=group))
+
+
+def _name(across: dict[str, Any]) -> str:
+    return "_".join(
+        "null" if pd.isna(value) else value if isinstance(value, str) else shortest(value)
+        for value in across.values()
+    )
+
+
+def _errors(spec: Comparison, entries: list[_Entry], rows: Rows) -> list[TableColumn]:
+    if spec.baseline is None:
+        return []
+    numeric = [entry for entry in entries if entry.column.display.numeric]
+    wanted = _baseline_values(spec, entries, rows)
+    if wanted is None:
+        base = next(entry for entry in entries if entry.column.name == spec.baseline)
+        against = base.column.display.label
+        pairs = [(entry, base.column.values) for entry in numeric if entry is not base and base in numeric]
+    else:
+        against = rows.phrase(wanted, brief=True)
+        by_name = {(_name(entry.across), entry.measure): entry.column.values for entry in numeric}
+        pairs = [
+            (entry, by_name.get((_name(entry.across | wanted), entry.measure), entry.column.values * np.nan))
+            for entry in numeric
+            if _name(entry.across | wanted) != _name(entry.across)
+        ]
+    several = bool(spec.across) and len(spec.measures) > 1
+    return [_error(entry, baseline, against, several) for entry, baseline in pairs]
+
+
+def _error(entry: _Entry, baseline: pd.Series, against: str, several: bool) -> TableColumn:
+    column = entry.column
+    errors = (100 * (column.values / baseline.replace(0, np.nan) - 1)).replace([np.inf, -np.inf], np.nan)
+    largest = errors.abs().max()
+    display = Display.number(column.display.label, 4 if 1e-4 < largest < 0.05 else 2)
+    group = f"{column.group}: error" if several else "Error"
+    return TableColumn(f"{column.name}_error_pct", display, errors, group=f"{group} against {against} (%)")
+
+
+def _baseline_values(spec: Comparison, entries: list[_Entry], rows: Rows) -> dict[str, Any] | None:
+    """The `across` values that the baseline fixes; None if it names one single column among several."""
+    if isinstance(spec.baseline, dict):
+        return {name: _value(name, text or "null", entries, rows) for name, text in spec.baseline.items()}
+    baseline = str(spec.baseline)
+    combinations = {_name(entry.across): entry.across for entry in entries if entry.across}
+    if baseline in combinations:
+        return combinations[baseline]
+    if any(entry.column.name == baseline for entry in entries):
+        return None
+    if len(spec.across) == 1:
+        return {spec.across[0]: _value(spec.across[0], baseline, entries, rows)}
+    raise StudyError(f"the baseline {quoted(baseline)} is no column; {suggest(baseline, combinations)}")
+
+
+def _value(name: str, text: str, entries: list[_Entry], rows: Rows) -> Any:
+    """The value of an `across` name that the text stands for."""
+    known = {_name({name: entry.across[name]}): entry.across[name] for entry in entries}
+    spellings = [text, *(word for word in known if word.lower() == text.lower())]
+    if rows.display(name).numeric:
+        with suppress(QuantityError):
+            number = parse_quantity(text, rows.stack.fields[name].unit)
+            spellings += [word for word, value in known.items() if math.isclose(value, number, rel_tol=1e-12)]
+    for spelling in spellings:
+        if spelling in known:
+            return known[spelling]
+    raise StudyError(f"the baseline is missing: '{name}' is never {quoted(text)}; {suggest(text, known)}")
+
+
+def _summary(errors: list[TableColumn]) -> Table:
+    groups = {column.group for column in errors}
+    names = [column.full_heading if len(groups) > 1 else column.display.label for column in errors]
+    heading = "Error" if len(groups) > 1 else errors[0].group
+    places = max(column.display.places or 0 for column in errors)
+    columns = [TableColumn("", Display.text(heading), pd.Series(names))]
+    for statistic in ("count", "min", "max", "mean"):
+        display = Display.number(
+            sentence(statistic_in_words(statistic)), 0 if statistic == "count" else places
+        )
+        columns.append(TableColumn("", display, pd.Series([error.values.agg(statistic) for error in errors])))
+    return Table(columns)

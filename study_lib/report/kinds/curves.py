@@ -1,0 +1,106 @@
+"""Stored curves: one line for each case."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from study_lib._errors import StudyError
+from study_lib.models._columns import Integers, concatenate
+from study_lib.report.context import ReportContext
+from study_lib.report.display import Display
+from study_lib.report.figures.scales import Scale
+from study_lib.report.figures.series import Series
+from study_lib.report.figures.sheet import Sheet, facet_titles
+from study_lib.report.figures.traces import Trace, draw_traces
+from study_lib.report.groups import Groups
+from study_lib.report.numbers import counted
+from study_lib.report.product import Product
+from study_lib.report.rows import Rows, for_pandas, read_column
+from study_lib.report.tables.table import Table, TableColumn
+from study_lib.report.tooltips import Tooltips
+from study_lib.study.arrow import ids_from_arrow
+from study_lib.study.reports.specs import Curves
+from study_lib.study.reports.stacking import Stack
+
+_MOST_CURVES = 20_000
+_MOST_NAMED_UNASKED = 12
+
+
+def make(spec: Curves, context: ReportContext) -> Product:
+    rows = Rows(spec, context)
+    cases, by = _cases(spec, rows)
+    stack = Stack(rows.stack.outlines, spec.curve)
+    owners, points = _points(spec, cases, stack, rows)
+    keys = [
+        TableColumn(name, rows.display(name), cases[name].iloc[owners], is_key=True)
+        for name in dict.fromkeys([*spec.facet, *by])
+    ]
+    if len(Groups(cases, [*spec.facet, *by])) < len(cases):
+        keys.append(TableColumn("case_id", Display.text("Case"), cases["case_id"].iloc[owners]))
+    x, y = (
+        Scale(axis, Display.of(stack.fields[axis.name], context.units), points[axis.name])
+        for axis in (spec.x, spec.y)
+    )
+    taken = [key.name for key in keys]
+    columns = keys + [
+        TableColumn(
+            f"{spec.curve}_{own.name}" if own.name in taken else own.name, own.display, points[own.name]
+        )
+        for own in (x, y)
+    ]
+    tooltips = Tooltips(rows, columns, cases.index.to_numpy()[owners])
+    facets, groups = Groups(cases, spec.facet), Groups(cases, by)
+    across, up = x.place(points[x.name]), y.place(points[y.name])
+    traces = [
+        Trace(facets.codes[owners[own[0]]], groups.codes[owners[own[0]]], across[own], up[own], own)
+        for own in np.split(np.arange(len(owners)), np.flatnonzero(np.diff(owners)) + 1)
+    ]
+    sheet = Sheet(facet_titles(facets, rows))
+    notes = x.unplaced(points[x.name]) + y.unplaced(points[y.name])
+    notes += draw_traces(sheet, traces, Series(groups.keys, rows), x, [y] * len(facets), tooltips)
+    return Product(Table(columns), rows.notes + notes, sheet=sheet, tooltips=tooltips)
+
+
+def _cases(spec: Curves, rows: Rows) -> tuple[pd.DataFrame, list[str]]:
+    """The cases to draw, and the names that tell them apart: a few cases get a legend even without `by`."""
+    solved = rows.frame.index.to_numpy()[rows.usable("status")]
+    if len(solved) > _MOST_CURVES:
+        raise StudyError(
+            f"there are {len(solved):,} curves, and the limit is {_MOST_CURVES:,}; choose some with `where`"
+        )
+    unasked = not spec.by and len(solved) <= _MOST_NAMED_UNASKED * len(Groups(rows.frame, spec.facet))
+    by = [name for name in rows.stack.varying if name not in spec.facet] if unasked else list(spec.by)
+    cases = rows.fetch([*spec.facet, *by, "sweep", "case_id"], solved)
+    if unasked:
+        by = ["label"] if "label" in by else [name for name in by if cases[name].nunique(dropna=False) > 1]
+    cases = cases.drop_duplicates()
+    return cases.iloc[np.argsort(Groups(cases, [*spec.facet, *by]).codes, kind="stable")], by
+
+
+def _points(spec: Curves, cases: pd.DataFrame, stack: Stack, rows: Rows) -> tuple[Integers, pd.DataFrame]:
+    """Each case's points in their stored order, with the number of the case that each belongs to."""
+    owners, pieces = [], []
+    for sweep in cases["sweep"].unique():
+        path, fields = rows.context.sweeps[sweep].curves[spec.curve], stack.parts[sweep]
+        own = np.flatnonzero(cases["sweep"] == sweep)
+        wanted = np.array([int(text, 16) for text in cases["case_id"].iloc[own]], np.uint64)
+        stored = ids_from_arrow(pq.read_table(path, columns=["case_id"])["case_id"])
+        places = np.flatnonzero(np.isin(stored, wanted))
+        pairs = pd.DataFrame({"id": wanted, "case": own}).merge(
+            pd.DataFrame({"id": stored[places], "place": places})
+        )
+        owners.append(pairs["case"].to_numpy())
+        chosen = pairs["place"].to_numpy()
+        pieces.append(
+            [read_column(path, fields[axis.name], stack.fields, chosen) for axis in (spec.x, spec.y)]
+        )
+    owner = np.concatenate(owners)
+    if not len(owner):
+        raise StudyError(
+            f"none of the cases has the curve '{spec.curve}'; see which methods of the model give it"
+        )
+    if lacking := len(cases) - len(np.unique(owner)):
+        rows.notes.append(f"Not drawn: {counted(lacking, 'case')} without this curve.")
+    order = np.argsort(owner, kind="stable")
+    x, y = (for_pandas(concatenate(parts))[order] for parts in zip(*pieces, strict=True))
+    return owner[order], pd.DataFrame({spec.x.name: x, spec.y.name: y})

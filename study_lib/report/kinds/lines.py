@@ -1,0 +1,148 @@
+"""One column against another, the points joined in order."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from study_lib._errors import StudyError
+from study_lib.report.context import ReportContext
+from study_lib.report.display import statistic_in_words
+from study_lib.report.figures.scales import Scale
+from study_lib.report.figures.series import Series
+from study_lib.report.figures.sheet import Sheet, facet_titles
+from study_lib.report.figures.traces import Trace, draw_traces
+from study_lib.report.groups import Groups, only_value, statistic_of
+from study_lib.report.product import Product
+from study_lib.report.rows import Rows
+from study_lib.report.tables.table import Table, TableColumn, key_columns
+from study_lib.report.tooltips import Tooltips
+from study_lib.report.words import common_label, listed, sentence
+from study_lib.study.reports.specs import Axis, Lines, Measure
+
+_REMEDY = "add {} to `by` or `facet`, choose one value with `where`, or reduce the cases with `statistic`"
+_REMEDY_FOR_X = "add {} to `by` or `facet`, choose one value with `where`, or remove `along`"
+
+
+def make(spec: Lines, context: ReportContext) -> Product:
+    rows = Rows(spec, context)
+    points = _Points(spec, rows)
+    columns = points.keys + list(points.measured.values())
+    tooltips = Tooltips(rows, [_named_in_full(column) for column in columns], points.cases)
+    sheet, notes = _draw(spec, points, rows, tooltips)
+    table = Table([replace(column, values=column.values[points.filled]) for column in columns])
+    return Product(table, rows.notes + notes, sheet=sheet, tooltips=tooltips)
+
+
+class _Points:
+    """The points of all lines, in the order in which they are joined. A null one is a break."""
+
+    def __init__(self, spec: Lines, rows: Rows) -> None:
+        along, frame = spec.along or spec.x.name, rows.frame
+        names = [axis.name for axis in spec.y]
+        complete = frame[[along, spec.x.name]].notna().all(axis=1) & frame[names].notna().any(axis=1)
+        used = rows.accounted(complete.to_numpy(), listed([f"'{name}'" for name in (spec.x.name, *names)]))
+        series = Groups(frame, spec.facet + spec.by)
+        kept = frame[along].notna().to_numpy() & np.isin(series.codes, np.unique(series.codes[used]))
+        frame, used = frame[kept], used[kept]
+        groups = Groups(frame, [*spec.facet, *spec.by, along])
+        self.keys = key_columns(groups, rows)
+        self.frame = groups.keys
+        if spec.x.name not in groups.names:
+            self.frame[spec.x.name] = only_value(frame[spec.x.name].where(used), groups, rows, _REMEDY_FOR_X)
+            self.keys.append(TableColumn(spec.x.name, rows.display(spec.x.name), self.frame[spec.x.name]))
+        self.measured = {
+            measure: _column(measure, frame[measure.value].where(used), groups, rows)
+            for measure in spec.measures
+        }
+        self.keys = [key for key in self.keys if all(key.name != own.name for own in self.measured.values())]
+        self.counts = np.bincount(groups.codes[used], minlength=len(groups))
+        self.filled = self.counts > 0
+        witnesses = groups.first.copy()
+        witnesses[groups.codes[used][::-1]] = np.flatnonzero(used)[::-1]
+        self.cases = None if spec.statistic else frame.index.to_numpy()[witnesses]
+
+
+def _column(measure: Measure, values: pd.Series, groups: Groups, rows: Rows) -> TableColumn:
+    display = rows.display(measure.value).reduced(measure.statistic)
+    if not measure.statistic:
+        return TableColumn(measure.name, display, only_value(values, groups, rows, _REMEDY))
+    reduced = statistic_of(values, groups, measure.statistic)
+    heading = sentence(statistic_in_words(measure.statistic))
+    return TableColumn(measure.name, display.named(heading), reduced, group=display.label)
+
+
+def _named_in_full(column: TableColumn) -> TableColumn:
+    label = f"{column.group}: {column.display.label}" if column.group else None
+    return replace(column, display=column.display.named(label))
+
+
+def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> tuple[Sheet, list[str]]:
+    facets, groups = Groups(points.frame, spec.facet), Groups(points.frame, spec.by)
+    bands = _bands(spec, points, rows)
+    titles = facet_titles(facets, rows)
+    if len(bands) == 1 or len(facets) == 1:
+        sheet = Sheet(titles * len(bands))
+    else:
+        sheet = Sheet(titles * len(bands), len(facets) if len(facets) <= 4 else None)
+    x = Scale(spec.x, rows.display(spec.x.name), points.frame[spec.x.name])
+    across = x.place(points.frame[spec.x.name])
+    notes = x.unplaced(points.frame[spec.x.name])
+    most_cases = pd.Series(points.counts).groupby(groups.codes).max()
+    lines = list(Groups(points.frame, spec.facet + spec.by).members())
+    traces, known = [], dict[tuple[int, str], int]()
+    for band, (scale, measures) in enumerate(bands):
+        heights = {measure: scale.place(points.measured[measure].values) for measure in measures}
+        notes += scale.unplaced(pd.concat([points.measured[measure].values for measure in measures]))
+        for line in lines:
+            group, panel = groups.codes[line[0]], band * len(facets) + facets.codes[line[0]]
+            for extra, measure in _distinct(spec, measures, rows, alone=most_cases[group] == 1).items():
+                if np.isfinite(heights[measure][line]).any():
+                    series = known.setdefault((group, extra), len(known))
+                    traces.append(Trace(panel, series, across[line], heights[measure][line], line))
+    if not traces:
+        raise StudyError("every point has a single case, and so no scatter; choose another `statistic`")
+    keys = groups.keys.iloc[[group for group, _ in known]]
+    looks = Series(keys, rows, [extra for _, extra in known])
+    scales = [scale for scale, _ in bands for _ in titles]
+    return sheet, notes + draw_traces(sheet, traces, looks, x, scales, tooltips)
+
+
+def _distinct(spec: Lines, measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, Measure]:
+    """The measures by their words in the legend. Of single cases, every mean or fractile is the same line."""
+    labels = {axis.name: axis.label or rows.display(axis.name).label for axis in spec.y}
+    several = len({measure.value for measure in measures}) > 1
+    distinct: dict[str, Measure] = {}
+    for measure in measures:
+        plain = not measure.statistic or (alone and measure.statistic not in ("sd", "cov", "count"))
+        parts = [
+            labels[measure.value] if several else "",
+            "" if plain else statistic_in_words(measure.statistic),
+        ]
+        extra = ", ".join(filter(None, parts))
+        taken = extra in distinct and distinct[extra].value != measure.value
+        distinct.setdefault(f"{extra} ({measure.value})" if taken else extra, measure)
+    return distinct
+
+
+def _bands(spec: Lines, points: _Points, rows: Rows) -> list[tuple[Scale, list[Measure]]]:
+    """Measures in one unit share an axis, and each further unit gets panels of its own."""
+    by_unit: dict[tuple[str, float, bool], list[Measure]] = {}
+    for measure, column in points.measured.items():
+        unit = measure.statistic if measure.statistic in ("cov", "count") else column.display.unit
+        by_unit.setdefault((unit, column.display.factor, measure.statistic == "sd"), []).append(measure)
+    return [(_scale(spec, measures, points, rows), measures) for measures in by_unit.values()]
+
+
+def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) -> Scale:
+    axes = [axis for axis in spec.y if any(measure.value == axis.name for measure in measures)]
+    display = rows.display(axes[0].name).reduced(measures[0].statistic)
+    settings = {key: value for axis in reversed(axes) for key, value in axis if value is not None}
+    if len(axes) > 1:
+        settings["label"] = common_label([axis.label or rows.display(axis.name).label for axis in axes])
+    if measures[0].statistic in ("sd", "cov", "count") and len(measures) < len(spec.measures):
+        settings = {"name": axes[0].name}
+    if measures[0].statistic in ("sd", "cov", "count") and "label" not in settings:
+        settings["label"] = f"{display.label}: {statistic_in_words(measures[0].statistic)}"
+    values = pd.concat([points.measured[measure].values for measure in measures])
+    return Scale(Axis.model_construct(**settings), display, values)

@@ -1,0 +1,182 @@
+"""Filled regions over two columns, and each region's share of the area."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from study_lib._errors import StudyError
+from study_lib.models._columns import Floats, Integers
+from study_lib.report import numbers
+from study_lib.report.context import ReportContext
+from study_lib.report.display import Display
+from study_lib.report.figures.scales import Scale, round_values
+from study_lib.report.figures.sheet import Sheet, facet_titles
+from study_lib.report.figures.style import INK
+from study_lib.report.groups import Groups, only_value
+from study_lib.report.maps import contours
+from study_lib.report.maps.key import Entry, label_cases
+from study_lib.report.maps.layout import Origin, Regions, regions_of
+from study_lib.report.product import Product
+from study_lib.report.rows import Rows
+from study_lib.report.tables.table import Table, TableColumn
+from study_lib.report.tooltips import Tooltips
+from study_lib.study.reports.specs import Axis, RegimeMap
+
+_MOST_VERTICES = 30_000
+_MOST_BANDS = 12
+_REMEDY = "add {} to `facet`, or choose one value with `where`"
+
+
+@dataclass(frozen=True)
+class _Panel:
+    cases: Integers
+    regions: Regions
+
+
+def make(spec: RegimeMap, context: ReportContext) -> Product:
+    rows = Rows(spec, context)
+    x, y = _scale(spec.x, rows), _scale(spec.y, rows)
+    frame, labels, entries = _cases(spec, rows, x, y)
+    facets = Groups(frame, spec.facet)
+    sheet = Sheet(facet_titles(facets, rows), shape=0.86)
+    names = dict.fromkeys(name for _, name in spec.mentions("facet", "x", "y", "by", "contours"))
+    columns = [TableColumn(name, rows.display(name), frame[name]) for name in names]
+    tooltips = Tooltips(rows, columns, frame.index.to_numpy())
+    panels = []
+    for axes, cases in zip(sheet.panels, facets.members(), strict=True):
+        across, up = x.place(frame[x.name].iloc[cases]), y.place(frame[y.name].iloc[cases])
+        limits = x.limits(across, 0), y.limits(up, 0)
+        x.draw(axes, "x", limits[0], sheet.panel_width)
+        y.draw(axes, "y", limits[1], sheet.panel_height)
+        widths = (1 / len(x.words) if x.words else 0, 1 / len(y.words) if y.words else 0)
+        unit = x.fractions(across, limits[0]), y.fractions(up, limits[1])
+        regions = regions_of(*unit, labels[cases], widths, _origin(spec, rows), _MOST_VERTICES // len(facets))
+        _fill(axes, regions, entries)
+        tooltips.add(axes, across, up, cases)
+        panels.append(_Panel(cases, regions))
+    if any(panel.regions.coarsened for panel in panels):
+        rows.notes.append(
+            "The regions are too finely mixed to draw every case; an even choice of them is shown."
+        )
+    _finish(spec, sheet, panels, frame, entries, rows)
+    table = _shares(spec, panels, labels, entries, facets, rows)
+    return Product(table, rows.notes, sheet=sheet, tooltips=tooltips)
+
+
+def _scale(axis: Axis, rows: Rows) -> Scale:
+    """A few whole numbers, or a lone number, stand in bands as words do."""
+    values, display = rows.frame[axis.name], rows.display(axis.name)
+    plain = axis.min is None and axis.max is None and axis.scale is None
+    few = _MOST_BANDS if display.field.kind == "integer" else 1
+    return Scale(axis, display, values, as_words=plain and values.nunique() <= few)
+
+
+def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFrame, Integers, list[Entry]]:
+    """One case for each point of the map, its label, and what the labels stand for."""
+    frame = rows.frame
+    lost = x.unplaced(frame[x.name]) + y.unplaced(frame[y.name])
+    placed = np.isfinite(x.place(frame[x.name]) + y.place(frame[y.name]))
+    unsolved = (frame["status"] != "ok").to_numpy()
+    placed &= ~unsolved | frame[list(spec.facet)].notna().all(axis=1).to_numpy()
+    if not placed.any():
+        raise StudyError(
+            f"there is nothing to show: no case has both '{x.name}' and '{y.name}'; choose other axes"
+        )
+    rows.notes += [_account(frame["status"], placed), *lost]
+    frame = frame if placed.all() else frame[placed]
+    labels, entries = label_cases(frame, spec.by, rows)
+    points = Groups(frame, [*spec.facet, x.name, y.name])
+    if len(points) == len(frame):
+        return frame, labels, entries
+    words = pd.Categorical(np.array([entry.typed for entry in entries])[labels])
+    only_value(pd.Series(words, frame.index, name=spec.by), points, rows, _REMEDY)
+    if spec.contours:
+        only_value(frame[spec.contours.name], points, rows, _REMEDY)
+    first = np.sort(points.first)
+    return frame.iloc[first], labels[first], entries
+
+
+def _account(status: pd.Series, placed: Any) -> str:
+    hatched = {word: int(((status == word) & placed).sum()) for word in ("invalid", "failed")}
+    parts = [f"{count:,} {word} (hatched)" for word, count in hatched.items() if count]
+    missing = len(status) - int(placed.sum())
+    parts.append(f"{missing:,} left out with a null or no place on an axis" if missing else "none left out")
+    return ", ".join([numbers.counted(len(status), "case"), *parts]) + "."
+
+
+def _origin(spec: RegimeMap, rows: Rows) -> Origin:
+    axes, outlines = {spec.x.name, spec.y.name}, rows.stack.outlines.values()
+    if any(outline.refined for outline in outlines):
+        return "refined" if all(set(outline.refined) == axes for outline in outlines) else "reshaped"
+    return "given" if axes <= set(rows.stack.varying) else "worked out"
+
+
+def _fill(axes: Axes, regions: Regions, entries: list[Entry]) -> None:
+    for label, loops in regions.loops.items():
+        path = Path.make_compound_path(*(Path(np.vstack([loop, loop[:1]]), closed=True) for loop in loops))
+        patch = PathPatch(
+            path, transform=axes.transAxes, joinstyle="round", snap=False, **entries[label].paint
+        )
+        axes.add_artist(patch).set_in_layout(False)
+
+
+def _finish(
+    spec: RegimeMap, sheet: Sheet, panels: list[_Panel], frame: pd.DataFrame, entries: list[Entry], rows: Rows
+) -> None:
+    """The legend, and then the contours, whose labels need the panels' final size."""
+    legend: list[tuple[Any, str]] = [(Patch(**entry.paint), entry.meaning) for entry in entries]
+    if spec.contours is None:
+        sheet.add_legend(legend)
+        sheet.lay_out()
+        return
+    scale = Scale(spec.contours, rows.display(spec.contours.name), frame[spec.contours.name])
+    values = scale.place(frame[scale.name].where(frame["status"] == "ok"))
+    levels = _levels(scale, values)
+    legend.append((Line2D([], [], color=INK, linewidth=contours.WIDTH), f"Contours: {scale.display.heading}"))
+    sheet.add_legend(legend)
+    sheet.lay_out()
+    texts = [numbers.typeset(numbers.significant(level, 6)) for level in levels]
+    for axes, panel in zip(sheet.panels, panels, strict=True):
+        if panel.regions.mesh:
+            heights = scale.even(values[panel.cases])
+            lines = contours.contour_lines(panel.regions.mesh, heights, scale.even(levels).tolist())
+            edges = [loop for loops in panel.regions.loops.values() for loop in loops]
+            contours.draw_contours(axes, lines, texts, edges)
+
+
+def _levels(scale: Scale, values: Floats) -> list[float]:
+    if isinstance(scale.levels, list):
+        return sorted({level for level in scale.levels if level > 0 or not scale.log})
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return []
+    levels = round_values(scale.limits(finite, 0), (scale.levels or 8) + 1, log=scale.log)
+    return [level for level in levels.tolist() if finite.min() < level < finite.max()]
+
+
+def _shares(
+    spec: RegimeMap, panels: list[_Panel], labels: Integers, entries: list[Entry], facets: Groups, rows: Rows
+) -> Table:
+    records = []
+    for facet, panel in enumerate(panels):
+        areas, counts = panel.regions.areas(), np.bincount(labels[panel.cases])
+        painted = sum(areas.values()) or np.nan
+        records += [(facet, own, areas.get(own, 0) / painted, counts[own]) for own in np.flatnonzero(counts)]
+    facet, label, share, count = (pd.Series(values) for values in zip(*records, strict=True))
+    keys = [name for name in spec.facet if name != spec.by]
+    columns = [
+        TableColumn(name, rows.display(name), facets.keys[name].iloc[facet], is_key=True) for name in keys
+    ]
+    typed = pd.Series([entries[own].typed for own in label])
+    by = rows.display(spec.by)
+    meanings = {entry.typed: entry.words for entry in entries}
+    columns.append(TableColumn(spec.by, Display.text(by.heading, meanings), typed))
+    columns.append(TableColumn("share", Display.number("Share of area", 1, "%", 100), share))
+    columns.append(TableColumn("cases", Display.number("Cases", 0), count))
+    return Table(columns)

@@ -1,0 +1,118 @@
+"""Sobol indices from a Saltelli sample: Saltelli's (2010) estimator of the first order, Jansen's of the total."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from study_lib._errors import StudyError
+from study_lib.models._columns import Floats
+from study_lib.report.context import ReportContext
+from study_lib.report.display import Display
+from study_lib.report.figures.scales import Scale
+from study_lib.report.figures.sheet import Sheet, wrapped
+from study_lib.report.figures.style import FILLS, INK, STROKES
+from study_lib.report.numbers import counted
+from study_lib.report.product import Product
+from study_lib.report.rows import Rows
+from study_lib.report.tables.table import Table, TableColumn
+from study_lib.report.words import listed
+from study_lib.study.fields import SampleDesign
+from study_lib.study.reports.specs import Axis, Sensitivity
+
+_STANDARD_ERRORS = 1.96
+_ORDERS = {"first_order": "First order", "total": "Total"}
+
+
+def make(spec: Sensitivity, context: ReportContext) -> Product:
+    rows = Rows(spec, context)
+    design, values = _complete_design(spec.value, rows)
+    if np.ptp(values[:, :2]) <= 1e-12 * np.abs(values).max():
+        raise StudyError(
+            f"'{spec.value}' does not vary over the sample, so it has no Sobol indices; "
+            "choose an output that depends on the sampled inputs"
+        )
+    indices = _indices(values)
+    labels = {name: rows.display(name).label for name in design.inputs}
+    columns = [TableColumn("input", Display.text("Input", labels), pd.Series(design.inputs))]
+    for order, heading in _ORDERS.items():
+        parts = {order: "Index", f"{order}_low": "Low", f"{order}_high": "High"}
+        columns += [
+            TableColumn(name, Display.number(part, 3), indices[name], group=heading)
+            for name, part in parts.items()
+        ]
+    notes = [
+        *rows.notes,
+        f"Low and high bound a 95 % confidence interval, from {counted(design.count, 'sample point')}.",
+    ]
+    return Product(
+        Table(columns), notes, sheet=_draw(indices, list(labels.values()), rows.display(spec.value))
+    )
+
+
+def _complete_design(value: str, rows: Rows) -> tuple[SampleDesign, Floats]:
+    """The values with a row for each point of the sample: at A, at B, and at A with each input from B."""
+    places = rows.frame.index.to_numpy()
+    design = rows.stack.outlines[rows.fetch(["sweep"], places[:1])["sweep"].iloc[0]].sample
+    assert design is not None
+    size = design.count * (len(design.inputs) + 2)
+    others = rows.fetch([name for name in rows.stack.varying if name not in design.inputs], places)
+    if varying := [name for name in others if others[name].nunique(dropna=False) > 1]:
+        raise StudyError(f"the sample is repeated for each value of '{varying[0]}'; choose one with `where`")
+    if len(places) != size:
+        raise StudyError(
+            f"the Saltelli design is incomplete: it needs exactly {size:,} cases and has {len(places):,}; "
+            "let neither `exclude` nor `where` cut into the sample"
+        )
+    status = rows.frame["status"]
+    lacking = {word: int((status == word).sum()) for word in ("invalid", "failed")}
+    lacking[f"null in '{value}'"] = int((rows.frame[value].isna() & (status == "ok")).sum())
+    if any(lacking.values()):
+        reasons = listed([f"{count:,} {reason}" for reason, count in lacking.items() if count])
+        raise StudyError(
+            f"the Saltelli design is incomplete ({reasons}, of {size:,} cases), which would bias the Sobol "
+            "indices; narrow the distributions, or cut them off with `min` and `max`, until every case is ok"
+        )
+    rows.notes.append(f"{counted(size, 'case')}, none left out.")
+    return design, rows.frame[value].to_numpy().reshape(design.count, -1)
+
+
+def _indices(values: Floats) -> pd.DataFrame:
+    """Each index is a ratio of two means, so its standard error follows from the delta method."""
+    centred = (values - values[:, :2].mean()) / np.ptp(values[:, :2])
+    a, b, mixed = centred[:, :1], centred[:, 1:2], centred[:, 2:]
+    variance = (a**2 + b**2) / 2
+    indices = {}
+    for order, terms in zip(_ORDERS, (b * (mixed - a), (mixed - a) ** 2 / 2), strict=True):
+        index = terms.mean(axis=0) / variance.mean()
+        margin = _STANDARD_ERRORS * (terms - index * variance).std(axis=0) / (variance.mean() * len(a) ** 0.5)
+        indices |= {order: index, f"{order}_low": index - margin, f"{order}_high": index + margin}
+    return pd.DataFrame(indices)
+
+
+def _draw(indices: pd.DataFrame, labels: list[str], value: Display) -> Sheet:
+    sheet = Sheet([""], shape=0.08 + 0.1 * max(len(labels), 3))
+    (panel,) = sheet.panels
+    ranked = indices.sort_values("total", kind="stable")
+    places = np.arange(len(ranked))
+    legend: list[tuple[Patch | Line2D, str]] = []
+    for (order, heading), colour, offset in zip(
+        _ORDERS.items(), (STROKES[0], FILLS[5]), (0.18, -0.18), strict=True
+    ):
+        paint = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.5}
+        errors = {"ecolor": INK, "elinewidth": 0.7, "capsize": 2, "capthick": 0.7}
+        margins = ranked[f"{order}_high"] - ranked[order]
+        panel.barh(places + offset, ranked[order], 0.36, xerr=margins, error_kw=errors, **paint)
+        legend.append((Patch(**paint), heading))
+    legend.append((Line2D([], [], color=INK, linewidth=0.7), "95 % confidence"))
+    scale = Scale(
+        Axis(name="index"), Display.number(f"Sobol index: share of the variance of {value.label}"), []
+    )
+    scale.draw(panel, "x", scale.limits(np.append(indices.to_numpy(), 0)), sheet.panel_width - 0.6)
+    panel.set_yticks(places, [wrapped(labels[place], 1.5, 2) for place in ranked.index])
+    panel.tick_params(axis="y", length=0)
+    panel.grid(True, axis="x")
+    panel.axvline(0, color=INK, linewidth=0.7)
+    sheet.add_legend(legend)
+    sheet.lay_out()
+    return sheet

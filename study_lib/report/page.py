@@ -1,0 +1,74 @@
+"""report.html: one file that needs no network."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.parquet as pq
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+
+from study_lib._version import VERSION
+from study_lib.report.context import ReportContext, SweepResults
+from study_lib.report.words import in_words, printable, sentence
+from study_lib.study.arrow import from_arrow, from_numpy
+
+_STATUSES = ("ok", "invalid", "failed")
+_MESSAGES_SHOWN = 5
+_MESSAGES_COUNTED = 10_000
+_LONGEST_MESSAGE = 500
+
+
+def build_page(context: ReportContext, sections: Sequence[dict[str, Any]], folder: Path) -> None:
+    """`sections` are what `build_report` returned, or `{name, title, fault}` for one that could not be made."""
+    templates = Environment(
+        loader=PackageLoader("study_lib.report", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["thousands"] = "{:,}".format
+    sweeps = [_sweep_summary(name, results) for name, results in context.sweeps.items()]
+    page = templates.get_template("page.html").render(
+        title=context.title or sentence(in_words(context.name)),
+        description=_from_markdown(context.description),
+        sections=[own | {"title": own["title"] or sentence(in_words(own["name"]))} for own in sections],
+        sweeps=sweeps,
+        totals={status: sum(sweep[status] for sweep in sweeps) for status in ("cases", *_STATUSES)},
+        version=VERSION,
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "report.html").write_text(printable(page), encoding="utf-8")
+
+
+def _from_markdown(text: str) -> Markup:
+    """Without HTML, and without images, which would reach for the network."""
+    reader = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+    return Markup(reader.render(text))
+
+
+def _sweep_summary(name: str, results: SweepResults) -> dict[str, Any]:
+    counts = dict.fromkeys(_STATUSES, 0)
+    messages: dict[str, Counter[str]] = {"invalid": Counter(), "failed": Counter()}
+    with pq.ParquetFile(results.rows) as file:
+        for batch in file.iter_batches(1 << 18, columns=["status", "message"]):
+            statuses = from_arrow(batch["status"])
+            for status in _STATUSES:
+                own = batch["message"].take(from_numpy(np.flatnonzero(statuses == status)))
+                counts[status] += len(own)
+                if status in messages:
+                    found = own.value_counts().to_pylist()
+                    messages[status].update({one["values"] or "": one["counts"] for one in found})
+                    # Messages that quote a value may all differ, and only the commonest matter.
+                    messages[status] = Counter(dict(messages[status].most_common(_MESSAGES_COUNTED)))
+    commonest = [
+        {"status": status, "text": text[:_LONGEST_MESSAGE], "count": count}
+        for status, own in messages.items()
+        for text, count in own.most_common(_MESSAGES_SHOWN)
+    ]
+    model = results.outline.model
+    return {"name": name, "model": model, "cases": sum(counts.values()), "messages": commonest, **counts}

@@ -1,0 +1,1 @@
+"""A report's table, and the files that hold it."""

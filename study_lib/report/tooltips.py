@@ -1,0 +1,113 @@
+"""What the page shows when the reader points at a figure."""
+
+import base64
+import json
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from study_lib.models._columns import Floats, Integers
+from study_lib.report.display import Display
+from study_lib.report.numbers import significant
+from study_lib.report.rows import Rows
+from study_lib.report.tables.table import TableColumn
+
+_MOST_POINTS = 24_000
+_MOST_BYTES = 700_000
+_MOST_FURTHER_COLUMNS = 16
+_MOST_WITH_IDS = 3_000
+_STEPS = 4_000
+"""Positions are whole numbers, from 0 to this across the figure."""
+
+
+class Tooltips:
+    """`columns` has a value for each point. `cases` has the point's place in `rows`, if it is one case."""
+
+    def __init__(self, rows: Rows, columns: Sequence[TableColumn], cases: Integers | None) -> None:
+        self._rows, self._columns, self._cases = rows, columns, cases
+        self._added: list[tuple[Axes, Floats, Floats, Integers]] = []
+
+    def add(self, panel: Axes, x: Floats, y: Floats, points: Integers) -> None:
+        self._added.append((panel, x, y, points))
+
+    def packed(self) -> dict[str, Any]:
+        """Compressed JSON. Of too many points, only those far enough apart on the figure are kept."""
+        spots, points = self._spots()
+        limit = _MOST_POINTS
+        while True:
+            kept = _thinned(spots, limit)
+            text = json.dumps(self._content(spots[kept], points[kept]), separators=(",", ":"))
+            data = base64.b64encode(zlib.compress(text.encode())).decode()
+            if len(data) <= _MOST_BYTES:
+                return {"data": data, "kept": len(kept), "of": len(points)}
+            limit = int(len(kept) * 0.9 * _MOST_BYTES / len(data))
+
+    def _spots(self) -> tuple[Integers, Integers]:
+        spots, points = [], []
+        for panel, x, y, own in self._added:
+            (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
+            inside = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
+            to_figure = panel.transData - panel.figure.transFigure
+            spots.append(
+                (to_figure.transform(np.column_stack([x[inside], y[inside]])) * _STEPS).astype(np.int32)
+            )
+            points.append(own[inside])
+        return np.concatenate(spots), np.concatenate(points)
+
+    def _content(self, spots: Integers, points: Integers) -> dict[str, Any]:
+        shown = [(column.name, column.display, column.values.iloc[points]) for column in self._columns]
+        if self._cases is not None:
+            shown += self._further(self._cases[points], [column.name for column in self._columns])
+        corners = np.array([panel.get_position().extents for panel, *_ in self._added]) * _STEPS
+        return {
+            "steps": _STEPS,
+            "area": [*corners[:, :2].min(axis=0).tolist(), *corners[:, 2:].max(axis=0).tolist()],
+            "x": spots[:, 0].tolist(),
+            "y": spots[:, 1].tolist(),
+            "columns": [
+                {"label": display.label, "unit": display.unit, "values": _texts(display, values)}
+                for _, display, values in shown
+            ],
+        }
+
+    def _further(self, places: Integers, known: list[str]) -> list[tuple[str, Display, pd.Series]]:
+        """The case's other columns, as far as they differ from one case to the next."""
+        stack = self._rows.stack
+        distinct, back = np.unique(places, return_inverse=True)
+        names = [
+            name for name in dict.fromkeys([*stack.varying, "regime", *stack.fields]) if name not in known
+        ]
+        last = [name for name in ("status", "message") if name in names]
+        names = [name for name in names if name in stack.fields and name not in ("case_id", *last)]
+        cases = self._rows.fetch([*names, *last], distinct)
+        telling = [name for name in names if name == "regime" or _differs(cases[name], stack.varying)]
+        telling = telling[:_MOST_FURTHER_COLUMNS] + [name for name in last if _differs(cases[name], last)]
+        shown = [(name, self._rows.display(name), cases[name].iloc[back]) for name in telling]
+        if len(distinct) <= _MOST_WITH_IDS and "case_id" not in known:
+            ids = self._rows.fetch(["case_id"], distinct)["case_id"]
+            shown.append(("case_id", Display.text("Case"), ids.iloc[back]))
+        return shown
+
+
+def _differs(values: pd.Series, null_counts_for: list[str]) -> bool:
+    """Where sweeps are stacked, a constant of one of them is null in the others, and tells nothing."""
+    return values.nunique(dropna=values.name not in null_counts_for) > 1
+
+
+def _thinned(spots: Integers, limit: int) -> Integers:
+    kept, cell = np.arange(len(spots)), 2.0
+    while len(kept) > limit:
+        across, up = (spots[kept] // cell).astype(np.int64).T
+        kept = kept[~pd.Index(across * _STEPS + up).duplicated()]
+        cell *= 1.25
+    return kept
+
+
+def _texts(display: Display, values: pd.Series) -> list[str]:
+    if not display.numeric:
+        return display.cells(values)
+    return ["" if value != value else significant(value) for value in display.scaled(values).tolist()]
