@@ -15,7 +15,7 @@ class JudgedDeflection(Outputs):
     accuracy = Choice(
         "how near the method comes to the exact deflection at the same load",
         {
-            "exact": "no approximation",
+            "exact": "the exact method, or a straight bar",
             "within_1_percent": "error of 1 % or less",
             "within_5_percent": "error of 1 to 5 %",
             "poor": "error above 5 %",

@@ -64,6 +64,12 @@ class Path:
 
 
 class BracedBar(Inputs):
+    stiffness_ratio = Number(
+        "the brace's stiffness times the bar's length, over the Euler load",
+        label="Brace stiffness k L / Euler load",
+        at_least=0,
+        at_most=1e8,
+    )
     brace_position = Number(
         "distance of the brace from the first pin, over the length",
         label="Brace position / L",
@@ -100,11 +106,11 @@ class BracedBar(Inputs):
             ),
         ]
 
-    def is_fully_braced(self, stiffness: Floats, full_bracing_stiffness: float) -> Mask:
-        return (self.brace_position == MIDSPAN) & (stiffness >= full_bracing_stiffness)
+    def is_fully_braced(self, full_bracing_stiffness: float) -> Mask:
+        return (self.brace_position == MIDSPAN) & (self.stiffness_ratio >= full_bracing_stiffness)
 
-    def critical_load(self, bending: flexibility.Flexibility, stiffness: Floats, full: float) -> Floats:
+    def critical_load(self, bending: flexibility.Flexibility, full: float) -> Floats:
         """`full` is the stiffness from which a midspan brace stays put."""
         # An infinite spring spares the search, and ends it on exactly 4.
-        spring = np.where(self.is_fully_braced(stiffness, full), np.inf, stiffness)
+        spring = np.where(self.is_fully_braced(full), np.inf, self.stiffness_ratio)
         return flexibility.braced_critical_load(bending, spring, self.brace_position)

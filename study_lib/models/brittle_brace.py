@@ -124,11 +124,11 @@ def _brace(bar: Bar) -> SofteningBrace:
 def exact(bar: Bar) -> Failure:
     """The top of the equilibrium path, from the closed-form solution of the beam-column equation."""
     brace, full = _brace(bar), dorogov.FULL_BRACING_STIFFNESS
-    critical = bar.critical_load(dorogov.TRUE_FLEXIBILITY, brace.stiffness, full)
+    critical = bar.critical_load(dorogov.TRUE_FLEXIBILITY, full)
     crack = brace.load_that_exhausts(SofteningBrace.reserve_at_crack, 0, critical)
     limit = brace.load_that_exhausts(SofteningBrace.greatest_reserve, crack, critical)
 
-    fully_braced = bar.is_fully_braced(brace.stiffness, full)
+    fully_braced = bar.is_fully_braced(full)
     broken, buckles = limit == 0, fully_braced & (limit == SECOND_MODE_LOAD)
     at_limit = np.select(
         [broken, buckles], [np.nan, brace.elongation_under(limit)], brace.elongation_at_limit(limit)
@@ -207,7 +207,7 @@ def _at_peak_force(bar: Bar, brace_weight: float, *, with_probe: bool) -> Failur
         limit_load_ratio=limit,
         max_load_ratio=np.where(limit > 0, limit, np.nan),
         critical_load_ratio=bar.critical_load(
-            dorogov.PUBLISHED_FLEXIBILITY, brace.stiffness, dorogov.PUBLISHED_FULL_BRACING_STIFFNESS
+            dorogov.PUBLISHED_FLEXIBILITY, dorogov.PUBLISHED_FULL_BRACING_STIFFNESS
         ),
         crack_load_ratio=_published_load_that_exhausts(SofteningBrace.reserve_at_crack, brace),
         limit_total_deflection_ratio=np.where(root > 0, peak_elongation, np.nan),

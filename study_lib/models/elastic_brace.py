@@ -27,12 +27,6 @@ def _finds_deflections(bar: "Bar") -> Mask:
 
 @model.inputs
 class Bar(dorogov.BracedBar):
-    stiffness_ratio = Number(
-        "the brace's stiffness times the bar's length, over the Euler load",
-        label="Brace stiffness k L / Euler load",
-        at_least=0,
-        at_most=1e8,
-    )
     bow_ratio = dorogov.bow_ratio(0, used_when=_finds_deflections)
     probe_position_ratio = dorogov.probe_position_ratio(
         used_when=lambda bar: _finds_deflections(bar) & ~np.isnan(bar.probe_load_ratio)
@@ -97,7 +91,7 @@ def _buckling(bar: Bar, full: float, rigid: Floats | float, required: Floats, **
         regime=first_of(
             "partial_bracing",
             unbraced=bar.stiffness_ratio == 0,
-            full_bracing=bar.is_fully_braced(bar.stiffness_ratio, full),
+            full_bracing=bar.is_fully_braced(full),
         ),
         full_bracing_stiffness_ratio=np.where(midspan, full, np.nan),
         rigid_brace_load_ratio=rigid,
@@ -120,7 +114,7 @@ def _at_brace(bar: Bar, bending: Flexibility, load: Floats) -> tuple[Floats, Flo
 
 def _by_equilibrium(bar: Bar, bending: Flexibility, full: float) -> Buckling:
     brace, probe_load = bar.brace_position, bar.probe_load_ratio
-    critical = bar.critical_load(bending, bar.stiffness_ratio, full)
+    critical = bar.critical_load(bending, full)
     load = np.where(probe_load < critical, probe_load, np.nan)
     deflection, force = _at_brace(bar, bending, load)
     first_harmonic = (deflection + force * higher_harmonics(bending, load, brace, brace)) / half_sine(brace)
