@@ -120,7 +120,7 @@ def _brace(bar: Bar) -> SofteningBrace:
     )
 
 
-@model.method(cost=8e-6)
+@model.method(cost=1e-5)
 def exact(bar: Bar) -> Failure:
     """The top of the equilibrium path, from the closed-form solution of the beam-column equation."""
     brace, full = _brace(bar), dorogov.FULL_BRACING_STIFFNESS
@@ -218,13 +218,13 @@ def _at_peak_force(bar: Bar, brace_weight: float, *, with_probe: bool) -> Failur
     )
 
 
-@model.method(cost=6e-6)
+@model.method(cost=7e-6)
 def published(bar: Bar) -> Failure:
     """The paper's limit at the brace's peak force, (3.1), for comparison only: it is wrong and unsafe."""
     return _at_peak_force(bar, 1, with_probe=True)
 
 
-@model.method(cost=6e-6)
+@model.method(cost=7e-6)
 def published_literal(bar: Bar) -> Failure:
     """Its last equation as printed, which also doubles the brace's force; unsafe, for comparison only."""
     return _at_peak_force(bar, 2, with_probe=False)

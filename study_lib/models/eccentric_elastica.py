@@ -102,7 +102,7 @@ def _path(loads: Floats, deflections: Floats) -> dict[str, Any]:
     return {"load_ratio": np.pad(loads, origin).T, "deflection_ratio": np.pad(deflections, origin).T}
 
 
-@model.method(cost=6e-6)
+@model.method(cost=8e-6)
 def exact(bar: Bar) -> Deflection:
     """The solution in elliptic functions."""
     from study_lib.mechanics.elastica import Cantilever
@@ -159,13 +159,13 @@ def _by_successive_loading(bar: Bar, formula: formulas.SuccessiveLoading) -> Def
     return result
 
 
-@model.method(cost=7e-6)
+@model.method(cost=8e-6)
 def successive_loading(bar: Bar) -> Deflection:
     """The paper's method as in its tables, with the load from (1.11); it ends at 1.194 Euler loads."""
     return _by_successive_loading(bar, formulas.SuccessiveLoading(formulas.load_from_deflection))
 
 
-@model.method(cost=7e-6)
+@model.method(cost=8e-6)
 def successive_loading_amplitude(bar: Bar) -> Deflection:
     """The same with the load from (1.8), which the paper also allows; it ends at 1.191 Euler loads."""
     return _by_successive_loading(bar, formulas.SuccessiveLoading(formulas.load_from_amplitude))

@@ -150,7 +150,7 @@ def _by_formula(bar: Bar, formula: Callable[[Floats], Floats]) -> Deflection:
     return result
 
 
-@model.method(cost=2e-6)
+@model.method(cost=3e-6)
 def exact(bar: Bar) -> Deflection:
     """Euler's solution in elliptic functions."""
     from study_lib.mechanics.elastica import HalfWave
@@ -211,7 +211,7 @@ def timoshenko(bar: Bar) -> Deflection:
     return _by_formula(bar, lambda excess: formulas.two_terms(excess, 1 / 8))
 
 
-@model.method(cost=2e-6)
+@model.method(cost=3e-6)
 def series(bar: Bar) -> Deflection:
     """The load as a power series in the deflection, (1.18); it converges up to 1.7489 Euler loads."""
 
