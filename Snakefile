@@ -1,0 +1,95 @@
+"""Plan each round, solve its shards, merge each sweep, draw the reports, publish.
+
+    snakemake --cores N [--config study=CONFIG out=DIR]
+
+Rules write only under results/<study>/.work/<attempt>/; `publish` moves the finished files into place.
+"""
+
+import sys
+
+from study_lib.pipeline.workflow import Studies
+
+studies = Studies(config, workflow)
+JOB = [sys.executable, "-P", "-m", "study_lib.jobs"]
+
+
+wildcard_constraints:
+    sweep=r"\d+",
+    level=r"\d+",
+    shard=r"\d+",
+    report=r"\d+",
+
+
+# Only solving is worth a place in a cluster's queue.
+localrules:
+    plan,
+    merge,
+    draw,
+    publish,
+
+
+onstart:
+    studies.begin()
+
+
+onsuccess:
+    studies.end()
+
+
+rule all:
+    input:
+        studies.targets,
+
+
+rule plan:
+    input:
+        studies.shards_of_previous_round,
+    output:
+        "{attempt}/{sweep}/{level}/plan.json",
+    threads: studies.threads
+    shell:
+        "{JOB:q} plan {wildcards.attempt:q} {wildcards.sweep} {wildcards.level}"
+
+
+for solver_rule, requested in studies.solver_rules.items():
+
+    rule:
+        name:
+            solver_rule
+        input:
+            "{attempt}/{sweep}/{level}/plan.json",
+        output:
+            "{attempt}/{sweep}/{level}/" + solver_rule + "/{shard}.done",
+        resources:
+            **requested,
+        shell:
+            "{JOB:q} solve {wildcards.attempt:q} {wildcards.sweep} {wildcards.level} {wildcards.shard}"
+
+
+rule merge:
+    input:
+        studies.shards_of_last_round,
+    output:
+        "{attempt}/{sweep}/merged.json",
+    threads: studies.threads
+    shell:
+        "{JOB:q} merge {wildcards.attempt:q} {wildcards.sweep}"
+
+
+rule draw:
+    input:
+        studies.merged_sweeps,
+    output:
+        "{attempt}/reports/{report}.json",
+    shell:
+        "{JOB:q} report {wildcards.attempt:q} {wildcards.report}"
+
+
+rule publish:
+    input:
+        studies.merged_sweeps,
+        studies.sections,
+    output:
+        "{attempt}/published",
+    shell:
+        "{JOB:q} publish {wildcards.attempt:q}"

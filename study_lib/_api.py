@@ -1,18 +1,61 @@
 """The three Python functions."""
 
+import os
+import warnings
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
+from study_lib._errors import RunError, StudyError, quoted, suggest
+from study_lib.pipeline.manifest import required_manifest, rows_file
 from study_lib.study.arrays import broadcast_inputs
 from study_lib.study.arrow import schema_of, table_of
 from study_lib.study.direct import DirectCases
 
 
 def solve(model: str, /, **inputs: Any) -> pd.DataFrame:
-    cases = DirectCases(model, list(inputs))
+    """Solve cases in this process, and return one result row for each.
+
+    Inputs are scalars, arrays or quantities such as "3 m", broadcast against each other. None or NaN takes
+    the default. A value out of range gives a row with the status `invalid`.
+    """
+    cases = DirectCases(model, inputs)
     batches = cases.solve(*broadcast_inputs(cases.quantities, inputs))
-    tables = [table_of(schema_of(fields.values()), ids, columns) for fields, ids, columns in batches]
+    tables = [table_of(schema_of(rows.fields.values()), rows.ids, rows.columns) for rows in batches]
     frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
     return frame
+
+
+def run(
+    config: str | os.PathLike[str], out: str | os.PathLike[str] = "results", cores: int | None = None
+) -> Path:
+    """Run a study as `strutlab run` does, and return its result folder. Failed cases raise nothing."""
+    from study_lib.pipeline.events import Listener
+    from study_lib.pipeline.preparing import read_studies
+    from study_lib.pipeline.running import Options, run_study
+
+    if cores is not None and cores < 1:
+        raise StudyError(f"cores is {cores}; give 1 or more")
+    (study,) = read_studies([Path(config)], Path(out))
+    for notice in study.notices:
+        warnings.warn(notice, stacklevel=2)
+    folder = Path(out) / study.name
+    manifest = run_study(study, folder, Options(cores), Listener())
+    if manifest and manifest.faults:
+        raise RunError("\n".join(manifest.faults))
+    return folder
+
+
+def load(folder: str | os.PathLike[str], sweep: str) -> pd.DataFrame:
+    """Read a sweep's result rows from a study's result folder."""
+    manifest = required_manifest(Path(folder))
+    file = rows_file(sweep)
+    if file not in manifest.files:
+        raise StudyError(f"{folder} has no sweep {quoted(sweep)}; {suggest(sweep, manifest.sweeps)}")
+    try:
+        with Path(folder, file).open("rb") as stream:
+            return pd.read_parquet(stream)
+    except (OSError, pa.ArrowException) as error:
+        raise StudyError(f"{Path(folder, file)} cannot be read ({error}); run the study again") from None

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from study_lib.models._columns import Kind
 from study_lib.models._declaration import Model
 from study_lib.models._quantities import Choice, Quantity
+from study_lib.study.units import ANY_UNIT
 
 RESERVED = ("case_id", "status", "message", "regime", "sweep")
 
@@ -27,7 +28,8 @@ class Field:
     @classmethod
     def of(cls, quantity: Quantity[Any]) -> "Field":
         meanings = quantity.options if isinstance(quantity, Choice) else {}
-        return cls(quantity.name, quantity.kind, quantity.unit, quantity.label, meanings=meanings)
+        unit = "" if quantity.unit == ANY_UNIT else quantity.unit
+        return cls(quantity.name, quantity.kind, unit, quantity.label, meanings=meanings)
 
 
 @dataclass(frozen=True)

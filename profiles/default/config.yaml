@@ -1,0 +1,6 @@
+# strutlab takes its own lock, which ends with its process, and keeps its own record of what is done.
+nolock: true
+rerun-incomplete: true
+drop-metadata: true
+# The default scheduler solves a linear program each time a job ends.
+scheduler: greedy

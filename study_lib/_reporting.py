@@ -1,0 +1,76 @@
+"""Handing an attempt's results to the reports, so that a fault in one costs nothing else."""
+
+import traceback
+from pathlib import Path
+
+from study_lib._errors import StudyError
+from study_lib.pipeline.atomic import read_json, write_json
+from study_lib.pipeline.frozen import FrozenStudy, FrozenSweep
+from study_lib.pipeline.gathering import own_fields
+from study_lib.pipeline.layout import Attempt
+from study_lib.pipeline.manifest import SweepRecord, curve_file, rows_file
+from study_lib.pipeline.publishing import PAGE
+from study_lib.report.context import ReportContext, SweepResults
+from study_lib.study.rows import RowMaker
+from study_lib.study.study import Presentation
+
+
+def write_report(attempt: Attempt, number: int) -> None:
+    from study_lib.report.build import build_report
+
+    presentation = FrozenStudy.load(attempt).presentation
+    spec, place = presentation.reports[number].spec, presentation.reports[number].place
+    try:
+        section = build_report(spec, _context(attempt, presentation), attempt.staged)
+    except OSError:
+        raise
+    except Exception as error:
+        for unfinished in [
+            file for kind in ("figures", "tables") for file in (attempt.staged / kind).glob(f"{spec.name}.*")
+        ]:
+            unfinished.unlink()
+        fault = f"{place}: the report {spec.name}: {_in_words(error)}"
+        section = {"name": spec.name, "title": spec.title or spec.name, "fault": fault}
+    write_json(attempt.section(number), section)
+
+
+def write_page(attempt: Attempt) -> str | None:
+    """The fault, if the page could not be made."""
+    from study_lib.report.page import build_page
+
+    presentation = FrozenStudy.load(attempt).presentation
+    sections = [read_json(attempt.section(number)) for number in range(len(presentation.reports))]
+    try:
+        build_page(_context(attempt, presentation), sections, attempt.staged)
+    except OSError:
+        raise
+    except Exception as error:
+        (attempt.staged / PAGE).unlink(missing_ok=True)
+        return f"{PAGE}: {_in_words(error)}"
+    return None
+
+
+def _context(attempt: Attempt, presentation: Presentation) -> ReportContext:
+    sweeps = {}
+    for number, jobs in enumerate(attempt.sweeps):
+        sweep, record = (
+            FrozenSweep.load(attempt, number).sweep,
+            SweepRecord(**read_json(attempt.merged(number))),
+        )
+        kinds = {name: result["kind"] for name, result in record.results.items()}
+        folder: Path = attempt.staged if jobs.shards else attempt.results
+        sweeps[jobs.name] = SweepResults(
+            RowMaker(sweep, own_fields(sweep, kinds, record.ok > 0)).outline,
+            folder / rows_file(jobs.name),
+            {curve: folder / curve_file(jobs.name, curve) for curve in record.curves},
+        )
+    return ReportContext(
+        presentation.name, presentation.title, presentation.description, presentation.units, sweeps
+    )
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, StudyError):
+        return str(error)
+    traceback.print_exception(error)
+    return f"it could not be made ({type(error).__name__}: {error}); the traceback is in the log"

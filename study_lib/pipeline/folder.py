@@ -1,0 +1,81 @@
+"""A study's result folder: what can be trusted in it, and who may write to it."""
+
+import errno
+import fcntl
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from study_lib._errors import RunError, StudyError
+from study_lib.pipeline.manifest import Manifest, read_manifest
+from study_lib.study.files import file_hash
+
+STUDY_FILE = "study.yaml"
+STUDY_HEADING = "# Written by strutlab. To repeat the study: strutlab run study.yaml\n"
+_PATIENCE = 3.0
+
+
+@dataclass(frozen=True)
+class Stored:
+    folder: Path
+    manifest: Manifest
+    intact: frozenset[str]
+    """The listed files that still have their hash."""
+
+    @classmethod
+    def read(cls, folder: Path) -> "Stored":
+        manifest = read_manifest(folder) or Manifest()
+        present = [name for name in manifest.files if (folder / name).is_file()]
+        return cls(
+            folder, manifest, frozenset(n for n in present if file_hash(folder / n) == manifest.files[n])
+        )
+
+    @classmethod
+    def nothing(cls, folder: Path) -> "Stored":
+        return cls(folder, Manifest(), frozenset())
+
+    def has_sweep(self, name: str, key: str) -> bool:
+        """Whether the sweep's files can stand as they are. Failed cases are always tried again."""
+        record = self.manifest.sweeps.get(name)
+        return bool(
+            record and record.key == key and not record.failed and self.intact.issuperset(record.files(name))
+        )
+
+
+def check_ours(folder: Path, config: Path) -> None:
+    """Refuse, before anything is written, a folder that a run would harm."""
+    blocking = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not blocking.is_dir():
+        raise StudyError(
+            f"{config}:1: {blocking} is a file, so results cannot go there; choose another --out"
+        )
+    copy = folder / STUDY_FILE
+    if (
+        read_manifest(folder) is None
+        and copy.is_file()
+        and not copy.read_bytes().startswith(STUDY_HEADING.encode())
+    ):
+        raise StudyError(f"{copy}:1: the results would overwrite this file; choose another --out or name")
+
+
+def lock(folder: Path) -> IO[bytes]:
+    """Held until the file is closed in every process that has it, so it ends with a killed run."""
+    folder.mkdir(parents=True, exist_ok=True)
+    file = (folder / ".lock").open("ab")
+    # The processes of a run that was just killed take a moment to go.
+    deadline = time.monotonic() + _PATIENCE
+    while True:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return file
+        except OSError as error:
+            if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                return file  # Some cluster file systems are mounted without locks.
+            if time.monotonic() > deadline:
+                file.close()
+                raise RunError(
+                    f"another run of this study is already writing to {folder}; let it end first"
+                ) from None
+        time.sleep(0.1)

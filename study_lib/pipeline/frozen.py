@@ -1,0 +1,75 @@
+"""The study as it was when the attempt began, so that an edit meanwhile changes nothing."""
+
+import mmap
+import pickle
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from study_lib.pipeline.layout import Attempt
+from study_lib.pipeline.sources import Source, leftover_sources, part_sources
+from study_lib.study.sweep import Sweep
+
+if TYPE_CHECKING:
+    from study_lib.pipeline.folder import Stored
+    from study_lib.pipeline.keys import Keys
+    from study_lib.study.study import Presentation
+
+
+@dataclass(frozen=True)
+class FrozenSweep:
+    sweep: Sweep
+    fingerprint: str
+    key: str
+    published: list[Source]
+    cost: float
+    """Seconds a case."""
+    cases_a_shard: int
+    """The fewest that are worth a job."""
+    seconds_between_saves: float
+
+    @classmethod
+    def load(cls, attempt: Attempt, number: int) -> "FrozenSweep":
+        frozen: FrozenSweep = thaw(attempt.frozen(number))
+        return frozen
+
+    def sources(self, attempt: Attempt, number: int) -> list[Source]:
+        curves = self.sweep.outline.curves
+        return [
+            *part_sources(attempt.parts(number), self.fingerprint, curves, with_failures=True),
+            *leftover_sources(attempt.results, self.fingerprint, curves, but=attempt.folder.name),
+            *self.published,
+        ]
+
+
+@dataclass(frozen=True)
+class FrozenStudy:
+    presentation: "Presentation"
+    keys: "Keys"
+    stored: "Stored"
+
+    @classmethod
+    def load(cls, attempt: Attempt) -> "FrozenStudy":
+        frozen: FrozenStudy = thaw(attempt.frozen())
+        return frozen
+
+
+def freeze(content: Any, file: Path) -> None:
+    """Arrays go beside the pickle, so that a job reads only its own rows of a large table."""
+    buffers: list[pickle.PickleBuffer] = []
+    body = pickle.dumps(content, 5, buffer_callback=buffers.append)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    spans = []
+    with file.with_suffix(".arrays").open("wb") as arrays:
+        for buffer in buffers:
+            spans.append((arrays.tell(), arrays.write(buffer.raw())))
+            arrays.write(bytes(-arrays.tell() % 64))
+        arrays.write(b"\0")  # An empty file cannot be mapped.
+    file.write_bytes(pickle.dumps((spans, body)))
+
+
+def thaw(file: Path) -> Any:
+    spans, body = pickle.loads(file.read_bytes())
+    with file.with_suffix(".arrays").open("rb") as arrays:
+        mapped = memoryview(mmap.mmap(arrays.fileno(), 0, access=mmap.ACCESS_READ))
+    return pickle.loads(body, buffers=[mapped[start : start + size] for start, size in spans])

@@ -1,0 +1,70 @@
+"""Hashes that say whether stored results still stand."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from study_lib._sources import PACKAGE, fingerprint, imported_files, imports_package
+from study_lib.study.study import Study
+from study_lib.study.sweep import Sweep
+
+
+@dataclass(frozen=True)
+class Keys:
+    fingerprints: dict[str, str]
+    """By sweep: the code that turns a case into its results."""
+    sweeps: dict[str, str]
+    reports: dict[str, str]
+    """The results that a report draws come on top, once they are known."""
+    study: str
+
+    @classmethod
+    def of(cls, study: Study) -> "Keys":
+        fingerprints = {name: model_fingerprint(sweep) for name, sweep in study.sweeps.items()}
+        machinery, drawing = _code_in("study", "pipeline"), _code_in("report")
+        sweeps = {}
+        for name, entry in study.tree["sweeps"].items():
+            settings = {key: value for key, value in entry.items() if key not in ("resources", "timeout")}
+            table = entry["cases"]["file"] if isinstance(entry.get("cases"), dict) else ""
+            sweeps[name] = digest(
+                fingerprints[name], machinery, settings, study.attachments.hashes.get(table)
+            )
+        units = dict(study.presentation.units)
+        reports = {
+            entry.spec.name: digest(drawing, repr(entry.spec), units) for entry in study.presentation.reports
+        }
+        return cls(fingerprints, sweeps, reports, digest(study.tree, sweeps, drawing))
+
+
+def model_fingerprint(sweep: Sweep) -> str:
+    parts = [_fingerprint("pipeline/searching.py")] if sweep.search else []
+    if own := sweep.own_model:
+        root = own.file.parent
+        parts += [fingerprint(own.file, root), _fingerprint("study/own/solving.py")]
+        if any(imports_package(module, PACKAGE.name) for module in imported_files(own.file, root)):
+            parts.append(_code_in("models", "mechanics"))
+    else:
+        parts += [
+            fingerprint(PACKAGE / "models" / f"{sweep.model.name}.py"),
+            _fingerprint("models/_solving.py"),
+        ]
+    return digest(parts)
+
+
+def digest(*content: Any) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+
+def _fingerprint(module: str) -> str:
+    return fingerprint(PACKAGE / module)
+
+
+def _code_in(*folders: str) -> str:
+    files = [
+        file
+        for folder in folders
+        for file in sorted((PACKAGE / folder).rglob("*.*"))
+        if file.suffix != ".pyc"
+    ]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -1,0 +1,92 @@
+"""Files of solved cases: a published sweep, or a part that a shard saved."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from study_lib.models._columns import Column, Labels
+from study_lib.pipeline.folder import Stored
+from study_lib.pipeline.layout import WORK
+from study_lib.pipeline.manifest import curve_file, rows_file
+from study_lib.study.arrow import from_arrow, ids_from_arrow
+from study_lib.study.identity import Ids
+
+_BATCH = 2**18
+
+
+@dataclass(frozen=True)
+class Source:
+    rows: Path
+    curves: Mapping[str, Path]
+    columns: Mapping[str, str]
+    """The column that holds each result."""
+    always_null: frozenset[str] = frozenset()
+    """Outputs that an own model returns without ever giving them a value."""
+    with_failures: bool = False
+    """Only the present attempt's failures stand; earlier ones are tried again."""
+
+    def read(self, results: Collection[str]) -> Iterator[tuple[Ids, dict[str, Column]]]:
+        wanted = {name: self.columns[name] for name in (*results, "status")}
+        for ids, columns in read_batches(self.rows, list(wanted.values())):
+            status = columns["status"]
+            assert isinstance(status, Labels)
+            standing = (
+                slice(None) if self.with_failures or "failed" not in status.options else status != "failed"
+            )
+            yield ids[standing], {name: columns[column][standing] for name, column in wanted.items()}
+
+
+def read_batches(file: Path, names: list[str]) -> Iterator[tuple[Ids, dict[str, Column]]]:
+    schema = pq.read_schema(file)
+    words = [name for name in names if schema.field(name).type == pa.string()]
+    with pq.ParquetFile(file, read_dictionary=words, pre_buffer=False) as parquet:
+        # Group by group: a reader that is given them all holds on to what it has passed.
+        for group in range(parquet.num_row_groups):
+            for batch in parquet.iter_batches(_BATCH, [group], ["case_id", *names], use_threads=False):
+                yield ids_from_arrow(batch["case_id"]), {name: from_arrow(batch[name]) for name in names}
+
+
+def published_sources(stored: Stored, fingerprint: str, curves: Collection[str]) -> list[Source]:
+    """Any sweep of the study will do, so that renaming or splitting one solves nothing."""
+    folder = stored.folder.absolute()
+    return [
+        Source(
+            folder / rows_file(sweep),
+            {curve: folder / curve_file(sweep, curve) for curve in curves},
+            {name: result["column"] for name, result in record.results.items()},
+            frozenset(name for name, result in record.results.items() if result["kind"] is None),
+        )
+        for sweep, record in stored.manifest.sweeps.items()
+        if record.fingerprint == fingerprint
+        and stored.intact.issuperset([rows_file(sweep), *(curve_file(sweep, curve) for curve in curves)])
+    ]
+
+
+def part_sources(
+    folder: Path, fingerprint: str, curves: Collection[str], *, with_failures: bool
+) -> list[Source]:
+    """A part that is cut short, or lacks a curve, is passed over."""
+    sources = []
+    for rows in sorted(folder.glob(f"{fingerprint}-*.rows")):
+        curve_files = {curve: rows.with_suffix(f".{curve}.curve") for curve in curves}
+        try:
+            names, *_ = (pq.read_schema(file).names[1:] for file in (rows, *curve_files.values()))
+        except (OSError, pa.ArrowException):
+            continue
+        sources.append(
+            Source(rows, curve_files, {name: name for name in names}, frozenset(names), with_failures)
+        )
+    return sources
+
+
+def leftover_sources(results: Path, fingerprint: str, curves: Collection[str], but: str = "") -> list[Source]:
+    """What interrupted attempts solved; `but` names the present one."""
+    folders = [parts for parts in sorted((results / WORK).glob("*/*/parts")) if parts.parents[1].name != but]
+    return [
+        source
+        for parts in folders
+        for source in part_sources(parts, fingerprint, curves, with_failures=False)
+    ]

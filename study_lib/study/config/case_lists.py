@@ -1,0 +1,63 @@
+"""Reading `cases`: a list in the config, or a table beside it."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from study_lib.models._columns import column_of
+from study_lib.study.axes import Axis, Listed, Series
+from study_lib.study.config.document import Place
+from study_lib.study.config.keys import ColumnKeys, TableKeys
+from study_lib.study.config.names import Names, typed_value
+from study_lib.study.tables import ColumnSource, TableError, read_cases
+
+
+def read_case_list(cases: list[dict[str, str | None]], names: Names, place: Place) -> Axis:
+    first_row: dict[str, int] = {}
+    for row, case in enumerate(cases):
+        first_row |= {name: row for name in case if name not in first_row}
+    series: dict[str, Series] = {}
+    for name, row in first_row.items():
+        texts = [case.get(name) for case in cases]
+        quantity = names.declare(name, place / row / name, texts)
+        values = [
+            text and typed_value(quantity, text, place / index / name) for index, text in enumerate(texts)
+        ]
+        series[name] = Listed(column_of([None if value == "" else value for value in values], quantity.kind))
+    return Axis(len(cases), series)
+
+
+def read_case_table(
+    keys: TableKeys, file: Path, set_elsewhere: Collection[str], names: Names, place: Place
+) -> Axis | None:
+    try:
+        table = read_cases(
+            file,
+            sheet=keys.sheet,
+            columns=_sources(keys.columns),
+            keep=keys.keep if isinstance(keys.keep, list) else _sources(keys.keep),
+            inputs=names.inputs,
+            set_elsewhere=set_elsewhere,
+        )
+    except TableError as error:
+        for path, text in error.faults:
+            if path is None:
+                place.document.faults.append(((place / "file").line, text))
+            else:
+                place.within(path).fault(text)
+        return None
+    for name in table.columns:
+        key = "columns" if name in keys.columns else "keep" if name not in names.inputs else "file"
+        names.claim(name, place / key / name, table.fields.get(name))
+        if key == "keep":
+            names.used.add(name)
+    if table.unused:
+        (place / "file").notice(f"columns of {file.name} that are not used: {', '.join(table.unused)}")
+    series = {name: Listed(column) for name, column in table.columns.items()}
+    return Axis(table.size, series, table.problems if table.problems.options else None)
+
+
+def _sources(mapping: Mapping[str, str | ColumnKeys]) -> dict[str, ColumnSource]:
+    return {
+        name: ColumnSource(given) if isinstance(given, str) else ColumnSource(given.column, given.unit)
+        for name, given in mapping.items()
+    }

@@ -1,0 +1,131 @@
+"""The names that a sweep sets: each in one place, and each read as its kind and unit need."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any, Literal
+
+import numpy as np
+
+from study_lib._errors import quoted, suggest
+from study_lib.models._columns import Floats, Kind, Scalar
+from study_lib.models._declaration import Model
+from study_lib.models._quantities import Bounded, Choice, Flag, Number, Quantity, Text
+from study_lib.models._screening import limits, spelling, unknown_choice
+from study_lib.study.config.document import Place
+from study_lib.study.expressions import CONSTANTS
+from study_lib.study.fields import RESERVED, Field
+from study_lib.study.units import ANY_UNIT, QuantityError
+from study_lib.study.values import infer_kind, read_value
+
+_FREE: dict[Kind, type[Quantity[Any]]] = {"number": Number, "text": Text, "boolean": Flag}
+
+
+class Names:
+    def __init__(self, model: Model) -> None:
+        self.inputs = model.input_quantities
+        self.fields = {name: Field.of(quantity) for name, quantity in self.inputs.items()}
+        self.places: dict[str, Place] = {}
+        self.used: set[str] = {"label"}
+        """Those that something reads, or that are wanted in the results for their own sake."""
+        self.complete = True
+        """False once a fault has hidden some names; what would only follow from that is not reported."""
+        self._model = model
+
+    @property
+    def users_fields(self) -> tuple[Field, ...]:
+        return tuple(field for name, field in self.fields.items() if name not in self.inputs)
+
+    def claim(self, name: str, place: Place, field: Field | None = None) -> bool:
+        """Note where a name is set; False if it cannot be set there."""
+        if name in RESERVED or name in CONSTANTS:
+            place.fault(f"the name {quoted(name)} is reserved; choose another")
+        elif name in self.places:
+            first, second = sorted([self.places[name], place], key=lambda place: place.line)
+            second.fault(
+                f"{quoted(name)} is set in two places, in '{second.path[2]}' here and in '{first.path[2]}' on "
+                f"line {first.line}; keep one of them"
+            )
+        else:
+            self.places[name] = place
+            if field:
+                self.fields[name] = field
+            return True
+        return False
+
+    def declare(
+        self,
+        name: str,
+        place: Place,
+        texts: Iterable[str | None],
+        *,
+        numeric: bool = False,
+        scale: Literal["linear", "log"] = "linear",
+    ) -> Quantity[Any]:
+        """Claim a name that is given typed values, and say how to read them."""
+        quantity = self.inputs.get(name)
+        if quantity is None or quantity.unit == ANY_UNIT:
+            kind, unit = infer_kind([text for text in texts if text is not None])
+            if quantity:
+                quantity = replace(quantity, unit=unit or ANY_UNIT)
+            else:
+                kind = "number" if numeric else "text" if name == "label" else kind
+                quantity = _FREE[kind]("", name=name, unit=unit if kind == "number" else "", optional=True)
+        if numeric and not isinstance(quantity, Bounded):
+            place.fault(f"{name} is not a number; list its values, as in [a, b]")
+        self.claim(name, place, replace(Field.of(quantity), scale=scale))
+        return quantity
+
+    def check_all_set(self, sweep: Place) -> None:
+        for name, quantity in self.inputs.items():
+            if self.complete and quantity.required and name not in self.places:
+                (sweep / "model").fault(
+                    f"{self._model.name} needs the input {quoted(name)} ({quantity.meaning}); "
+                    "set it in fixed, grid, zip, cases, sample or derived"
+                )
+
+    def check_all_used(self, by_reports: Collection[str] | None) -> None:
+        """`by_reports` is None if a fault hides what they use."""
+        certain = self.complete and by_reports is not None
+        self.used.update(by_reports or ())
+        unset = [name for name in self.inputs if name not in self.places]
+        for name, place in self.places.items():
+            if name in self.inputs or name in self.used:
+                continue
+            looks_misspelt = get_close_matches(name.lower(), unset, n=1, cutoff=0.8)
+            # A derived name may be wanted only as a column, so there it takes a likeness to make a fault.
+            if looks_misspelt or (certain and place.path[2] != "derived"):
+                place.fault(
+                    f"{quoted(name)} is no input of {self._model.name}, and no expression or report uses it; "
+                    f"{suggest(name, looks_misspelt or self.inputs)}"
+                )
+
+
+def typed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Scalar:
+    """Null after a fault."""
+    try:
+        value = read_value(quantity, text)
+    except QuantityError as fault:
+        place.fault(f"{quantity.name}: {fault}")
+        return None
+    return spelling(quantity, value) if isinstance(quantity, Choice) and isinstance(value, str) else value
+
+
+def allowed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Scalar:
+    """As `typed_value`, where a value out of range is a fault of the config."""
+    value = typed_value(quantity, text, place)
+    if text is None and quantity.required:
+        place.fault(f"{quantity.name} has no value and no default; give it one")
+    elif isinstance(quantity, Choice) and isinstance(value, str) and value not in quantity.options:
+        place.fault(unknown_choice(quantity, value))
+    elif isinstance(value, float):
+        check_range(quantity, np.array([value]), place)
+    return value
+
+
+def check_range(quantity: Quantity[Any], values: Floats, place: Place) -> None:
+    if isinstance(quantity, Bounded):
+        unit = Field.of(quantity).unit
+        for value in values[~quantity.allows(values)][:1]:
+            given = f"{value:.15g} {unit}".strip()
+            place.fault(f"{quantity.name} is {given}, which is out of range; it must be {limits(quantity)}")

@@ -1,0 +1,210 @@
+"""Reading one sweep, stage by stage, so that each fault is found where it stands."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from study_lib._errors import StudyError, quoted, suggest
+from study_lib.models._columns import Labels
+from study_lib.models._declaration import Model
+from study_lib.study.axes import Axis, Listed, Series
+from study_lib.study.config.case_lists import read_case_list, read_case_table
+from study_lib.study.config.document import Place
+from study_lib.study.config.formulas import Scope
+from study_lib.study.config.grids import read_grid, read_refinement, read_zip
+from study_lib.study.config.keys import SweepKeys, TableKeys
+from study_lib.study.config.names import Names, allowed_value
+from study_lib.study.config.samples import read_sample
+from study_lib.study.config.searches import read_search
+from study_lib.study.config.validation import validated
+from study_lib.study.fields import CASE_ID, Field, Outline, SampleDesign, result_fields
+from study_lib.study.files import named_file
+from study_lib.study.own.model import OwnModel, any_model
+from study_lib.study.sweep import MOST_CASES, Formula, Refinement, Sweep
+from study_lib.study.units import parse_quantity
+
+_SWEEP_KEYS = TypeAdapter(SweepKeys)
+
+
+@dataclass(frozen=True)
+class ReadSweep:
+    sweep: Sweep
+    """Fit to run only if the document has no fault."""
+    names: Names
+
+
+def read_sweep(tree: Any, used_by_reports: Collection[str] | None, place: Place) -> ReadSweep | None:
+    keys, whole = validated(_SWEEP_KEYS, tree, place)
+    if keys is not None:
+        with (place / "model").catching("model"):
+            model = any_model(keys.model, place.document.file.parent)
+            names = Names(model)
+            names.complete = whole
+            sweep = _read(keys, model, names, place)
+            names.check_all_set(place)
+            names.check_all_used(used_by_reports)
+            return ReadSweep(sweep, names)
+    return None
+
+
+def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
+    own_model = model if isinstance(model, OwnModel) else None
+    axes = _axes(keys, names, place)
+    varying = tuple(name for axis in axes for name, series in axis.series.items() if _varies(axis, series))
+    size = math.prod(axis.size for axis in axes)
+    if size > MOST_CASES:
+        figure = f"{size:,}" if size < 10**30 else "over 10^30"
+        place.fault(
+            f"the sweep has {figure} cases, and the limit is {MOST_CASES:,} (100 million); make it smaller"
+        )
+    fixed = {
+        name: allowed_value(names.declare(name, place / "fixed" / name, [text]), text, place / "fixed" / name)
+        for name, text in keys.fixed.items()
+    }
+    if keys.solve:
+        names.declare(keys.solve.sought, place / "solve" / "for", keys.solve.between, numeric=True)
+    before = Scope(names)
+    derived = before.formulas(keys.derived, place / "derived")
+    exclude = before.conditions(keys.exclude, place / "exclude")
+    search = keys.solve and read_search(keys.solve, model, derived, before, place / "solve")
+    for index, condition in enumerate(exclude if search else ()):
+        if search and condition.names & {search.sought, *(formula.name for formula in search.dependents)}:
+            (place / "exclude" / index).fault(
+                f"exclude comes before {search.sought} is solved for; use other names"
+            )
+    computed = _computed(keys, model, names, place / "computed")
+    fields = result_fields(model, names.users_fields) | names.fields
+    refinement = (
+        _refinement(keys, axes, fields, own_model is not None, names, place) if size <= MOST_CASES else None
+    )
+    outline = Outline(
+        model=model.name,
+        fields=fields,
+        size=size,
+        varying=varying,
+        grid=tuple(name for name in varying if name in keys.grid),
+        open_ended=own_model is not None,
+        curves=_curves(keys.curves, model, place / "curves"),
+        sample=keys.sample and SampleDesign(keys.sample.method, keys.sample.count, tuple(keys.sample.inputs)),
+        refined=tuple(keys.refine.axes) if keys.refine else (),
+    )
+    return Sweep(
+        name=str(place.path[-1]),
+        own_model=own_model,
+        outline=outline,
+        users_fields=names.users_fields,
+        axes=tuple(axes),
+        fixed=fixed,
+        derived=derived,
+        exclude=exclude,
+        computed=computed,
+        refinement=refinement,
+        search=search,
+        timeout=_timeout(keys.timeout, own_model, place / "timeout"),
+        resources=_resources(keys.resources, place / "resources"),
+        place=str(place),
+    )
+
+
+def _axes(keys: SweepKeys, names: Names, place: Place) -> list[Axis]:
+    cases = None
+    if isinstance(keys.cases, TableKeys):
+        elsewhere = {*keys.fixed, *keys.grid, *keys.zip, *keys.derived, *keys.computed}
+        elsewhere |= {
+            *(keys.sample.inputs if keys.sample else ()),
+            *([keys.solve.sought] if keys.solve else ()),
+        }
+        with (place / "cases" / "file").catching("cases"):
+            file = named_file(keys.cases.file, place.document.file.parent)
+            cases = read_case_table(keys.cases, file, elsewhere, names, place / "cases")
+        names.complete &= cases is not None
+    elif keys.cases:
+        cases = read_case_list(keys.cases, names, place / "cases")
+    return [
+        *([cases] if cases else []),
+        *read_zip(keys.zip, names, place / "zip"),
+        *read_grid(keys.grid, names, place / "grid"),
+        *([read_sample(keys.sample, names, place / "sample")] if keys.sample else []),
+    ]
+
+
+def _varies(axis: Axis, series: Series) -> bool:
+    if not isinstance(series, Listed) or axis.size < 2:
+        return axis.size > 1
+    values = series.values.codes if isinstance(series.values, Labels) else series.values
+    return not np.array_equal(values[1:], values[:-1], equal_nan=True)
+
+
+def _computed(keys: SweepKeys, model: Model, names: Names, place: Place) -> tuple[Formula, ...]:
+    for name in keys.computed.keys() & names.inputs.keys() - names.places.keys():
+        (place / name).fault(f"{name} is an input; set it under derived, or give the result another name")
+    names.used.update(keys.computed)
+    users = [*names.users_fields, *(Field(name, "number") for name in keys.computed)]
+    results = result_fields(model, users)
+    del results[CASE_ID.name]
+    return Scope(names, results, isinstance(model, OwnModel)).formulas(keys.computed, place)
+
+
+def _refinement(
+    keys: SweepKeys,
+    axes: list[Axis],
+    fields: Mapping[str, Field],
+    open_ended: bool,
+    names: Names,
+    place: Place,
+) -> Refinement | None:
+    if keys.refine is None or not names.complete:
+        return None
+    names.used.add(keys.refine.by)
+    if keys.sample:
+        (place / "refine").fault("refine needs a plain grid; remove either it or sample")
+    known = fields.keys() - {CASE_ID.name}
+    if keys.refine.by not in known and not open_ended:
+        (place / "refine" / "by").fault(
+            f"there is no column {quoted(keys.refine.by)}; {suggest(keys.refine.by, known)}"
+        )
+    return read_refinement(keys.refine, axes, names, place / "refine")
+
+
+def _curves(wanted: list[str], model: Model, place: Place) -> dict[str, dict[str, Field]]:
+    curves = {}
+    for index, name in enumerate(wanted):
+        if curve := model.curves.get(name.lower()):
+            curves[name.lower()] = {column: Field.of(quantity) for column, quantity in curve.columns.items()}
+        else:
+            (place / index).fault(f"{model.name} has no curve {quoted(name)}; {suggest(name, model.curves)}")
+    return curves
+
+
+def _timeout(text: str | None, own_model: OwnModel | None, place: Place) -> float | None:
+    with place.catching("timeout"):
+        if text is None:
+            return None
+        seconds = parse_quantity(text, "s")
+        if seconds <= 0:
+            raise StudyError("no case can end in no time; give seconds above 0")
+        if own_model is None:
+            place.notice("timeout is not used: it applies to own models only")
+        return seconds
+    return None
+
+
+def _resources(given: Mapping[str, str], place: Place) -> dict[str, int | str]:
+    resources: dict[str, int | str] = {}
+    for name, text in given.items():
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+            (place / name).fault(
+                f"{quoted(name)} is no resource; give one such as mem_mb, runtime or slurm_partition"
+            )
+        is_whole = re.fullmatch(r"0|[1-9][0-9]{0,17}", text)
+        if name.endswith(("_mb", "_mib")) and not is_whole:
+            (place / name).fault(
+                f"{name}: {quoted(text)} is not a whole number; give megabytes, such as 2000"
+            )
+        resources[name] = int(text) if is_whole else text
+    return resources

@@ -1,0 +1,42 @@
+"""The files that a config names, and where their copies go in a result folder."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from study_lib._errors import StudyError, quoted, suggest
+
+
+def named_file(typed: str, folder: Path) -> Path:
+    # The second spelling is that of a config written on Windows.
+    for spelling in (typed, typed.replace("\\", "/")):
+        file = folder.absolute() / os.path.expanduser(spelling) if "\0" not in typed else folder
+        if os.path.isfile(file):
+            return file.parent.resolve() / file.name
+    neighbours = os.listdir(file.parent) if os.path.isdir(file.parent) else []
+    nearest = suggest(file.name, neighbours)
+    remedy = nearest if nearest.endswith("?") else "give its path from the config's folder"
+    raise StudyError(f"the file {quoted(typed)} does not exist (looked for {file}); {remedy}")
+
+
+def file_hash(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+class Attachments:
+    """Each folder of the user's maps to one in the results, so that a module finds those beside it."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, Path] = {}
+        self.hashes: dict[str, str] = {}
+        self._folders: dict[Path, str] = {}
+
+    def add(self, file: Path, folder: Path) -> str:
+        """The path of the copy, from the result folder."""
+        number = len(self._folders) + 1
+        copies = self._folders.setdefault(folder, "inputs" if number == 1 else f"inputs-{number}")
+        copy = f"{copies}/{file.relative_to(folder).as_posix()}"
+        if copy not in self.files:
+            self.files[copy], self.hashes[copy] = file, file_hash(file)
+        return copy
