@@ -21,4 +21,5 @@ def stored_curve(model_name, curve, **inputs):
     solved = solve_batch(model, columns, Verdicts(size), [curve])
     assert set(solved.columns["status"].tolist()) == {"ok"}
     points = solved.curves[curve]
-    return pd.DataFrame({"case": points.rows, **points.columns})
+    plain = {name: c.tolist() if isinstance(c, Labels) else c for name, c in points.columns.items()}
+    return pd.DataFrame({"case": points.rows, **plain})
