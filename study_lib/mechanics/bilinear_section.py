@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.mechanics.compiled import compiled, inlined
+from study_lib.mechanics.compiled import compiled, inlined, lean, vectorised
 from study_lib.mechanics.materials import perfectly_plastic, with_hardening
 
 Array: TypeAlias = NDArray[Any]
@@ -68,19 +68,17 @@ def layered_section(layers: int, modulus_ratio: float, yield_stress: float) -> S
 def respond(section: Section, slips: Array, near: State, force: float, moment: float) -> State:
     """The state reached in one step from `slips`, which stay as they are. `near` is a first guess."""
     if len(slips) == 2:
-        state = _flanges_respond(section, slips, force, moment)
-    else:
-        state = _layers_respond(section, slips, near, force, moment)
-    return state
+        return _flanges_respond(section, slips, force, moment)
+    return _layers_respond(section, slips, near, force, moment)
 
 
-@compiled
+@lean
 def commit(section: Section, slips: Array, state: State) -> None:
     for fibre in range(len(slips)):
         slips[fibre] = _slip(section, slips[fibre], state.strain + state.curvature * section.levels[fibre])
 
 
-@compiled
+@lean
 def read_edges(section: Section, slips: Array, state: State, edges: Any) -> None:
     """Fill a record of `EDGES`. The state need not have been committed."""
     concave, convex = state.strain + state.curvature, state.strain - state.curvature
@@ -112,7 +110,7 @@ def _strain_at(section: Section, slip: float, stress: float) -> tuple[float, flo
     return plastic + (stress - plastic) * compliance, compliance + slope * (1 - compliance)
 
 
-@compiled
+@lean
 def _layers_respond(section: Section, slips: Array, near: State, force: float, moment: float) -> State:
     """Newton's method. It can cycle, so after a few steps any that passes the least energy is halved."""
     strain, curvature = _extrapolate(section, near, force, moment)
@@ -120,7 +118,8 @@ def _layers_respond(section: Section, slips: Array, near: State, force: float, m
     for step in range(_MOST_STEPS):
         state = _integrate(section, slips, strain, curvature)
         extra_force, extra_moment = state.force - force, state.moment - moment
-        if abs(extra_force) + abs(extra_moment) <= _ROUNDING * (abs(strain) + abs(curvature) + force):
+        scale = abs(strain) + abs(curvature) + section.yield_stress
+        if abs(extra_force) + abs(extra_moment) <= _ROUNDING * scale:
             strain, curvature = _extrapolate(section, state, force, moment)
             return State(force, moment, strain, curvature, *state[4:])
         uphill = extra_force * strain_step + section.second_moment * extra_moment * curvature_step > 0
@@ -133,7 +132,7 @@ def _layers_respond(section: Section, slips: Array, near: State, force: float, m
     return State(force, moment, math.nan, math.nan, math.nan, math.nan, math.nan)
 
 
-@compiled
+@lean
 def _extrapolate(section: Section, state: State, force: float, moment: float) -> tuple[float, float]:
     more_force, more_moment = force - state.force, moment - state.moment
     strain_per_moment = section.second_moment * state.curvature_per_force
@@ -143,7 +142,7 @@ def _extrapolate(section: Section, state: State, force: float, moment: float) ->
     )
 
 
-@compiled
+@vectorised
 def _integrate(section: Section, slips: Array, strain: float, curvature: float) -> State:
     """The state that has these strains."""
     force = moment = axial = coupling = bending = 0.0

@@ -7,28 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study_lib.mechanics.shanley_links import first_yield
-from study_lib.models._columns import Floats, Labels, Mask
+from study_lib.models._columns import Mask
 from study_lib.models._declaration import Model
-from study_lib.models._hardening_bar import (
-    Buckling,
-    Deflected,
-    LoadPath,
-    ProbedBar,
-    bifurcation_load,
-    falls_at_once,
-    on_falling_branch,
-    regime_of,
-    two_flange_reduced_load,
-    yield_ratio_input,
-)
-from study_lib.models._quantities import Choice, Integer, Number
-from study_lib.models._section_phases import (
-    PHASES,
-    curvature_ratio_output,
-    modulus_ratio_input,
-    phase_of_edges,
-    section_input,
-)
+from study_lib.models._hardening_bar import Deflected, LoadPath, falls_at_once, on_falling_branch
+from study_lib.models._quantities import Choice, Number
+from study_lib.models._rod import END_DEFLECTION, Rod, RodBuckling, add_path, scheme_at_probe
+from study_lib.models._section_phases import PHASES, curvature_ratio_output, phase_of_edges
 
 model = Model(
     "plastic_rod",
@@ -37,60 +21,14 @@ model = Model(
     bilinear with kinematic hardening and has no residual stress. The bow is half a sine wave.""",
 )
 
-_END_DEFLECTION = 1000.0
-_KARMAN_REVERSE_YIELD = 2.0
-_PATH_DEFLECTIONS = np.append(0, np.geomspace(1e-3, _END_DEFLECTION, 241))
 _MESH = {
-    "intervals": {"two_flange": 200, "rectangle": 60},
-    "layers": {"two_flange": 0, "rectangle": 16},
-    "growth": {"two_flange": 0.04, "rectangle": 0.06},
+    "intervals": {"two_flange": 200, "rectangle": 40},
+    "layers": {"two_flange": 0, "rectangle": 32},
 }
 
 
-class _Member:
-    section = section_input()
-    modulus_ratio = modulus_ratio_input(0.02, 0.9)
-    yield_ratio = yield_ratio_input(0.02)
-
-
-@model.inputs
-class Rod(ProbedBar, _Member):
-    @property
-    def regime(self) -> Labels:
-        ratio, solid = self.modulus_ratio, self.section == "rectangle"
-        reduced_load = np.where(solid, 4 * ratio / (1 + np.sqrt(ratio)) ** 2, two_flange_reduced_load(ratio))
-        stable_bow = 4 / np.pi * np.where(solid, 1.5, 1) * (1 / ratio - 1) * self.yield_ratio
-        return regime_of(ratio, reduced_load, self.yield_ratio, self.core_bow_ratio, stable_bow)
-
-    @property
-    def bifurcation_load(self) -> Floats:
-        return bifurcation_load(self.modulus_ratio, self.yield_ratio, self.core_bow_ratio)
-
-    @property
-    def plateau_end(self) -> Floats:
-        """How far a straight bar bends while it is elastic."""
-        return np.maximum(self.yield_ratio - 1, 0)
-
-    @property
-    def is_the_papers(self) -> Mask:
-        return (self.section == "two_flange") & (self.core_bow_ratio == 0)
-
-
-@model.outputs
-class RodBuckling(Buckling):
-    scheme = Integer(
-        "the paper's number, 1 to 9, for the pattern of zones at the probe deflection; "
-        "null with a bow or a rectangle",
-        optional=True,
-    )
-    inner_zone_end = Number(
-        "the paper's a, at the probe deflection: how far from midspan, over the half length, "
-        "one flange alone is yielding in compression; null for `exact`",
-        optional=True,
-    )
-    reverse_zone_end = Number(
-        "the paper's b: the same for the zone that yields in tension too; null for `exact`", optional=True
-    )
+model.inputs(Rod)
+model.outputs(RodBuckling)
 
 
 @model.curve("path")
@@ -127,7 +65,7 @@ def uncovered(rod: Rod) -> Iterator[tuple[Mask, str]]:
     )
 
 
-@model.method(cost=2e-3)
+@model.method(cost=2.5e-3)
 def exact(rod: Rod) -> RodBuckling:
     """Follows the history of every fibre in every section, step by step, up to 1000 core radii."""
     from study_lib.mechanics.plastic_rod.path import follow_paths
@@ -149,14 +87,12 @@ def exact(rod: Rod) -> RodBuckling:
             found["deflection_at_probe"], rod.probe_load_ratio, rod.modulus_ratio, max_load, deflection_at_max
         ),
         # A probe on Kármán's corner, at exactly 2, must not fall beyond it by the search's tolerance.
-        scheme=_scheme(rod, reverse * (1 + 1e-6), found["concave_unloaded"] > 0),
+        scheme=scheme_at_probe(rod, reverse * (1 + 1e-6), found["concave_unloaded"] > 0),
     )
     probe_missed = np.isnan(found["load_at_probe"]) & ~np.isnan(rod.probe_core_deflection_ratio)
-    result.fail(
-        (found["reached"] < _END_DEFLECTION) | probe_missed, "no equilibrium was found along the path"
-    )
+    result.fail((found["reached"] < END_DEFLECTION) | probe_missed, "no equilibrium was found along the path")
     if rod.wants("path"):
-        _add_path(result, steps["deflection"], steps["load"])
+        add_path(result, steps["deflection"], steps["load"])
     if rod.wants("shape"):
         yield_stress = rod.yield_ratio[:, None]
         result.add_curve(
@@ -170,30 +106,20 @@ def exact(rod: Rod) -> RodBuckling:
     return result
 
 
-@model.method(cost=1e-5)
+@model.method(cost=7e-6)
 def closed_form(rod: Rod) -> RodBuckling:
     """The paper's schemes 1 to 4, in which no section unloads: for bars whose load does not rise."""
-    from study_lib.mechanics.plastic_rod.zones import LOAD, find_points
+    from study_lib.models._rod_formulas import falling_rod
 
-    result, karman = _join_zones(rod, rising=False), rod.regime == "karman"
-    max_load = rod.bifurcation_load
-    deflection_at_max = np.where(karman, _KARMAN_REVERSE_YIELD, rod.plateau_end)
-    probe = np.where(karman, np.nan, rod.probe_load_ratio)
-    fall = find_points(rod.modulus_ratio, rod.yield_ratio, LOAD, probe[:, None], rising=False)["deflection"]
-    result.columns |= {
-        "max_load_ratio": max_load,
-        "deflection_at_max": deflection_at_max,
-        "deflection_at_load": on_falling_branch(
-            fall[:, 0], probe, rod.modulus_ratio, max_load, deflection_at_max
-        ),
-    }
-    return result
+    return falling_rod(rod)
 
 
 @model.method(cost=5e-6)
 def pflueger(rod: Rod) -> RodBuckling:
     """Pflüger's rising branch, up to reverse yield: every section unloads from the stress at bifurcation."""
-    return _join_zones(rod, rising=True)
+    from study_lib.models._rod_formulas import join_zones
+
+    return join_zones(rod, rising=True)
 
 
 def _cases(rod: Rod) -> NDArray[Any]:
@@ -208,7 +134,7 @@ def _cases(rod: Rod) -> NDArray[Any]:
         "bow": rod.core_bow_ratio,
         "start_deflection": np.where(bowed, yield_deflection, rod.plateau_end),
         "start_load": np.where(bowed, yield_load, rod.bifurcation_load),
-        "end_deflection": _END_DEFLECTION,
+        "end_deflection": END_DEFLECTION,
         "probe_deflection": rod.probe_core_deflection_ratio,
         "probe_load": rod.probe_load_ratio,
     }
@@ -216,60 +142,3 @@ def _cases(rod: Rod) -> NDArray[Any]:
     for name, values in fields.items():
         cases[name] = values
     return cases
-
-
-def _join_zones(rod: Rod, *, rising: bool) -> RodBuckling:
-    """The outputs that `closed_form` and `pflueger` have in common."""
-    from study_lib.mechanics.plastic_rod.zones import REVERSE_YIELD, find_points
-
-    regime, probe = rod.regime, rod.probe_core_deflection_ratio[:, None]
-    corner = find_points(rod.modulus_ratio, rod.yield_ratio, REVERSE_YIELD, probe, rising=rising)[:, 0]
-    reverse = np.where(regime == "karman", _KARMAN_REVERSE_YIELD, corner["deflection"])
-    point = _zones_at(rod, probe, rising)[:, 0]
-    scheme = np.where(np.isnan(point["load"]), np.nan, _scheme(rod, reverse, np.False_))
-    result = RodBuckling(
-        regime=regime,
-        bifurcation_load_ratio=rod.bifurcation_load,
-        reverse_yield_deflection=reverse,
-        reverse_yield_load_ratio=np.where(regime == "karman", rod.yield_ratio, corner["load"]),
-        load_ratio=point["load"],
-        scheme=scheme,
-        inner_zone_end=np.where(scheme == 1, np.nan, point["inner_end"]),
-        reverse_zone_end=point["reverse_end"],
-    )
-    if rod.wants("path"):
-        after_plateau = np.minimum(rod.plateau_end[:, None] + _PATH_DEFLECTIONS, _END_DEFLECTION)
-        deflections = np.sort(np.column_stack([np.zeros(rod.size), after_plateau, reverse, probe]))
-        deflections[np.diff(deflections, prepend=-1) == 0] = np.nan
-        _add_path(result, deflections, _zones_at(rod, deflections, rising)["load"])
-    return result
-
-
-def _zones_at(rod: Rod, deflections: Floats, rising: bool) -> NDArray[Any]:
-    from study_lib.mechanics.plastic_rod.zones import DEFLECTION, find_points
-
-    karman = (rod.regime == "karman")[:, None]
-    sought = np.where(karman, np.nan, deflections)
-    points = find_points(rod.modulus_ratio, rod.yield_ratio, DEFLECTION, sought, rising=rising)
-    # At Kármán's load one zone fills the span, and the load stays where it is.
-    plateau = karman & (deflections <= _KARMAN_REVERSE_YIELD)
-    points["load"] = np.where(plateau, rod.yield_ratio[:, None], points["load"])
-    points["inner_end"][plateau] = 1
-    return points
-
-
-def _scheme(rod: Rod, reverse_deflection: Floats, concave_unloaded: Mask | np.bool_) -> Floats:
-    regime, probe = rod.regime, rod.probe_core_deflection_ratio
-    reversed_ = probe > reverse_deflection
-    rules = [
-        (np.isnan(probe) | ~rod.is_the_papers, np.nan),
-        ((regime == "euler") & (probe <= rod.plateau_end + 1e-12), 1),
-        (falls_at_once(regime), np.where(reversed_, np.where(concave_unloaded, 9, 3), 2)),
-        (regime == "karman", 4 + reversed_),
-        (probe == 0, 6),
-    ]
-    return np.select([cases for cases, _ in rules], [scheme for _, scheme in rules], 7 + reversed_)
-
-
-def _add_path(result: RodBuckling, deflections: Floats, loads: Floats) -> None:
-    result.add_curve("path", core_deflection_ratio=deflections, load_ratio=loads, keep=~np.isnan(loads))

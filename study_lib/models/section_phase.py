@@ -88,7 +88,7 @@ def uncovered(loading: Loading) -> Iterator[tuple[Mask, str]]:
     )
 
 
-@model.method(cost=1e-4)
+@model.method(cost=6e-5)
 def exact(loading: Loading) -> Response:
     """Follows each fibre's history: by formula for two flanges, step by step for a rectangle."""
     return _respond(loading, remember=True)
@@ -100,7 +100,7 @@ def closed_form(loading: Loading) -> Response:
     return _respond(loading, remember=True)
 
 
-@model.method(cost=5e-6)
+@model.method(cost=3e-6)
 def no_unloading(loading: Loading) -> Response:
     """A material with no memory, as in (1.1) and (1.2): the preload leaves no trace."""
     return _respond(loading, remember=False)

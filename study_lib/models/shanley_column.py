@@ -88,7 +88,7 @@ def uncovered(bar: Links) -> Iterator[tuple[Mask, str]]:
     )
 
 
-@model.method(cost=1e-6)
+@model.method(cost=1.5e-6)
 def exact(bar: Links) -> LinkBuckling:
     """The whole path in closed form, with a bow, or with precompression under kinematic hardening."""
     # Unloading to zero from beyond twice the yield stress yields the flanges in tension, and undoes the rest.
@@ -99,14 +99,14 @@ def exact(bar: Links) -> LinkBuckling:
     return _buckle(bar, bar.yield_ratio, limit, np.zeros(bar.size, bool))
 
 
-@model.method(cost=1e-6)
+@model.method(cost=1.5e-6)
 def closed_form(bar: Links) -> LinkBuckling:
     """The paper's (2.1), corrected; precompression raises the yield stress in tension as well."""
     limit = np.maximum(bar.yield_ratio, bar.precompression)
     return _buckle(bar, limit, limit, np.zeros(bar.size, bool))
 
 
-@model.method(cost=1e-6)
+@model.method(cost=1.5e-6)
 def as_printed(bar: Links) -> LinkBuckling:
     """As `closed_form`, but with the misprinted equation for reverse yield on Shanley's branch."""
     limit = np.maximum(bar.yield_ratio, bar.precompression)

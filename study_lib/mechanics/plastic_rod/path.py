@@ -8,15 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.bilinear_section import EDGES, Array, layered_section, read_edges
-from study_lib.mechanics.compiled import compiled, kernel
+from study_lib.mechanics.bilinear_section import Array, layered_section
+from study_lib.mechanics.compiled import compiled, kernel, lean
+from study_lib.mechanics.plastic_rod.records import (
+    MOST_POINTS,
+    Paths,
+    blank_paths,
+    concave_edge_has_unloaded,
+    early_load,
+    record_early_steps,
+    record_probe,
+    record_step,
+)
 from study_lib.mechanics.plastic_rod.shooting import (
     Point,
     Rod,
     balance,
     bend_as_cosine,
     commit_trial,
-    state_at,
     unloaded_rod,
 )
 from study_lib.mechanics.roots import find_maximum, find_root
@@ -25,7 +34,6 @@ CASE = np.dtype(
     [
         ("intervals", "i8"),
         ("layers", "i8"),
-        ("growth", "f8"),
         ("modulus_ratio", "f8"),
         ("yield_stress", "f8"),
         ("bow", "f8"),
@@ -36,51 +44,22 @@ CASE = np.dtype(
         ("probe_load", "f8"),
     ]
 )
-"""Up to the start the rod is elastic or straight. `growth` sizes a step by the way already gone."""
+"""Up to the start the rod is elastic or straight."""
 
-_RESULT_FIELDS = (
-    "reached",
-    "max_load",
-    "deflection_at_max",
-    "reverse_deflection",
-    "reverse_load",
-    "load_at_probe",
-    "deflection_at_probe",
-    "concave_unloaded",
-)
-_RESULT = np.dtype([(name, "f8") for name in _RESULT_FIELDS])
-_STEP = np.dtype([("deflection", "f8"), ("load", "f8")])
-_NODE = np.dtype([("position", "f8"), ("deflection", "f8"), ("curvature", "f8"), *EDGES.descr])
-
-_ELASTIC_POINTS = 24
-_MOST_POINTS = 640
-_TAIL_GROWTH = 0.1
+_FINE_GROWTH, _GROWTH, _TAIL_GROWTH = 0.015, 0.07, 0.15
+"""Steps, as shares of the deflection since the start."""
 _LEVEL = 1e-9
 """A path with less slope than this neither rises nor falls."""
-
-
-class Paths(NamedTuple):
-    """Records, with NaN where there is nothing to say."""
-
-    results: Array
-    steps: Array
-    shapes: Array
-    """At the probe deflection."""
 
 
 class _Step(NamedTuple):
     rod: Rod
     last: Point
-    probe_load: float
 
 
 def follow_paths(cases: Array, *, steps: bool, shapes: bool) -> Paths:
-    """Solve records of `CASE`. Steps or shapes that are not wanted share one row of scratch."""
-    paths = Paths(
-        np.full(len(cases), np.nan, _RESULT),
-        np.full((len(cases) if steps else 1, _MOST_POINTS), np.nan, _STEP),
-        np.full((len(cases) if shapes else 1, cases["intervals"].max() + 1), np.nan, _NODE),
-    )
+    """Solve records of `CASE`, keeping their `steps` and `shapes` if wanted."""
+    paths = blank_paths(len(cases), cases["intervals"].max() + 1, steps=steps, shapes=shapes)
     plastic_rod_path(cases, *paths)
     return paths
 
@@ -97,37 +76,35 @@ def _follow(case: Any, result: Any, steps: Array, shape: Array) -> None:
     rod = unloaded_rod(section, case.bow, case.intervals)
     result.concave_unloaded = 0.0
     if case.probe_deflection <= case.start_deflection:
-        probe = bend_as_cosine(rod, case.probe_deflection, _early_load(case, case.probe_deflection))
-        _record_probe(rod, probe, result, shape)
-    count = _record_early_steps(case, steps)
+        probe = bend_as_cosine(rod, case.probe_deflection, early_load(case, case.probe_deflection))
+        record_probe(rod, probe, result, shape)
+    count = record_early_steps(case, steps)
     last = bend_as_cosine(rod, case.start_deflection, case.start_load)
     commit_trial(rod)
     result.max_load, result.deflection_at_max = last.load, last.deflection
 
-    while last.deflection < case.end_deflection and count < _MOST_POINTS - 1:
-        step = _Step(rod, last, case.probe_load)
+    while last.deflection < case.end_deflection and count < MOST_POINTS - 1:
+        step = _Step(rod, last)
         point = _advance(step, case, result)
         if math.isnan(point.load):
             break
-        if last.deflection < case.probe_deflection < point.deflection:
-            probe = balance(rod, last, case.probe_deflection)
-            _record_probe(rod, probe, result, shape)
-            count = _record_step(steps, count, probe.deflection, probe.load)
+        if last.deflection < case.probe_deflection <= point.deflection:
+            record_probe(rod, balance(rod, last, case.probe_deflection), result, shape)
             balance(rod, last, point.deflection)
-        elif case.probe_deflection == point.deflection:
-            _record_probe(rod, point, result, shape)
-        _seek_probe_load(step, point, result)
-        if point.deflection < case.probe_deflection and _concave_edge_has_unloaded(rod):
+            if case.probe_deflection < point.deflection:
+                count = record_step(steps, count, case.probe_deflection, result.load_at_probe)
+        _seek_probe_load(step, point, case.probe_load, result)
+        if point.deflection < case.probe_deflection and concave_edge_has_unloaded(rod):
             result.concave_unloaded = 1.0
         if point.load > result.max_load:
             result.max_load, result.deflection_at_max = point.load, point.deflection
         commit_trial(rod)
-        count = _record_step(steps, count, point.deflection, point.load)
+        count = record_step(steps, count, point.deflection, point.load)
         last = point
     result.reached = last.deflection
 
 
-@compiled
+@lean
 def _advance(step: _Step, case: Any, result: Any) -> Point:
     """The next point, left as the rod's trial state: a whole step on, or reverse yield or a peak before."""
     rod, last = step.rod, step.last
@@ -135,103 +112,58 @@ def _advance(step: _Step, case: Any, result: Any) -> Point:
     point = balance(rod, last, min(last.deflection + length, case.end_deflection))
     reverses = math.isnan(result.reverse_deflection) and point.reserve <= 0
     if reverses:
-        point = balance(rod, last, _root(step, point.deflection, True))
+        point = balance(rod, last, _root(step, point.deflection, math.nan))
     rising = last.slope > _LEVEL or (case.bow > 0 and last.deflection == case.start_deflection)
     if rising and point.slope < -_LEVEL:
         place, load = find_maximum(_load_at, step, last.deflection, point.deflection, 1e-3 * length)
         if load > max(last.load, point.load):
             peak = balance(rod, last, place)
-            return Point(place, load, 0.0, peak.reserve)
+            return Point(place, load, 0.0, 0.0, peak.reserve)
         balance(rod, last, point.deflection)
     if reverses:
         result.reverse_deflection, result.reverse_load = point.deflection, point.load
     return point
 
 
-@compiled
+@lean
 def _step_length(case: Any, deflection: float, reverse_deflection: float) -> float:
     """Only a fibre that turns back inside a step makes an error, and few do far beyond reverse yield."""
-    growth = max(case.growth, _TAIL_GROWTH) if deflection > 4 * reverse_deflection else case.growth
+    growth = _GROWTH
+    if deflection > 4 * reverse_deflection:
+        growth = _TAIL_GROWTH
+    elif deflection < 1.4 * reverse_deflection and case.layers == 0:
+        # A concave flange starts to unload here if at all, and that decides the scheme.
+        growth = _FINE_GROWTH
     usual = growth * (deflection - 0.95 * case.start_deflection + 0.02)
     # A slightly bowed bar can peak at a deflection as small as its bow.
     return min(usual, (deflection + (1e-8 if case.bow > 0 else 1e-3)) / 4)
 
 
-@compiled
-def _seek_probe_load(step: _Step, point: Point, result: Any) -> None:
+@lean
+def _seek_probe_load(step: _Step, point: Point, probe_load: float, result: Any) -> None:
     """Keep the last fall through the probe load, and leave `point` as the trial state."""
-    if point.load > step.probe_load:
+    if point.load > probe_load:
         result.deflection_at_probe = math.nan
-    elif step.last.load > step.probe_load:
-        result.deflection_at_probe = _root(step, point.deflection, False)
+    elif step.last.load > probe_load:
+        result.deflection_at_probe = _root(step, point.deflection, probe_load)
         balance(step.rod, step.last, point.deflection)
 
 
-@compiled
-def _root(step: _Step, far: float, of_reserve: bool) -> float:
-    """The deflection, within a step, at which the reserve is spent or else the probe load is met."""
+@lean
+def _root(step: _Step, far: float, load: float) -> float:
+    """The deflection, within a step, at which the path meets a load or, given NaN, reverse yield."""
     near = step.last.deflection
     tolerance = 1e-6 * (far - near)
-    return max(find_root(_miss_at, (step, of_reserve), near, far, tolerance), near + tolerance)
+    return max(find_root(_miss_at, (step, load), near, far, tolerance), near + tolerance)
 
 
-@compiled
-def _miss_at(deflection: float, search: tuple[_Step, bool]) -> float:
-    step, of_reserve = search
+@lean
+def _miss_at(deflection: float, search: tuple[_Step, float]) -> float:
+    step, load = search
     point = balance(step.rod, step.last, deflection)
-    return point.reserve if of_reserve else point.load - step.probe_load
+    return point.reserve if math.isnan(load) else point.load - load
 
 
-@compiled
+@lean
 def _load_at(deflection: float, step: _Step) -> float:
     return balance(step.rod, step.last, deflection).load
-
-
-@compiled
-def _concave_edge_has_unloaded(rod: Rod) -> bool:
-    """Anywhere in the trial state. An edge that has merely touched yield does not count."""
-    for node in range(len(rod.cosine)):
-        state, slip = state_at(rod.trial, node), rod.slips[node, -1]
-        if slip > 1e-9 and state.strain + state.curvature - slip < rod.section.yield_stress * (1 - 1e-6):
-            return True
-    return False
-
-
-@compiled
-def _early_load(case: Any, deflection: float) -> float:
-    return deflection / (deflection + case.bow) if case.bow > 0 else case.start_load
-
-
-@compiled
-def _record_early_steps(case: Any, steps: Array) -> int:
-    """The path up to its start, closer together where a bowed bar's load climbs fast."""
-    count = _record_step(steps, np.int64(0), 0.0, _early_load(case, 0.0))
-    for point in range(1, _ELASTIC_POINTS + 1):
-        last = steps[count - 1].deflection
-        deflection = case.start_deflection * (point / _ELASTIC_POINTS) ** 3
-        if last < case.probe_deflection < deflection:
-            count = _record_step(
-                steps, count, case.probe_deflection, _early_load(case, case.probe_deflection)
-            )
-        if last < deflection:
-            count = _record_step(steps, count, deflection, _early_load(case, deflection))
-    return count
-
-
-@compiled
-def _record_step(steps: Array, count: int, deflection: float, load: float) -> int:
-    steps[count].deflection, steps[count].load = deflection, load
-    return count + 1
-
-
-@compiled
-def _record_probe(rod: Rod, probe: Point, result: Any, shape: Array) -> None:
-    result.load_at_probe = probe.load
-    if _concave_edge_has_unloaded(rod):
-        result.concave_unloaded = 1.0
-    intervals = len(rod.cosine) - 1
-    for node in range(intervals + 1):
-        state, record = state_at(rod.trial, node), shape[node]
-        record.position = (1 + node / intervals) / 2
-        record.deflection, record.curvature = rod.deflections[node], state.curvature
-        read_edges(rod.section, rod.slips[node], state, record)
