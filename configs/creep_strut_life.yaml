@@ -1,0 +1,50 @@
+title: How long a hot strut lasts
+description: |
+  **How slender, and how bowed, may a hot strut be if it must last 10,000 hours?**
+
+  The strut is a pinned round bar at 50 MPa, of a made-up alloy that creeps by 0.03 % in 10,000 hours at that
+  stress. With a bow of 0.1 radii of gyration, the slenderness may be 102. A bow ten times smaller raises that
+  only to 123, and one ten times larger cuts it to 38. Above a slenderness of 178 the strut buckles as soon as
+  it is loaded.
+
+  These times are on the long side, because each section is taken to be in steady creep from the start.
+
+x-strut: &strut
+  section: circle
+  supports: pinned_pinned
+  creep_exponent: 5
+  creep_coefficient: 1e-16
+  stress: 50 MPa
+  elastic_modulus: 160 GPa
+
+sweeps:
+  struts:
+    model: creep_buckling
+    fixed: *strut
+    grid:
+      slenderness: {from: 20, to: 200, step: 2.5}
+      gyration_bow_ratio: {from: 0.01, to: 3, count: 49, scale: log}
+    refine: {by: regime, axes: [slenderness, gyration_bow_ratio], levels: 2}
+  limits:
+    model: creep_buckling
+    fixed: *strut
+    grid:
+      gyration_bow_ratio: [0.01, 0.03, 0.1, 0.3, 1]
+      life: [1000, 10000, 100000]
+    solve: {for: slenderness, target: {critical_time: life}, between: [5, 200]}
+
+reports:
+  - kind: regime_map
+    name: life
+    title: How the strut starts out, and its critical time in hours
+    sweep: struts
+    x: slenderness
+    y: gyration_bow_ratio
+    contours: {name: critical_time, scale: log, levels: [10, 100, 1000, 10000, 100000]}
+  - kind: comparison
+    name: greatest_slenderness
+    title: Greatest slenderness for a life of 1,000, 10,000 and 100,000 hours
+    sweep: limits
+    rows: gyration_bow_ratio
+    across: life
+    value: slenderness
