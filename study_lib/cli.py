@@ -86,9 +86,8 @@ def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path
     (study,) = read_studies([config], out)
     for notice in study.notices:
         warn(notice)
-    say(
-        f"{config} is valid: {counted(len(study.sweeps), 'sweep')}, {counted(len(study.presentation.reports), 'report')}"
-    )
+    reports = counted(len(study.presentation.reports), "report")
+    say(f"{config} is valid: {counted(len(study.sweeps), 'sweep')}, {reports}")
     stored = Stored.read(out / study.name)
     for sweep in study.sweeps.values():
         say_preview(sweep, preview(sweep, stored))

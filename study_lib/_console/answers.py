@@ -42,9 +42,8 @@ def say_model(model: Model) -> None:
 
 def say_preview(sweep: "Sweep", preview: "Preview") -> None:
     refined = f", and {counted(sweep.refinement.levels, 'level')} of refine" if sweep.refinement else ""
-    say(
-        f"\n{sweep.name} ({sweep.outline.model}): {counted(preview.cases, 'case')}{refined}; {preview.stored:,} stored"
-    )
+    size = f"{counted(preview.cases, 'case')}{refined}; {preview.stored:,} stored"
+    say(f"\n{sweep.name} ({sweep.outline.model}): {size}")
     units = {name: sweep.outline.fields[name].unit for name in preview.first}
     heads = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
     cases = [[shown(value) for value in case] for case in zip(*preview.first.values(), strict=True)]
@@ -60,9 +59,8 @@ def say_verification(verification: "Verification") -> None:
     for found in verification.comparisons:
         where = f" ({found.where})" if found.difference else ""
         code = "; the model's code has changed since" if found.code_changed else ""
-        say(
-            f"{found.sweep}: {counted(found.cases, 'case')} solved again, largest difference {found.difference:.2g}{where}{code}"
-        )
+        difference = f"largest difference {found.difference:.2g}{where}{code}"
+        say(f"{found.sweep}: {counted(found.cases, 'case')} solved again, {difference}")
     say(
         f"Verified, to a relative tolerance of {verification.tolerance:g}."
         if verification.passed

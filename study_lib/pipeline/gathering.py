@@ -42,7 +42,7 @@ class Sorter:
     """Takes rows in any order, and gives them back by row number; those of one number keep their order."""
 
     def __init__(self, scratch: Path, rows_a_chunk: int) -> None:
-        self._file = SpooledTemporaryFile(_SCRATCH_IN_MEMORY, dir=scratch)  # noqa: SIM115 (closed by `chunks`)
+        self._file = SpooledTemporaryFile(_SCRATCH_IN_MEMORY, dir=str(scratch))  # noqa: SIM115 (closed by `chunks`)
         self._rows_a_chunk = rows_a_chunk
         self._offsets: dict[int, list[int]] = defaultdict(list)
 

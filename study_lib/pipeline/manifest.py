@@ -84,8 +84,8 @@ def read_manifest(folder: Path) -> Manifest | None:
         raise StudyError(f"{file}:1: this is not a manifest of strutlab's; move it, or use another folder")
     if version and version > FORMAT_VERSION:
         raise StudyError(
-            f"{file}:1: these results have format version {version}, newer than the {FORMAT_VERSION} that this "
-            "strutlab reads; upgrade strutlab, or use another folder"
+            f"{file}:1: these results have format version {version}, newer than the {FORMAT_VERSION} that "
+            "this strutlab reads; upgrade strutlab, or use another folder"
         )
     try:
         return Manifest(

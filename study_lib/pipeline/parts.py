@@ -17,7 +17,7 @@ from study_lib.study.identity import Ids
 
 
 class PartWriter(ExitStack):
-    """A part is a Parquet file of rows and one for each curve. The rows appear last, and vouch for the rest."""
+    """A part is a Parquet file of rows and one for each curve. The rows appear last."""
 
     def __init__(self, folder: Path, fingerprint: str, seconds_between_saves: float) -> None:
         super().__init__()

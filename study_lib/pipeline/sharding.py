@@ -59,7 +59,7 @@ def shards_by_round(sweep: Sweep, cost: float, machine: Machine, most_jobs: int)
 
 
 def share_of(shard: int, shards: int, cases: int) -> Integers:
-    """Which of a round's unsolved cases a shard takes: blocks from all over, since cost varies along an axis."""
+    """The unsolved cases that a shard takes: blocks from all over, since cost varies along an axis."""
     block = max(1, cases // (shards * _BLOCKS_A_SHARD))
     shuffled = np.argsort(scramble(np.arange(math.ceil(cases / block), dtype=np.uint64)))
     positions = (np.sort(shuffled[shard::shards])[:, None] * block + np.arange(block)).ravel()

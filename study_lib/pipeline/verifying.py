@@ -102,7 +102,8 @@ def _compare(sweep: Sweep, record: SweepRecord, file: Path) -> Comparison:
 
 def _stored_rows(file: Path, ids: Ids, names: list[str]) -> dict[int, dict[str, Scalar]]:
     """By position among the ids."""
-    index, found = CaseIndex(ids), {}
+    index = CaseIndex(ids)
+    found: dict[int, dict[str, Scalar]] = {}
     for stored_ids, columns in read_batches(file, names):
         which, rows = index.all_rows(stored_ids)
         found |= zip(rows.tolist(), _as_dicts({name: columns[name][which] for name in names}), strict=True)

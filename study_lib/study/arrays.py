@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Column, Labels, column_of, take
+from study_lib.models._columns import Column, column_of, take
 from study_lib.models._quantities import Quantity
 from study_lib.study.units import QuantityError, conversion_factor, round_significant
 from study_lib.study.values import read_value
@@ -45,6 +45,7 @@ def _read(quantity: Quantity[Any], values: Any) -> tuple[Column, tuple[int, ...]
         # numpy would drop the unit of a pint quantity without a word.
         factor = conversion_factor(f"{values.units:C}".replace("dimensionless", ""), quantity.unit)
         values = round_significant(np.asarray(values.magnitude) * factor)
+    flat: Any
     if isinstance(values, pd.Series) and not pd.api.types.is_numeric_dtype(values):
         flat, shape = values, values.shape
     else:
@@ -61,16 +62,12 @@ def _read(quantity: Quantity[Any], values: Any) -> tuple[Column, tuple[int, ...]
 
 
 def _distinct(values: Any) -> tuple[NDArray[Any], list[Any]]:
-    if isinstance(values, np.ndarray) and values.dtype.kind == "U":
+    if isinstance(values, np.ndarray) and values.dtype.kind == "U" and len(values):
         # Comparing with the few words of a choice is far faster than making a Python string of each.
         words = np.unique(values[:256]).tolist()[:16]
-        labels = (
-            Labels(np.select([values == word for word in words], list(range(len(words))), -1), words)
-            if words
-            else None
-        )
-        if labels is not None and labels.codes.min() >= 0:
-            return labels.codes, words
+        matches = np.select([values == word for word in words], list(range(len(words))), -1)
+        if matches.min() >= 0:
+            return matches, words
     codes, distinct = pd.factorize(values)
     return codes, list(distinct)
 

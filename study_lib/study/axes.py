@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from study_lib.models._columns import Column, Floats, Integers, Labels, take
 from study_lib.study.units import round_significant
@@ -26,7 +27,7 @@ class Listed:
 
 @dataclass(frozen=True)
 class Spaced:
-    """Evenly spaced between two decimals, with no noise in the values: a third of the way from 0 to 0.3 is 0.1."""
+    """Evenly spaced between two decimals, free of noise: a third of the way from 0 to 0.3 is 0.1."""
 
     first: Fraction
     last: Fraction
@@ -39,11 +40,12 @@ class Spaced:
         # Over a common denominator the sums are whole, and so exact even where they pass through zero.
         denominator = math.lcm(self.first.denominator, self.last.denominator)
         first, last = (np.longdouble(int(end * denominator)) for end in (self.first, self.last))
-        intervals = max(self.count - 1, 1)
+        steps, intervals = index.astype(np.longdouble), max(self.count - 1, 1)
+        values: NDArray[Any]
         if self.log:
-            values = first * (last / first) ** (index.astype(np.longdouble) / intervals)
+            values = first * (last / first) ** (steps / intervals)
         else:
-            values = (first * (intervals - index) + last * index) / intervals
+            values = (first * (intervals - steps) + last * steps) / intervals
         return round_significant((values / np.longdouble(denominator)).astype(np.float64))
 
 

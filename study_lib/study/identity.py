@@ -27,11 +27,11 @@ def hash_text(text: str) -> np.uint64:
 
 def scramble(bits: Ids) -> Ids:
     """The finaliser of SplitMix64: each bit of the result depends on every bit given."""
-    bits = bits ^ (bits >> 30)
+    bits = bits ^ (bits >> np.uint64(30))
     bits *= np.uint64(0xBF58476D1CE4E5B9)
-    bits ^= bits >> 27
+    bits ^= bits >> np.uint64(27)
     bits *= np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> 31
+    bits ^= bits >> np.uint64(31)
     return bits
 
 

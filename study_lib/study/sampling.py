@@ -44,10 +44,10 @@ class LatinHypercube:
         """A Feistel network permutes all numbers of a bit length; `at` repeats it until one is in range."""
         half = max(2, (self.count.bit_length() + 1) // 2)
         mask = np.uint64(2**half - 1)
-        left, right = index >> half, index & mask
+        left, right = index >> np.uint64(half), index & mask
         for turn in range(1, 9):
             left, right = right, left ^ (_hashed(right | np.uint64(turn << 32), self.key) & mask)
-        return (left << half) | right
+        return (left << np.uint64(half)) | right
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class Saltelli:
 
 @dataclass(frozen=True)
 class Distribution:
-    """Uniform between `low` and `high`, or, given `sd`, normal and cut off there; with `log`, of the logarithm."""
+    """Uniform from `low` to `high`, or with `sd` normal and cut off there. With `log`, its logarithm is."""
 
     low: float
     high: float

@@ -50,6 +50,10 @@ class Search:
     dependents: tuple[Formula, ...]
     """The derived names that change with the one sought."""
 
+    @property
+    def moving(self) -> set[str]:
+        return {self.sought, *(formula.name for formula in self.dependents)}
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -138,7 +142,7 @@ class Sweep:
         if cases.problems is not None:
             identity["(problem)"] = cases.problems
         if self.search:
-            for name in (self.search.sought, *(formula.name for formula in self.search.dependents)):
+            for name in self.search.moving:
                 identity.pop(name, None)
             identity |= self._question(self.search, cases)
         defaults = {name: quantity.default for name, quantity in model.input_quantities.items()}
@@ -151,12 +155,13 @@ class Sweep:
             f"(solve) {search.sought} {part}": expression.evaluate(cases.columns, cases.size)
             for part, expression in parts.items()
         }
-        moving = {search.sought, *(formula.name for formula in search.dependents)}
         for formula in search.dependents:
             question[f"(rule) {formula.name}"] = constant(
                 f"{formula.factor} {formula.expression.text}", cases.size
             )
-            question |= {f"(uses) {name}": cases.columns[name] for name in formula.expression.names - moving}
+            question |= {
+                f"(uses) {name}": cases.columns[name] for name in formula.expression.names - search.moving
+            }
         return question
 
     def _with(self, formulas: Sequence[Formula], cases: Cases) -> Cases:

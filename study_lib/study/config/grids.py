@@ -34,7 +34,7 @@ def read_zip(zipped: Mapping[str, Given], names: Names, place: Place) -> list[Ax
     for name in sizes if len(place.document.faults) == faults_before else ():
         if sizes[name] != size:
             (place / name).fault(
-                f"{name} has {sizes[name]:,} values and {first} has {size:,}; the lists of a zip need one length"
+                f"{name} has {sizes[name]:,} values and {first} has {size:,}; give a zip lists of one length"
             )
     return [Axis(size, {name: series for name, (_, series) in read.items()})]
 

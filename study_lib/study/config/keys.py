@@ -119,7 +119,7 @@ class SampleKeys(Keys):
 
 class FormulaKeys(Keys):
     value: Value = Field(description="An expression.")
-    unit: str = Field("", description="The unit that it yields.")
+    unit: str = Field(default="", description="The unit that it yields.")
 
 
 Formula = Annotated[

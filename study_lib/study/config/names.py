@@ -43,8 +43,8 @@ class Names:
         elif name in self.places:
             first, second = sorted([self.places[name], place], key=lambda place: place.line)
             second.fault(
-                f"{quoted(name)} is set in two places, in '{second.path[2]}' here and in '{first.path[2]}' on "
-                f"line {first.line}; keep one of them"
+                f"{quoted(name)} is set in two places, in '{second.path[2]}' here and in '{first.path[2]}' "
+                f"on line {first.line}; keep one of them"
             )
         else:
             self.places[name] = place

@@ -128,7 +128,9 @@ def _self_contained(
     document: Document, name: str, sweeps: Mapping[str, Sweep]
 ) -> tuple[dict[str, Any], Attachments]:
     """The config as it is stored with its results, naming copies of its files."""
-    tree = {"name": name} | {key: value for key, value in document.tree.items() if key != "name"}
+    tree: dict[str, Any] = {"name": name} | {
+        key: value for key, value in document.tree.items() if key != "name"
+    }
     attachments = Attachments()
     for sweep in sweeps.values():
         if own := sweep.own_model:

@@ -71,17 +71,18 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
     before = Scope(names)
     derived = before.formulas(keys.derived, place / "derived")
     exclude = before.conditions(keys.exclude, place / "exclude")
-    search = keys.solve and read_search(keys.solve, model, derived, before, place / "solve")
-    for index, condition in enumerate(exclude if search else ()):
-        if search and condition.names & {search.sought, *(formula.name for formula in search.dependents)}:
+    search = read_search(keys.solve, model, derived, before, place / "solve") if keys.solve else None
+    for index, condition in enumerate(exclude):
+        if search and condition.names & search.moving:
             (place / "exclude" / index).fault(
-                f"exclude comes before {search.sought} is solved for; use other names"
+                f"exclude comes before {search.sought} is found; use other names"
             )
     computed = _computed(keys, model, names, place / "computed")
     fields = result_fields(model, names.users_fields) | names.fields
     refinement = (
         _refinement(keys, axes, fields, own_model is not None, names, place) if size <= MOST_CASES else None
     )
+    sample = keys.sample
     outline = Outline(
         model=model.name,
         fields=fields,
@@ -90,7 +91,7 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
         grid=tuple(name for name in varying if name in keys.grid),
         open_ended=own_model is not None,
         curves=_curves(keys.curves, model, place / "curves"),
-        sample=keys.sample and SampleDesign(keys.sample.method, keys.sample.count, tuple(keys.sample.inputs)),
+        sample=SampleDesign(sample.method, sample.count, tuple(sample.inputs)) if sample else None,
         refined=tuple(keys.refine.axes) if keys.refine else (),
     )
     return Sweep(

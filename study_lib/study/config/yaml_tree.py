@@ -172,9 +172,9 @@ def _line(event: Any) -> int:
 def _joined_by_comma(first: Any, second: Any) -> bool:
     """Whether two scalars are digits with a bare comma between them, as in 1,5."""
     return (
-        isinstance(first, yaml.ScalarEvent)
+        second.start_mark.index == first.end_mark.index + 1
+        and isinstance(first, yaml.ScalarEvent)
         and isinstance(second, yaml.ScalarEvent)
-        and second.start_mark.index == first.end_mark.index + 1
         and not first.style
         and not second.style
         and bool(re.fullmatch(r"[-+]?[0-9]+", first.value) and re.match(r"[0-9]", second.value))

@@ -31,14 +31,15 @@ class Worker:
             pass_fds=[theirs.fileno()],
         )
         theirs.close()
-        late = (
+        late: Outcome = (
             "failed",
             f"loading {file.name} took over {_LONGEST_LOADING} s; move its work into the function",
         )
-        status, self.parameters = self.receive(_LONGEST_LOADING) or late
+        status, answer = self.receive(_LONGEST_LOADING) or late
         if status != "ok":
             self.stop()
-            raise StudyError(self.parameters)
+            raise StudyError(answer)
+        self.parameters: list[tuple[str, str, bool, Any]] = answer
 
     @property
     def alive(self) -> bool:

@@ -89,9 +89,10 @@ def outcome(call: Callable[[], Any]) -> Outcome:
     for name, value in returned.items():
         value = value.item() if getattr(value, "shape", None) == () else value
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
-            value = (
-                float(value) if not abs(value) > sys.float_info.max else math.inf if value > 0 else -math.inf
-            )
+            try:
+                value = float(value)
+            except OverflowError:
+                return "failed", f"the output {name} is too large for a float"
             if math.isnan(value):
                 return "failed", f"the output {name} is NaN"
         elif not isinstance(value, str | bool | None):

@@ -1,0 +1,91 @@
+"""A folder in which a test writes and runs studies."""
+
+import json
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+import study_lib
+from study_lib import jobs
+from study_lib.pipeline.events import Listener
+from study_lib.pipeline.preparing import read_studies
+from study_lib.pipeline.running import Options, run_study
+
+ROOT = Path(__file__).parents[1]
+STRUTLAB = str(Path(sys.executable).with_name("strutlab"))
+
+
+def run_jobs_here(attempt, *_):
+    """The Snakefile's jobs in order, without the seconds that Snakemake takes to start."""
+    for number, sweep in enumerate(attempt.sweeps):
+        for level, shards in enumerate(sweep.shards):
+            jobs.plan(attempt, number, level)
+            attempt.shard(number, level, 0).parent.mkdir()
+            for shard in range(shards):
+                jobs.solve(attempt, number, level, shard)
+        if sweep.shards:
+            jobs.merge(attempt, number)
+    for number in range(attempt.reports or 0):
+        jobs.report(attempt, number)
+    jobs.publish(attempt)
+
+
+class Lab:
+    def __init__(self, folder):
+        self.folder = folder
+        self.config = folder / "study.yaml"
+        self.out = folder / "results"
+        self.results = self.out / "study"
+
+    def write(self, text, name="study.yaml"):
+        file = self.folder / name
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+        return file
+
+    def write_sweep(self, keys, model="design_code"):
+        """A study of one sweep, `a`, whose keys begin on line 4."""
+        body = textwrap.indent(textwrap.dedent(keys).strip("\n"), "    ")
+        return self.write(f"sweeps:\n  a:\n    model: {model}\n{body}\n")
+
+    def study(self, *settings):
+        return read_studies([self.config], self.out, settings)[0]
+
+    def faults(self, *settings):
+        with pytest.raises(study_lib.StudyError) as raised:
+            self.study(*settings)
+        return str(raised.value).replace(f"{self.config}:", "").splitlines()
+
+    def run(self, *settings, report=False, cores=1, force=False):
+        study = self.study(*settings)
+        options = Options(cores=cores, report=report, force=force)
+        with mock.patch("study_lib.pipeline.running.run_snakemake", run_jobs_here):
+            return run_study(study, self.out / study.name, options, Listener())
+
+    def sweep(self, keys, model="design_code", **options):
+        self.write_sweep(keys, model)
+        self.run(**options)
+        return self.rows()
+
+    def rows(self, sweep="a"):
+        return study_lib.load(self.results, sweep)
+
+    def counts(self, sweep="a"):
+        record = json.loads((self.results / "manifest.json").read_text())["sweeps"][sweep]
+        return record["solved"], record["reused"]
+
+    def command(self, *arguments, program=STRUTLAB, env=None, **options):
+        return subprocess.run(
+            [program, *map(str, arguments)],
+            cwd=self.folder,
+            env={**os.environ, **(env or {})},
+            capture_output=True,
+            text=True,
+            timeout=900,
+            **options,
+        )
