@@ -1,5 +1,7 @@
 """A small model's inputs, and short ways to save and read a table."""
 
+from pathlib import Path
+
 import openpyxl
 import pytest
 
@@ -7,6 +9,10 @@ from study_lib.models._columns import scalars
 from study_lib.models._quantities import Choice, Flag, Integer, Number
 from study_lib.study.tables import ColumnSource, TableError, read_cases
 from study_lib.study.units import ANY_UNIT
+
+ROOT = Path(__file__).resolve().parents[3]
+DATASETS = ROOT.parent / "shared" / "datasets"
+needs_datasets = pytest.mark.skipif(not DATASETS.is_dir(), reason="the public data sets are not in ../shared")
 
 INPUTS = {
     "length": Number("", unit="mm"),

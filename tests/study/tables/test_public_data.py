@@ -1,15 +1,13 @@
 """Other people's tables load as they are. They are not part of the project, so these tests may skip."""
 
 import csv
-from pathlib import Path
 
 import pytest
 
 from study_lib.models._quantities import Number
-from tests.study.tables.samples import INPUTS, only_fault, read, values
+from tests.study.tables.samples import DATASETS, INPUTS, needs_datasets, only_fault, read, values
 
-DATASETS = Path(__file__).resolve().parents[4] / "shared" / "datasets"
-pytestmark = pytest.mark.skipif(not DATASETS.is_dir(), reason="the public data sets are not in ../shared")
+pytestmark = needs_datasets
 
 
 @pytest.mark.parametrize(
