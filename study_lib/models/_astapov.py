@@ -15,11 +15,11 @@ class JudgedDeflection(Outputs):
     accuracy = Choice(
         "how near the method comes to the exact deflection at the same load",
         {
-            "exact": "the exact method, or a straight bar",
-            "within_1_percent": "error of 1 % or less",
-            "within_5_percent": "error of 1 to 5 %",
-            "poor": "error above 5 %",
             "no_solution": "the method gives no deflection",
+            "poor": "error above 5 %",
+            "within_5_percent": "error of 1 to 5 %",
+            "within_1_percent": "error of 1 % or less",
+            "exact": "the exact method, or a straight bar",
         },
     )
     deflection_ratio = Number(
