@@ -41,6 +41,22 @@ def first_yield(yield_stress: Array, bow: Array) -> tuple[Array, Array]:
     return load * total, load
 
 
+def _reverse_yield(
+    modulus_ratio: Array, yield_stress: Array, compressive_limit: Array, bow: Array, misprint: Array
+) -> tuple[Array, Array]:
+    """The deflection at which the convex flange yields in tension, and a coefficient of its equation.
+
+    That coefficient, `drift`, is negative if the concave flange then unloads. It and `drift - 1` are each
+    worked out on their own, since either can be lost in the rounding of the other.
+    """
+    n, root_bow = 1 / modulus_ratio, np.sqrt(np.minimum(bow, 1))
+    spread = (n + 1) * yield_stress
+    drift = spread + np.minimum(n * (modulus_ratio - compressive_limit), root_bow * (2 - root_bow))
+    drift = np.where(misprint, n + 1, drift)
+    drift_less_one = spread - np.maximum(n * compressive_limit, (1 - root_bow) ** 2)
+    return larger_root(drift - bow, (n - 1) * yield_stress + bow * drift_less_one), drift
+
+
 class LinkPath:
     """Each array has a row for each case and one column, so that many points can be asked for at once.
 
@@ -60,8 +76,8 @@ class LinkPath:
         self.knee_load = np.where(bowed, yield_load, self.start_load)
 
         reserve = (n - 1) * yield_stress
-        drift = np.where(misprint, n + 1, (n + 1) * yield_stress + (modulus_ratio - peak) * n)
-        reverse = self.reverse_deflection = larger_root(drift - bow, reserve + bow * (drift - 1))
+        reverse, drift = _reverse_yield(modulus_ratio, yield_stress, compressive_limit, bow, misprint)
+        self.reverse_deflection = reverse
         one_side = Segment(bowed, yield_deflection, 2, reserve, n + 1, (n + 1) * bow + n - 1)
         convex_yields = bowed & (peak > compressive_limit)
         unloading = one_side._replace(

@@ -86,6 +86,14 @@ def test_a_vanishing_bow_gives_the_straight_bar():
     assert bowed == pytest.approx(solve("shanley_column", **case)[outputs].to_numpy(), abs=1e-8)
 
 
+@pytest.mark.parametrize("yield_ratio", [1e-17, 1e-300])
+def test_a_bowed_bar_of_next_to_no_strength_yields_in_tension_at_the_right_load(yield_ratio):
+    """The convex flange of a bar bowed by 10 core radii carries -9 times the load."""
+    row = solve("shanley_column", yield_ratio=yield_ratio, core_bow_ratio=10, modulus_ratio=0.95).iloc[0]
+    assert row.reverse_yield_load_ratio / yield_ratio == pytest.approx(1 / 9)
+    assert row.reverse_yield_deflection > 0
+
+
 def test_the_two_probes_are_inverses_on_the_falling_branch():
     inputs = sample(20_000, 2, "exact")
     rows = solve("shanley_column", **inputs)
