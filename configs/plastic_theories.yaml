@@ -1,0 +1,42 @@
+title: Whose theory of inelastic buckling applies
+description: |
+  Does a hardening column buckle as Euler, Kármán, Shanley or Engesser said?
+
+  Each is right somewhere, and the squash load over the Euler load decides where. Above 1 the bar is Euler's.
+  Below the hardening ratio it is Shanley's, and its load rises a little above the tangent-modulus load. In
+  between it starts to bend on yielding. Kármán's bar is only the line that parts a rising from a falling load,
+  and Engesser's only the left edge of the map. A slight bow costs most where squash and Euler loads are equal.
+
+sweeps:
+  map:
+    model: shanley_column
+    grid:
+      yield_ratio: {from: 0, to: 1.5, count: 301}
+      modulus_ratio: {from: 0.02, to: 0.9, count: 177}
+    refine: {by: regime, axes: [yield_ratio, modulus_ratio], levels: 2}
+  paths:
+    model: shanley_column
+    fixed: {modulus_ratio: 0.25}
+    grid:
+      core_bow_ratio: [0, 0.01]
+      yield_ratio: [0, 0.1, 0.25, 0.3, 0.4, 0.75, 1, 2]
+    exclude: ["yield_ratio == 0 and core_bow_ratio > 0"]
+    curves: [path]
+
+reports:
+  - kind: regime_map
+    name: theories
+    title: How a straight bar buckles, with contours of its greatest load over the Euler load
+    sweep: map
+    x: yield_ratio
+    y: modulus_ratio
+    contours: {name: max_load_ratio, levels: [0.2, 0.4, 0.6, 0.8, 0.9]}
+  - kind: curves
+    name: paths
+    title: Load paths at a hardening ratio of 0.25, straight (the paper's figure 2) and slightly bowed
+    sweep: paths
+    curve: path
+    x: {name: core_deflection_ratio, min: 0, max: 6}
+    y: {name: load_ratio, min: 0, max: 1.05}
+    by: yield_ratio
+    facet: core_bow_ratio
