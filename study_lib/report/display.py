@@ -36,15 +36,14 @@ class Display:
     """From the stored values to `unit`."""
     places: int | None = None
     """Decimals in a table; by default they follow from the values."""
-    wording: Mapping[str, str] | None = None
+    wording: Mapping[Any, str] | None = None
     """What people see for each value, where the report has its own words."""
 
     @classmethod
     def of(cls, field: Field, units: Mapping[str, str]) -> "Display":
         label = field.label or sentence(in_words(field.name))
-        stored = "" if field.unit == ANY_UNIT else field.unit
         if field.name not in units or field.kind not in NUMERIC:
-            return cls(field, label, unit_in_print(stored))
+            return cls(field, label, unit_in_print(field.unit))
         return cls(field, label, unit_in_print(units[field.name]), _factor(field, units[field.name]))
 
     @classmethod
@@ -53,7 +52,7 @@ class Display:
         return cls(Field(label, "integer" if places == 0 else "number"), label, unit, factor, places)
 
     @classmethod
-    def text(cls, label: str, wording: Mapping[str, str] | None = None) -> "Display":
+    def text(cls, label: str, wording: Mapping[Any, str] | None = None) -> "Display":
         return cls(Field("", "text"), label, wording=wording)
 
     @property
@@ -90,19 +89,22 @@ class Display:
         if pd.isna(value):
             return "none"
         if self.numeric:
-            return numbers.typeset(numbers.significant(value * self.factor, 6))
+            return numbers.typeset(numbers.as_typed(value * self.factor))
         return sentence(self._in_a_phrase(value)) if self._holds_identifiers else self._in_a_phrase(value)
 
-    def phrase(self, value: Any, *, brief: bool = False) -> str:
-        """One value with what it is a value of. `brief` leaves the name out where the word says enough."""
-        if self.numeric and not pd.isna(value):
+    def phrase(self, value: Any, *, brief: bool = False, first: bool = True) -> str:
+        """One value with what it is a value of.
+
+        `brief` leaves the name out where the word says enough. Only the `first` of a list gets a capital.
+        """
+        if pd.isna(value):
+            return f"{self.label}: none"
+        if self.numeric:
             return f"{self.label} = {self.word(value)} {self.unit}".rstrip()
-        telling = self.field.kind == "text" and not pd.isna(value)
-        if telling and (
-            self.field.name in _SELF_EXPLAINING or (brief and len(value) > 2 and value != "none")
-        ):
-            return self.word(value)
-        return f"{self.label}: {'none' if pd.isna(value) else self._in_a_phrase(value)}"
+        telling = brief and self.field.kind == "text" and len(value) > 2 and value != "none"
+        if telling or self.field.name in _SELF_EXPLAINING:
+            return self.word(value) if first else self._in_a_phrase(value)
+        return f"{self.label}: {self._in_a_phrase(value)}"
 
     @property
     def _holds_identifiers(self) -> bool:

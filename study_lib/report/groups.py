@@ -28,8 +28,8 @@ class Groups:
             rising = not as_given and frame[name].dtype == float
             ranks, values = pd.factorize(frame[name], sort=rising, use_na_sentinel=False)
             if as_given:
-                ranks, values = pd.factorize(self.codes * len(values) + ranks)
-            self.codes = pd.factorize(self.codes * len(values) + ranks, sort=True)[0]
+                ranks = pd.factorize(self.codes * len(values) + ranks)[0]
+            self.codes = pd.factorize(self.codes * (ranks.max(initial=0) + 1) + ranks, sort=True)[0]
         self.first = first_rows(self.codes)
         self.keys = frame[self.names].iloc[self.first].reset_index(drop=True)
 

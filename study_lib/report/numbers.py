@@ -22,12 +22,18 @@ def significant(value: float, digits: int = 4) -> str:
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
 
+def as_typed(value: float) -> str:
+    """In full if it is short enough for someone to have typed it, and rounded if not."""
+    text = significant(value, 7)
+    return text if math.isclose(float(text), value, rel_tol=1e-12) else significant(value)
+
+
 def rounded(values: Floats, digits: int = 4) -> list[str]:
     """A column with the same decimals throughout, unless its sizes differ too much. Null is empty."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     if not len(sizes):
         return fixed(values, 0)
-    least, most = math.floor(math.log10(sizes.min())), math.floor(math.log10(sizes.max()))
+    least, most = math.floor(math.log10(sizes.min())), math.ceil(math.log10(sizes.max())) - 1
     if most - least > 3 or most >= 9 or least < -5:
         return ["" if math.isnan(value) else significant(value, digits) for value in values.tolist()]
     limit = max(digits - 1 - most, digits - 2 - least, 0)

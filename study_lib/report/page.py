@@ -23,7 +23,7 @@ _LONGEST_MESSAGE = 500
 
 
 def build_page(context: ReportContext, sections: Sequence[dict[str, Any]], folder: Path) -> None:
-    """`sections` are what `build_report` returned, or `{name, title, fault}` for one that could not be made."""
+    """A section is what `build_report` returned, or `{name, title, fault}` if it could not be made."""
     templates = Environment(
         loader=PackageLoader("study_lib.report", "assets"),
         autoescape=True,

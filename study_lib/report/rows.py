@@ -22,10 +22,11 @@ from study_lib.study.units import conversion_factor
 
 
 class Rows:
-    """`frame` has numbers as floats, all else as categories, and as its index the row's place in the stack."""
+    """`frame` has numbers as floats, all else as categories, and is indexed by place in the stack."""
 
     def __init__(self, spec: Report, context: ReportContext) -> None:
         self.context = context
+        self._labels = spec.labels()
         self.stack = Stack({sweep: context.sweeps[sweep].outline for sweep in spec.sweeps})
         self._sizes = [pq.read_metadata(context.sweeps[sweep].rows).num_rows for sweep in spec.sweeps]
         names = [name for _, name in spec.mentions(*spec.column_keys)]
@@ -36,12 +37,15 @@ class Rows:
         """Sentences for the reader, on what the report leaves out."""
 
     def display(self, name: str) -> Display:
-        return Display.of(self.stack.fields[name], self.context.units)
+        return Display.of(self.stack.fields[name], self.context.units).named(self._labels.get(name))
 
     def phrase(self, key: Mapping[str, Any], *, brief: bool = False) -> str:
         """A group's values in words. A null is passed over: it belongs to another sweep of the stack."""
         given = {name: value for name, value in key.items() if pd.notna(value)} or key
-        return ", ".join(self.display(name).phrase(value, brief=brief) for name, value in given.items())
+        return ", ".join(
+            self.display(name).phrase(value, brief=brief, first=place == 0)
+            for place, (name, value) in enumerate(given.items())
+        )
 
     def fetch(self, names: Iterable[str], places: Integers | None = None) -> pd.DataFrame:
         """Further columns, of all rows or of those at the given rising places."""

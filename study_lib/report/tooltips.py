@@ -81,11 +81,11 @@ class Tooltips:
         names = [
             name for name in dict.fromkeys([*stack.varying, "regime", *stack.fields]) if name not in known
         ]
-        last = [name for name in ("status", "message") if name in names]
-        names = [name for name in names if name in stack.fields and name not in ("case_id", *last)]
-        cases = self._rows.fetch([*names, *last], distinct)
-        telling = [name for name in names if name == "regime" or _differs(cases[name], stack.varying)]
-        telling = telling[:_MOST_FURTHER_COLUMNS] + [name for name in last if _differs(cases[name], last)]
+        last: list[str] = [name for name in ("status", "message") if name in names]
+        names = [name for name in names if name not in ("case_id", *last)]
+        cases = self._rows.fetch([*names, *last, "status"], distinct)
+        telling = [name for name in names if name in ("regime", *stack.varying) or cases[name].nunique() > 1]
+        telling = telling[:_MOST_FURTHER_COLUMNS] + [name for name in last if (cases["status"] != "ok").any()]
         shown = [(name, self._rows.display(name), cases[name].iloc[back]) for name in telling]
         if len(distinct) <= _MOST_WITH_IDS and "case_id" not in known:
             ids = self._rows.fetch(["case_id"], distinct)["case_id"]
@@ -93,17 +93,12 @@ class Tooltips:
         return shown
 
 
-def _differs(values: pd.Series, null_counts_for: list[str]) -> bool:
-    """Where sweeps are stacked, a constant of one of them is null in the others, and tells nothing."""
-    return values.nunique(dropna=values.name not in null_counts_for) > 1
-
-
 def _thinned(spots: Integers, limit: int) -> Integers:
     kept, cell = np.arange(len(spots)), 2.0
     while len(kept) > limit:
         across, up = (spots[kept] // cell).astype(np.int64).T
         kept = kept[~pd.Index(across * _STEPS + up).duplicated()]
-        cell *= 1.25
+        cell *= max(1.15, 0.9 * (len(kept) / limit) ** 0.5)
     return kept
 
 

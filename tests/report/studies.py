@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 from study_lib.report.build import build_report
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.report.page import build_page
-from study_lib.study.arrow import kind_of_type
+from study_lib.study.arrow import ids_to_arrow, kind_of_type
 from study_lib.study.fields import Field, Outline
 from study_lib.study.reports.specs import ReportSpec
 
@@ -41,12 +41,12 @@ class Results:
     def add(self, name, frame, varying=(), fields=None, curves=None, **outline):
         """`fields` gives a column's unit, label, scale or meanings; a curve's `case` is a row number."""
         frame = frame.reset_index(drop=True)
-        ids = np.char.mod("%016x", np.arange(len(frame)) + (next(self._ids) << 40))
+        ids = ids_to_arrow(np.arange(len(frame)) + (next(self._ids) << 40)).to_pandas().array
         frame = pd.DataFrame({"case_id": ids, "status": "ok", "message": None, "regime": None} | dict(frame))
         columns = self._write(frame, f"{name}.parquet", fields or {})
         stored = {}
         for curve, points in (curves or {}).items():
-            points = points.assign(case_id=ids[points["case"]]).drop(columns="case")
+            points = points.assign(case_id=ids[points["case"].to_numpy()]).drop(columns="case")
             stored[curve] = self._write(points, f"{name}.{curve}.parquet", fields or {})
             del stored[curve]["case_id"]
         self.context.sweeps[name] = SweepResults(
@@ -60,7 +60,7 @@ class Results:
         """Builds it, and returns its CSV."""
         spec = spec_of(keys)
         self.sections.append(build_report(spec, self.context, self.folder))
-        return pd.read_csv(self.folder / "tables" / f"{spec.name}.csv", float_precision="round_trip")
+        return pd.read_csv(self.folder / "tables" / f"{spec.name}.csv")
 
     def page(self):
         build_page(self.context, self.sections, self.folder)

@@ -1,6 +1,7 @@
 """A regime looks the same in every figure of a study."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -13,19 +14,22 @@ from study_lib.report.words import sentence
 
 
 def study_colours(name: str, context: ReportContext) -> dict[str, str]:
-    """A colour for each word that the column holds anywhere in the study, in the models' order."""
+    """A colour for each word that the column holds anywhere in the study, listed in the models' order.
+
+    The commonest words get the first colours, which are the easiest to tell apart.
+    """
     declared: list[str] = []
-    held: set[str] = set()
+    held: Counter[str] = Counter()
     for sweep in context.sweeps.values():
         field = sweep.outline.fields.get(name)
         if field and field.kind == "text":
             column = read_column(sweep.rows, field, sweep.outline.fields, None)
             assert isinstance(column, Labels)
-            counts = np.bincount(column.codes + 1)[1:]
-            held.update(column.options[code] for code in np.flatnonzero(counts))
+            counts = np.bincount(column.codes + 1, minlength=len(column.options) + 1)[1:]
+            held += Counter(dict(zip(column.options, counts.tolist(), strict=True)))
             declared += field.meanings
-    words = [word for word in dict.fromkeys([*declared, *sorted(held)]) if word in held]
-    return dict(zip(words, fills(len(words)), strict=True))
+    colours = dict(zip(sorted(held, key=lambda word: -held[word]), fills(len(held)), strict=True))
+    return {word: colours[word] for word in [*declared, *sorted(held)] if word in held}
 
 
 def meaning_of(word: str, regime: Display) -> str:

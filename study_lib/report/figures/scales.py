@@ -25,12 +25,16 @@ from study_lib.study.units import parse_quantity
 
 Limits = tuple[float, float]
 _MOST_WORDS = 40
+_TICKS_PER_INCH = {"x": 2.2, "y": 2.9}
 
 
 class Scale:
     """Positions are in display units; on an axis of words they count the words from 0."""
 
-    def __init__(self, axis: Axis, display: Display, values: Any, *, as_words: bool = False) -> None:
+    def __init__(
+        self, display: Display, values: Any = (), axis: Axis | None = None, *, as_words: bool = False
+    ) -> None:
+        axis = axis or Axis(name=display.field.name)
         self.display = display.named(axis.label)
         self.name = axis.name
         self.words: list[Any] | None = None
@@ -94,16 +98,16 @@ class Scale:
     def draw(self, panel: Axes, which: Literal["x", "y"], limits: Limits, inches: float) -> None:
         axis = panel.xaxis if which == "x" else panel.yaxis
         panel.set(**{f"{which}scale": "log" if self.log else "linear"})
-        heading = self.display.heading
+        heading, room = self.display.heading, round(inches * _TICKS_PER_INCH[which])
         if self.words is not None:
             self._draw_words(panel, which, inches)
         elif self.log:
-            ticks = self._ticks(limits, inches)
+            ticks = self._ticks(limits, room)
             axis.set_ticks(ticks, [numbers.typeset(_logarithmic(tick)) for tick in ticks])
             decades = math.log10(limits[1] / limits[0])
             axis.set_minor_locator(LogLocator(subs="all", numticks=99) if decades < 9 else NullLocator())
         else:
-            ticks, power = self._ticks(limits, inches), _power_of_ten(limits)
+            ticks, power = self._ticks(limits, room), _power_of_ten(limits)
             axis.set_ticks(ticks, [*map(numbers.typeset, numbers.told_apart(ticks / 10.0**power))])
             plain = isinstance(self.levels, list) or self.display.field.kind == "integer"
             axis.set_minor_locator(NullLocator() if plain else AutoMinorLocator(2))
@@ -118,10 +122,10 @@ class Scale:
     def _position(self, text: str) -> float:
         return parse_quantity(text, self.display.field.unit) * self.display.factor
 
-    def _ticks(self, limits: Limits, inches: float) -> Floats:
+    def _ticks(self, limits: Limits, room: int) -> Floats:
         if isinstance(self.levels, list):
             return _within(np.array(self.levels), limits)
-        count = self.levels or max(4, round(inches * 2.2))
+        count = self.levels or max(4, room)
         return round_values(limits, count, log=self.log, whole=self.display.field.kind == "integer")
 
     def _draw_words(self, panel: Axes, which: Literal["x", "y"], inches: float) -> None:
@@ -135,7 +139,7 @@ class Scale:
         width = 1.5 if slanted or which == "y" else room * 0.9
         lines = 3 if which == "x" and not slanted else max(1, min(3, int(room * 4)))
         axis.set_major_locator(FixedLocator(range(0, len(self.words), every)))
-        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
         axis.set_ticklabels([wrapped(text, width, lines) for text in texts], **slant)
 
 
@@ -147,7 +151,8 @@ def round_values(limits: Limits, count: int, *, log: bool, whole: bool = False) 
         if len(dense) <= count + 1:
             return dense
         return _within(10.0 ** decades[decades % math.ceil((len(decades) - 2) / count or 1) == 0], limits)
-    values = MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=3).tick_values(*limits)
+    locator = MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=3)
+    values = np.asarray(locator.tick_values(*limits))
     values = np.where(np.abs(values) < 1e-9 * (limits[1] - limits[0]), 0, values)
     return _within(values, limits)
 

@@ -1,4 +1,4 @@
-"""The look of each line or set of points, and the legend that tells them apart."""
+"""The look of each line or set of points, and the legends that tell them apart."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import to_hex
+from matplotlib.colors import LogNorm, Normalize, to_hex
 
 from study_lib.report.figures.regimes import meaning_of, study_colours
 from study_lib.report.figures.scales import Scale
@@ -17,12 +17,11 @@ from study_lib.report.figures.style import DASHES, INK, MARKERS, RAMP, ramp, str
 from study_lib.report.groups import Groups
 from study_lib.report.rows import Rows
 from study_lib.report.words import sentence
-from study_lib.study.reports.specs import Axis
 
-_MOST_LISTED = 8
-"""With more series than this, colours and dashes get a legend each where they can."""
+_MOST_IN_ONE_LEGEND = 8
+"""With more series than this, colours and patterns get a legend each where they can."""
 _MOST_ENTRIES = 40
-_MOST_NUMBERS = 12
+_MOST_WITHOUT_A_COLOUR_BAR = 12
 
 
 @dataclass(frozen=True)
@@ -39,104 +38,104 @@ class Look:
         return MARKERS[self.pattern % len(MARKERS)]
 
 
-class Series:
-    """The first `by` name sets the colour; the others, and any `extras`, set the dashes or the marker.
+Sample = Callable[[Look], Artist]
+"""Draws a look as a legend shows it."""
 
-    `keys` has a row for each series. `extras` names what else tells them apart, such as a statistic.
+
+class Series:
+    """The first name that varies sets the colour, and all else the pattern: the dashes and the marker.
+
+    Where that would not do, each series has a colour and a pattern of its own. `keys` has a row for each
+    series, and `extras` any further words for it, such as a statistic.
     """
 
     def __init__(self, keys: pd.DataFrame, rows: Rows, extras: list[str] | None = None) -> None:
         self._rows, self._keys, self._extras = rows, keys, extras or [""] * len(keys)
-        varied = [name for name in keys if keys[name].nunique(dropna=False) > 1]
-        self._lead = varied[0] if varied else None
-        self._others = [name for name in varied if name != self._lead]
-        self._hues = Groups(keys, varied[:1])
-        minor = zip(Groups(keys, self._others).codes, self._extras, strict=True)
-        self._patterns, minor_kinds = pd.Series(list(minor)).factorize()
-        self._crossed = len(self._hues) > 1 and 1 < len(minor_kinds) <= len(DASHES)
-        self._crossed &= len(minor_kinds) < len(keys)
-        self._graded = bool(self._lead) and keys[self._lead].dtype == float and keys[self._lead].notna().all()
-        self._by_hue = len(self._hues) > 1 and (self._crossed or len(minor_kinds) == 1)
-        self._bar = self._colour_scale()
+        self._names = [str(name) for name in keys if keys[name].nunique(dropna=False) > 1]
+        self._hues = Groups(keys, self._names[:1])
+        rest = zip(Groups(keys, self._names[1:]).codes, self._extras, strict=True)
+        self._patterns, kinds = pd.Series(list(rest)).factorize()
+        self._crossed = len(self._hues) > 1 and 1 < len(kinds) <= min(len(DASHES), len(keys) - 1)
+        self._palette = None
+        if self._crossed or (len(self._hues) > 1 and len(kinds) == 1):
+            self._palette = _Palette(self._hues.keys[self._names[0]], rows)
         self.looks = self._looks()
 
-    def label(self, series: int, names: list[str] | None = None) -> str:
-        names = list(self._keys) if names is None else names
-        key = {name: self._keys[name].iloc[series] for name in names}
-        if names == ["regime"] and pd.notna(key["regime"]):
-            text = meaning_of(key["regime"], self._rows.display("regime"))
-        else:
-            text = self._rows.phrase(key, brief=True)
-        return text
-
-    def explain(self, sheet: Sheet, handle: Callable[[Look], Artist]) -> list[str]:
-        """Add the legends, with `handle` drawing their samples. Returns a note if there are too many series for one."""
-        apart = self._by_hue and (not self._crossed or len(self.looks) > _MOST_LISTED)
-        if self._bar:
-            self._add_colour_bar(sheet, self._bar)
-        elif (len(self._hues) if apart else len(self.looks)) > _MOST_ENTRIES:
-            return [f"The {len(self.looks):,} series are too many for a legend; the table names them."]
-        elif apart:
-            title, texts = self._hue_texts()
-            looks = [
-                Look(self.looks[first].colour) if self._crossed else self.looks[first]
-                for first in self._hues.first
-            ]
-            sheet.add_legend(list(zip(map(handle, looks), texts, strict=True)), title)
-        elif len(self.looks) > 1 or self._extras[0]:
-            names = [self._lead, *self._others] if self._lead else []
-            texts = [self._text(series, names) for series in range(len(self.looks))]
-            sheet.add_legend(list(zip(map(handle, self.looks), texts, strict=True)))
-        if apart and (self._crossed or self._extras[0]):
-            firsts = np.unique(self._patterns, return_index=True)[1]
-            entries = [
-                (handle(Look(INK, self._patterns[first])), self._text(first, self._others))
-                for first in firsts
-            ]
-            sheet.add_legend(entries)
-        return []
-
-    def _text(self, series: int, names: list[str]) -> str:
-        return sentence(", ".join(filter(None, [self.label(series, names), self._extras[series]])))
-
-    def _hue_texts(self) -> tuple[str, list[str]]:
-        assert self._lead is not None
-        display = self._rows.display(self._lead)
-        if self._graded:
-            return display.heading, [display.word(value) for value in self._hues.keys[self._lead]]
-        return "", [self.label(first, [self._lead]) for first in self._hues.first]
-
-    def _colour_scale(self) -> Scale | None:
-        if not (self._lead and self._by_hue and self._graded and len(self._hues) > _MOST_NUMBERS):
-            return None
-        return Scale(Axis(name=self._lead), self._rows.display(self._lead), self._hues.keys[self._lead])
+    def explain(self, sheet: Sheet, sample: Sample) -> list[str]:
+        """Add the legends. Returns a note if there are too many series for one."""
+        palette, count = self._palette, len(self.looks)
+        if palette and (not self._crossed or count > _MOST_IN_ONE_LEGEND):
+            if palette.scale:
+                palette.add_colour_bar(sheet)
+            elif len(self._hues) <= _MOST_ENTRIES:
+                self._explain_colours(sheet, sample, palette)
+            if self._crossed or self._extras[0]:
+                self._explain_patterns(sheet, sample)
+            if palette.scale or len(self._hues) <= _MOST_ENTRIES:
+                return []
+        elif count <= _MOST_ENTRIES:
+            if count > 1 or self._extras[0]:
+                sheet.add_legend(
+                    [(sample(look), self._text(n, self._names)) for n, look in enumerate(self.looks)]
+                )
+            return []
+        return [f"The {count:,} series are too many for a legend; the table names them."]
 
     def _looks(self) -> list[Look]:
         count = len(self._keys)
-        if not self._by_hue:
+        if self._palette is None:
             return [Look(colour, series) for series, colour in enumerate(strokes(count))]
-        colours = self._hue_colours()
-        # Dashes that repeat the colours' message keep a few lines apart in grey print.
-        few = count <= len(DASHES) and not self._graded
-        patterns = self._patterns if self._crossed else range(count) if few else [0] * count
-        return [Look(colours[hue], pattern) for hue, pattern in zip(self._hues.codes, patterns, strict=True)]
+        # Patterns that only repeat the colours still keep a few lines apart in grey print.
+        few = count <= len(DASHES) and not self._palette.graded
+        patterns = self._patterns if self._crossed else np.arange(count) * few
+        colours = [self._palette.colours[hue] for hue in self._hues.codes]
+        return list(map(Look, colours, patterns.tolist()))
 
-    def _hue_colours(self) -> list[str]:
-        values = self._hues.keys[self._lead]
-        if self._lead == "regime":
-            colours = study_colours("regime", self._rows.context)
-            return [colours.get(word, INK) for word in values]
-        if self._bar:
-            positions = self._bar.place(values)
-            return [
-                to_hex(colour)
-                for colour in RAMP(self._bar.fractions(positions, self._bar.limits(positions, 0)))
-            ]
-        return ramp(len(values)) if self._graded and len(values) > 3 else strokes(len(values))
+    def _explain_colours(self, sheet: Sheet, sample: Sample, palette: "_Palette") -> None:
+        looks = [self.looks[first] for first in self._hues.first]
+        samples = [sample(Look(look.colour) if self._crossed else look) for look in looks]
+        sheet.add_legend(list(zip(samples, palette.texts(), strict=True)), palette.title)
 
-    def _add_colour_bar(self, sheet: Sheet, scale: Scale) -> None:
-        limits = scale.limits(scale.place(self._hues.keys[self._lead]), 0)
-        colours = ScalarMappable("log" if scale.log else "linear", RAMP)  # type: ignore[arg-type]
-        colours.set_clim(*limits)
+    def _explain_patterns(self, sheet: Sheet, sample: Sample) -> None:
+        firsts = enumerate(np.unique(self._patterns, return_index=True)[1])
+        sheet.add_legend(
+            [(sample(Look(INK, own)), self._text(first, self._names[1:])) for own, first in firsts]
+        )
+
+    def _text(self, series: int, names: list[str]) -> str:
+        phrase = self._rows.phrase({name: self._keys[name].iloc[series] for name in names}, brief=True)
+        extra = self._extras[series]
+        return f"{phrase}, {extra}" if phrase and extra else phrase or sentence(extra)
+
+
+class _Palette:
+    """The colours of one column's values. Numbers get a ramp, and many numbers a colour bar."""
+
+    def __init__(self, values: pd.Series, rows: Rows) -> None:
+        self._values, self._display = values, rows.display(str(values.name))
+        self.graded = self._display.numeric and not values.hasnans
+        self.title = self._display.heading if self.graded else ""
+        self.scale = None
+        if self.graded and len(values) > _MOST_WITHOUT_A_COLOUR_BAR:
+            self.scale = Scale(self._display, values)
+            positions = self.scale.place(values)
+            self._limits = self.scale.limits(positions, 0)
+            self.colours = [to_hex(colour) for colour in RAMP(self.scale.fractions(positions, self._limits))]
+        elif values.name == "regime":
+            regimes = study_colours("regime", rows.context)
+            self.colours = [regimes.get(word, INK) for word in values]
+        else:
+            self.colours = ramp(len(values)) if self.graded and len(values) > 4 else strokes(len(values))
+
+    def texts(self) -> list[str]:
+        if self.graded:
+            return [self._display.word(value) for value in self._values]
+        if self._values.name == "regime" and not self._values.hasnans:
+            return [meaning_of(word, self._display) for word in self._values]
+        return [self._display.phrase(value, brief=True) for value in self._values]
+
+    def add_colour_bar(self, sheet: Sheet) -> None:
+        assert self.scale
+        colours = ScalarMappable((LogNorm if self.scale.log else Normalize)(*self._limits), RAMP)
         bar = sheet.figure.colorbar(colours, ax=sheet.panels, aspect=28, pad=0.02)
-        scale.draw(bar.ax, "y", limits, sheet.panel_height)
+        self.scale.draw(bar.ax, "y", self._limits, sheet.panel_height)

@@ -1,7 +1,6 @@
 """The sheet that a figure is drawn on: its panels, the legends under them, and its three files."""
 
 import math
-import re
 import textwrap
 from collections.abc import Sequence
 from io import StringIO
@@ -17,9 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.patches import Patch
+from matplotlib.text import Text
 
 from study_lib._errors import StudyError
-from study_lib.report.figures.style import BROWSER_FONTS
+from study_lib.report.figures.svg import for_the_page, self_contained
 from study_lib.report.groups import Groups
 from study_lib.report.rows import Rows
 from study_lib.report.words import one_line
@@ -77,6 +77,9 @@ class Sheet:
     def lay_out(self) -> None:
         """Fix every panel's place. Call it once all text around the panels is there."""
         self._drop_repeated_labels()
+        for text in self.figure.findobj(Text):
+            if "\n" in text.get_text():
+                text.set_linespacing(1.1)
         heights = [legend.get_window_extent().height / self.figure.dpi + _GAP for legend in self._legends]
         height = self.figure.get_figheight() + sum(heights)
         self.figure.set_figheight(height)
@@ -100,9 +103,10 @@ class Sheet:
         with mpl.rc_context({"svg.hashsalt": stem.name}):
             unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"])
             self.figure.savefig(text, format="svg", dpi=200, metadata={"Title": title, **unsigned})
-        svg = re.sub(r"<[^>]+>", lambda tag: _tidied(tag[0]), text.getvalue())
+        letters = {letter for label in self.figure.findobj(Text) for letter in label.get_text()}
+        svg = self_contained(text.getvalue(), letters)
         stem.with_suffix(".svg").write_text(svg, encoding="utf-8")
-        return {"svg": _for_the_page(svg), "inches": self.figure.get_figwidth()}
+        return {"svg": for_the_page(svg), "inches": self.figure.get_figwidth()}
 
     def _drop_repeated_labels(self) -> None:
         """A panel leaves the labels to its neighbour below, or on its left, where they would be the same."""
@@ -136,15 +140,3 @@ def wrapped(text: str, inches: float, lines: int = 4) -> str:
 
 def _letter(place: int) -> str:
     return ascii_lowercase[place % 26] * (place // 26 + 1)
-
-
-def _tidied(tag: str) -> str:
-    """With fonts that a browser has, and a hundredth of a point as the finest step."""
-    tag = re.sub(r"'STIXGeneral'(, '[^']+')*", BROWSER_FONTS, tag)
-    return re.sub(r"(\.[0-9]{2})[0-9]+(?=\s)", r"\1", tag) if tag.startswith("<path d=") else tag
-
-
-def _for_the_page(svg: str) -> str:
-    drawing = svg[re.search(r"<(defs|g)\b", svg).start() :]  # type: ignore[union-attr]
-    view = re.findall(r'viewBox="[^"]+"', svg)[0]
-    return f"<svg {view}>" + re.sub(r'<g id="[^"]*"', "<g", drawing)

@@ -8,11 +8,12 @@ from warnings import catch_warnings, filterwarnings
 import matplotlib as mpl
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.font_manager import fontManager
+from matplotlib.style import use
 
 INK = "#1b1b1b"
 FAINT_INK = "#6b6b6b"
 FILLS = (
-    *("#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd"),
+    *("#77aadd", "#eedd88", "#ee8866", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd"),
     *("#aa4499", "#117733", "#cc6677", "#bbcc33", "#6655bb", "#997700", "#888888", "#004488"),
 )
 STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#333333", "#56b4e9", "#882255", "#999933")
@@ -28,10 +29,10 @@ MARKERS = "os^DvPX<>"
 RAMP = LinearSegmentedColormap.from_list("ramp", mpl.colormaps["viridis"].colors[:225])  # type: ignore[attr-defined]
 """Viridis without the yellow end, which is too pale for a line."""
 
-BROWSER_FONTS = "'STIXGeneral', 'STIX Two Text', 'Times New Roman', 'Liberation Serif', Times, serif"
+FONT = "STIXGeneral"
 # The first two come with matplotlib; the others, where installed, add the East Asian scripts.
 _FONTS = (
-    "STIXGeneral",
+    FONT,
     "DejaVu Sans",
     "Noto Serif CJK JP",
     "Noto Sans CJK JP",
@@ -87,7 +88,7 @@ def journal_style() -> Iterator[None]:
     installed = {font.name for font in fontManager.ttflist}
     with mpl.rc_context(), catch_warnings():
         mpl.rcdefaults()
-        mpl.rcParams.update(_SETTINGS | {"font.family": [font for font in _FONTS if font in installed]})
+        use([_SETTINGS, {"font.family": [font for font in _FONTS if font in installed]}])
         # The SVG keeps such a character as text, for the reader's own fonts.
         filterwarnings("ignore", "Glyph .* missing from font")
         yield

@@ -94,4 +94,11 @@ def _draw_together(panel: Axes, traces: list[Trace], series: Series) -> None:
     lone = [place for place, line in enumerate(lines) if len(line) == 1]
     if lone:
         points = np.concatenate([lines[place] for place in lone])
-        panel.scatter(*points.T, s=5, c=[colours[place] for place in lone], linewidths=0, rasterized=True)
+        panel.scatter(
+            points[:, 0],
+            points[:, 1],
+            s=5,
+            c=[colours[place] for place in lone],
+            linewidths=0,
+            rasterized=True,
+        )

@@ -40,6 +40,8 @@ def make(spec: Comparison, context: ReportContext) -> Product:
     # A row with no solved case is left out, but such a column stays, empty: it may be the baseline.
     shown = np.unique(lines.codes[frame["status"] == "ok"] if not _lists_faults(spec) else lines.codes)
     entries = _entries(spec, frame, lines, rows)
+    if spec.across and len(spec.value) == 1 and len(spec.statistic) > 1:
+        rows.notes.insert(0, f"Statistics of: {rows.display(spec.value[0]).label}.")
     errors = _errors(spec, entries, rows)
     columns = [*key_columns(lines, rows), *(entry.column for entry in entries), *errors]
     table = Table([replace(column, values=column.values.iloc[shown]) for column in columns])
@@ -69,31 +71,37 @@ def _entries(spec: Comparison, frame: pd.DataFrame, lines: Groups, rows: Rows) -
             f"{_MOST_COLUMNS:,}; move a name from `across` to `rows`, or narrow the cases with `where`"
         )
     cells = Groups(frame, spec.rows + spec.across)
+    measured = {
+        measure: statistic_of(frame[measure.value], cells, measure.statistic)
+        if measure.statistic
+        else only_value(frame[measure.value], cells, rows, _REMEDY)
+        for measure in spec.measures
+    }
     entries = []
-    for measure in spec.measures:
-        values = frame[measure.value]
-        if measure.statistic:
-            values = statistic_of(values, cells, measure.statistic)
-        else:
-            values = only_value(values, cells, rows, _REMEDY)
-        values.index = pd.Index(lines.codes[cells.first])
-        for group in range(len(across)):
-            own = values[across.codes[cells.first] == group].reindex(range(len(lines)))
-            entries.append(_entry(across.key(group), measure, own, rows))
+    for group in range(len(across)):
+        own = across.codes[cells.first] == group
+        for measure, values in measured.items():
+            column = values[own].set_axis(lines.codes[cells.first][own]).reindex(range(len(lines)))
+            entries.append(_entry(across.key(group), measure, column, rows))
     return entries
 
 
 def _entry(across: dict[str, Any], measure: Measure, values: pd.Series, rows: Rows) -> _Entry:
+    """What the table has several of goes under a heading that says what they share."""
     display = rows.display(measure.value).reduced(measure.statistic)
-    if not across and not measure.statistic:
-        return _Entry(across, measure, TableColumn(measure.name, display, values))
     statistic = statistic_in_words(measure.statistic) if measure.statistic else ""
-    if across:
-        name = "_".join(filter(None, [_name(across), measure.suffix]))
-        group = display.named(", ".join(filter(None, [display.label, statistic]))).heading
-        display = replace(display, label=rows.phrase(across, brief=True), unit="")
+    in_full = display.named(", ".join(filter(None, [display.label, statistic])))
+    phrase = rows.phrase(across, brief=True)
+    if not across:
+        group, display = (display.label, display.named(sentence(statistic))) if statistic else ("", display)
+    elif measure.suffix:
+        group, display = (
+            phrase,
+            display.named(sentence(statistic)) if measure.suffix == measure.statistic else in_full,
+        )
     else:
-        name, group, display = measure.name, display.label, display.named(sentence(statistic))
+        group, display = in_full.heading, replace(display, label=phrase, unit="")
+    name = "_".join(filter(None, [_name(across), measure.suffix])) or measure.value
     return _Entry(across, measure, TableColumn(name, display, values, group=group))
 
 
@@ -130,7 +138,7 @@ def _error(entry: _Entry, baseline: pd.Series, against: str, several: bool) -> T
     errors = (100 * (column.values / baseline.replace(0, np.nan) - 1)).replace([np.inf, -np.inf], np.nan)
     largest = errors.abs().max()
     display = Display.number(column.display.label, 4 if 1e-4 < largest < 0.05 else 2)
-    group = f"{column.group}: error" if several else "Error"
+    group = f"Error of {column.group}" if several else "Error"
     return TableColumn(f"{column.name}_error_pct", display, errors, group=f"{group} against {against} (%)")
 
 

@@ -38,7 +38,7 @@ def make(spec: Curves, context: ReportContext) -> Product:
     if len(Groups(cases, [*spec.facet, *by])) < len(cases):
         keys.append(TableColumn("case_id", Display.text("Case"), cases["case_id"].iloc[owners]))
     x, y = (
-        Scale(axis, Display.of(stack.fields[axis.name], context.units), points[axis.name])
+        Scale(Display.of(stack.fields[axis.name], context.units), points[axis.name], axis)
         for axis in (spec.x, spec.y)
     )
     taken = [key.name for key in keys]

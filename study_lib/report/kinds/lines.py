@@ -85,7 +85,7 @@ def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> tuple
         sheet = Sheet(titles * len(bands))
     else:
         sheet = Sheet(titles * len(bands), len(facets) if len(facets) <= 4 else None)
-    x = Scale(spec.x, rows.display(spec.x.name), points.frame[spec.x.name])
+    x = Scale(rows.display(spec.x.name), points.frame[spec.x.name], spec.x)
     across = x.place(points.frame[spec.x.name])
     notes = x.unplaced(points.frame[spec.x.name])
     most_cases = pd.Series(points.counts).groupby(groups.codes).max()
@@ -96,7 +96,7 @@ def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> tuple
         notes += scale.unplaced(pd.concat([points.measured[measure].values for measure in measures]))
         for line in lines:
             group, panel = groups.codes[line[0]], band * len(facets) + facets.codes[line[0]]
-            for extra, measure in _distinct(spec, measures, rows, alone=most_cases[group] == 1).items():
+            for extra, measure in _distinct(measures, rows, alone=most_cases[group] == 1).items():
                 if np.isfinite(heights[measure][line]).any():
                     series = known.setdefault((group, extra), len(known))
                     traces.append(Trace(panel, series, across[line], heights[measure][line], line))
@@ -108,15 +108,14 @@ def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> tuple
     return sheet, notes + draw_traces(sheet, traces, looks, x, scales, tooltips)
 
 
-def _distinct(spec: Lines, measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, Measure]:
+def _distinct(measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, Measure]:
     """The measures by their words in the legend. Of single cases, every mean or fractile is the same line."""
-    labels = {axis.name: axis.label or rows.display(axis.name).label for axis in spec.y}
     several = len({measure.value for measure in measures}) > 1
     distinct: dict[str, Measure] = {}
     for measure in measures:
         plain = not measure.statistic or (alone and measure.statistic not in ("sd", "cov", "count"))
         parts = [
-            labels[measure.value] if several else "",
+            rows.display(measure.value).label if several else "",
             "" if plain else statistic_in_words(measure.statistic),
         ]
         extra = ", ".join(filter(None, parts))
@@ -139,10 +138,10 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
     display = rows.display(axes[0].name).reduced(measures[0].statistic)
     settings = {key: value for axis in reversed(axes) for key, value in axis if value is not None}
     if len(axes) > 1:
-        settings["label"] = common_label([axis.label or rows.display(axis.name).label for axis in axes])
+        settings["label"] = common_label([rows.display(axis.name).label for axis in axes])
     if measures[0].statistic in ("sd", "cov", "count") and len(measures) < len(spec.measures):
         settings = {"name": axes[0].name}
     if measures[0].statistic in ("sd", "cov", "count") and "label" not in settings:
         settings["label"] = f"{display.label}: {statistic_in_words(measures[0].statistic)}"
     values = pd.concat([points.measured[measure].values for measure in measures])
-    return Scale(Axis.model_construct(**settings), display, values)
+    return Scale(display, values, Axis.model_construct(**settings))

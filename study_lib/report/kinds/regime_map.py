@@ -11,11 +11,11 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Floats, Integers
+from study_lib.models._columns import Floats, Integers, Mask
 from study_lib.report import numbers
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
-from study_lib.report.figures.scales import Scale, round_values
+from study_lib.report.figures.scales import Limits, Scale, round_values
 from study_lib.report.figures.sheet import Sheet, facet_titles
 from study_lib.report.figures.style import INK
 from study_lib.report.groups import Groups, only_value
@@ -28,7 +28,7 @@ from study_lib.report.tables.table import Table, TableColumn
 from study_lib.report.tooltips import Tooltips
 from study_lib.study.reports.specs import Axis, RegimeMap
 
-_MOST_VERTICES = 30_000
+_MOST_VERTICES = 16_000
 _MOST_BANDS = 12
 _REMEDY = "add {} to `facet`, or choose one value with `where`"
 
@@ -41,7 +41,7 @@ class _Panel:
 
 def make(spec: RegimeMap, context: ReportContext) -> Product:
     rows = Rows(spec, context)
-    x, y = _scale(spec.x, rows), _scale(spec.y, rows)
+    x, y = (_scale(axis, rows, contoured=spec.contours is not None) for axis in (spec.x, spec.y))
     frame, labels, entries = _cases(spec, rows, x, y)
     facets = Groups(frame, spec.facet)
     sheet = Sheet(facet_titles(facets, rows), shape=0.86)
@@ -51,12 +51,13 @@ def make(spec: RegimeMap, context: ReportContext) -> Product:
     panels = []
     for axes, cases in zip(sheet.panels, facets.members(), strict=True):
         across, up = x.place(frame[x.name].iloc[cases]), y.place(frame[y.name].iloc[cases])
-        limits = x.limits(across, 0), y.limits(up, 0)
-        x.draw(axes, "x", limits[0], sheet.panel_width)
-        y.draw(axes, "y", limits[1], sheet.panel_height)
+        (x_limits, x_shares), (y_limits, y_shares) = _framed(x, across, rows), _framed(y, up, rows)
+        x.draw(axes, "x", x_limits, sheet.panel_width)
+        y.draw(axes, "y", y_limits, sheet.panel_height)
         widths = (1 / len(x.words) if x.words else 0, 1 / len(y.words) if y.words else 0)
-        unit = x.fractions(across, limits[0]), y.fractions(up, limits[1])
-        regions = regions_of(*unit, labels[cases], widths, _origin(spec, rows), _MOST_VERTICES // len(facets))
+        regions = regions_of(
+            x_shares, y_shares, labels[cases], widths, _origin(spec, rows), _MOST_VERTICES // len(facets)
+        )
         _fill(axes, regions, entries)
         tooltips.add(axes, across, up, cases)
         panels.append(_Panel(cases, regions))
@@ -69,12 +70,28 @@ def make(spec: RegimeMap, context: ReportContext) -> Product:
     return Product(table, rows.notes, sheet=sheet, tooltips=tooltips)
 
 
-def _scale(axis: Axis, rows: Rows) -> Scale:
+def _scale(axis: Axis, rows: Rows, *, contoured: bool) -> Scale:
     """A few whole numbers, or a lone number, stand in bands as words do."""
     values, display = rows.frame[axis.name], rows.display(axis.name)
     plain = axis.min is None and axis.max is None and axis.scale is None
-    few = _MOST_BANDS if display.field.kind == "integer" else 1
-    return Scale(axis, display, values, as_words=plain and values.nunique() <= few)
+    few = _MOST_BANDS if display.field.kind == "integer" and not contoured else 1
+    return Scale(display, values, axis, as_words=plain and values.nunique() <= few)
+
+
+def _framed(scale: Scale, positions: Floats, rows: Rows) -> tuple[Limits, Floats]:
+    """The ends of an axis, and each case's share of the way from one to the other.
+
+    A sample stops just short of its round ends; its outermost cases are moved out to them.
+    """
+    low, high = scale.limits(positions, 0)
+    if scale.name in rows.stack.sampled and scale.words is None:
+        near = round_values(scale.limits(positions, 0.01, from_zero=False), 10, log=scale.log)
+        low, high = near.min(initial=low), near.max(initial=high)
+        if scale.low is None:
+            positions = np.where(positions == positions.min(), low, positions)
+        if scale.high is None:
+            positions = np.where(positions == positions.max(), high, positions)
+    return (low, high), scale.fractions(positions, (low, high))
 
 
 def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFrame, Integers, list[Entry]]:
@@ -94,7 +111,7 @@ def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFram
     points = Groups(frame, [*spec.facet, x.name, y.name])
     if len(points) == len(frame):
         return frame, labels, entries
-    words = pd.Categorical(np.array([entry.typed for entry in entries])[labels])
+    words = pd.Categorical.from_codes(labels, pd.Index([entry.value for entry in entries], dtype=object))
     only_value(pd.Series(words, frame.index, name=spec.by), points, rows, _REMEDY)
     if spec.contours:
         only_value(frame[spec.contours.name], points, rows, _REMEDY)
@@ -102,7 +119,7 @@ def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFram
     return frame.iloc[first], labels[first], entries
 
 
-def _account(status: pd.Series, placed: Any) -> str:
+def _account(status: pd.Series, placed: Mask) -> str:
     hatched = {word: int(((status == word) & placed).sum()) for word in ("invalid", "failed")}
     parts = [f"{count:,} {word} (hatched)" for word, count in hatched.items() if count]
     missing = len(status) - int(placed.sum())
@@ -135,19 +152,25 @@ def _finish(
         sheet.add_legend(legend)
         sheet.lay_out()
         return
-    scale = Scale(spec.contours, rows.display(spec.contours.name), frame[spec.contours.name])
+    scale = Scale(rows.display(spec.contours.name), frame[spec.contours.name], spec.contours)
     values = scale.place(frame[scale.name].where(frame["status"] == "ok"))
     levels = _levels(scale, values)
     legend.append((Line2D([], [], color=INK, linewidth=contours.WIDTH), f"Contours: {scale.display.heading}"))
     sheet.add_legend(legend)
     sheet.lay_out()
-    texts = [numbers.typeset(numbers.significant(level, 6)) for level in levels]
+    texts = [numbers.typeset(numbers.as_typed(level)) for level in levels]
+    ragged = False
     for axes, panel in zip(sheet.panels, panels, strict=True):
         if panel.regions.mesh:
             heights = scale.even(values[panel.cases])
             lines = contours.contour_lines(panel.regions.mesh, heights, scale.even(levels).tolist())
-            edges = [loop for loops in panel.regions.loops.values() for loop in loops]
-            contours.draw_contours(axes, lines, texts, edges)
+            if sum(map(len, lines)) > contours.MOST_PIECES:
+                ragged = True
+            else:
+                edges = [loop for loops in panel.regions.loops.values() for loop in loops]
+                contours.draw_contours(axes, lines, texts, edges)
+    if ragged:
+        rows.notes.append("Contours are left out where they are too ragged to read.")
 
 
 def _levels(scale: Scale, values: Floats) -> list[float]:
@@ -156,7 +179,7 @@ def _levels(scale: Scale, values: Floats) -> list[float]:
     finite = values[np.isfinite(values)]
     if not len(finite):
         return []
-    levels = round_values(scale.limits(finite, 0), (scale.levels or 8) + 1, log=scale.log)
+    levels = round_values(scale.limits(finite, 0), (scale.levels or 9) + 2, log=scale.log)
     return [level for level in levels.tolist() if finite.min() < level < finite.max()]
 
 
@@ -167,16 +190,20 @@ def _shares(
     for facet, panel in enumerate(panels):
         areas, counts = panel.regions.areas(), np.bincount(labels[panel.cases])
         painted = sum(areas.values()) or np.nan
-        records += [(facet, own, areas.get(own, 0) / painted, counts[own]) for own in np.flatnonzero(counts)]
-    facet, label, share, count = (pd.Series(values) for values in zip(*records, strict=True))
-    keys = [name for name in spec.facet if name != spec.by]
-    columns = [
-        TableColumn(name, rows.display(name), facets.keys[name].iloc[facet], is_key=True) for name in keys
-    ]
-    typed = pd.Series([entries[own].typed for own in label])
-    by = rows.display(spec.by)
-    meanings = {entry.typed: entry.words for entry in entries}
-    columns.append(TableColumn(spec.by, Display.text(by.heading, meanings), typed))
-    columns.append(TableColumn("share", Display.number("Share of area", 1, "%", 100), share))
-    columns.append(TableColumn("cases", Display.number("Cases", 0), count))
-    return Table(columns)
+        for label in np.flatnonzero(counts).tolist():
+            records.append((facet, entries[label].value, areas.get(label, 0) / painted, float(counts[label])))
+    shares = pd.DataFrame(records, columns=["facet", "by", "share", "cases"])
+    keys = facets.keys.iloc[shares["facet"]]
+    wording = {entry.value: entry.words for entry in entries}
+    return Table(
+        [
+            *(
+                TableColumn(name, rows.display(name), keys[name], True)
+                for name in spec.facet
+                if name != spec.by
+            ),
+            TableColumn(spec.by, Display.text(rows.display(spec.by).heading, wording), shares["by"]),
+            TableColumn("share", Display.number("Share of area", 1, "%", 100), shares["share"]),
+            TableColumn("cases", Display.number("Cases", 0), shares["cases"]),
+        ]
+    )

@@ -1,4 +1,6 @@
-"""Sobol indices from a Saltelli sample: Saltelli's (2010) estimator of the first order, Jansen's of the total."""
+"""Sobol indices, by the estimators of Saltelli et al. (2010) for the first order and Jansen for the total."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +20,7 @@ from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn
 from study_lib.report.words import listed
 from study_lib.study.fields import SampleDesign
-from study_lib.study.reports.specs import Axis, Sensitivity
+from study_lib.study.reports.specs import Sensitivity
 
 _STANDARD_ERRORS = 1.96
 _ORDERS = {"first_order": "First order", "total": "Total"}
@@ -32,7 +34,7 @@ def make(spec: Sensitivity, context: ReportContext) -> Product:
             f"'{spec.value}' does not vary over the sample, so it has no Sobol indices; "
             "choose an output that depends on the sampled inputs"
         )
-    indices = _indices(values)
+    indices = sobol_indices(values)
     labels = {name: rows.display(name).label for name in design.inputs}
     columns = [TableColumn("input", Display.text("Input", labels), pd.Series(design.inputs))]
     for order, heading in _ORDERS.items():
@@ -77,12 +79,12 @@ def _complete_design(value: str, rows: Rows) -> tuple[SampleDesign, Floats]:
     return design, rows.frame[value].to_numpy().reshape(design.count, -1)
 
 
-def _indices(values: Floats) -> pd.DataFrame:
+def sobol_indices(values: Floats) -> pd.DataFrame:
     """Each index is a ratio of two means, so its standard error follows from the delta method."""
     centred = (values - values[:, :2].mean()) / np.ptp(values[:, :2])
     a, b, mixed = centred[:, :1], centred[:, 1:2], centred[:, 2:]
     variance = (a**2 + b**2) / 2
-    indices = {}
+    indices: dict[str, Floats] = {}
     for order, terms in zip(_ORDERS, (b * (mixed - a), (mixed - a) ** 2 / 2), strict=True):
         index = terms.mean(axis=0) / variance.mean()
         margin = _STANDARD_ERRORS * (terms - index * variance).std(axis=0) / (variance.mean() * len(a) ** 0.5)
@@ -91,7 +93,7 @@ def _indices(values: Floats) -> pd.DataFrame:
 
 
 def _draw(indices: pd.DataFrame, labels: list[str], value: Display) -> Sheet:
-    sheet = Sheet([""], shape=0.08 + 0.1 * max(len(labels), 3))
+    sheet = Sheet([value.label], shape=0.08 + 0.1 * max(len(labels), 3))
     (panel,) = sheet.panels
     ranked = indices.sort_values("total", kind="stable")
     places = np.arange(len(ranked))
@@ -99,15 +101,13 @@ def _draw(indices: pd.DataFrame, labels: list[str], value: Display) -> Sheet:
     for (order, heading), colour, offset in zip(
         _ORDERS.items(), (STROKES[0], FILLS[5]), (0.18, -0.18), strict=True
     ):
-        paint = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.5}
+        paint: dict[str, Any] = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.5}
         errors = {"ecolor": INK, "elinewidth": 0.7, "capsize": 2, "capthick": 0.7}
         margins = ranked[f"{order}_high"] - ranked[order]
         panel.barh(places + offset, ranked[order], 0.36, xerr=margins, error_kw=errors, **paint)
         legend.append((Patch(**paint), heading))
     legend.append((Line2D([], [], color=INK, linewidth=0.7), "95 % confidence"))
-    scale = Scale(
-        Axis(name="index"), Display.number(f"Sobol index: share of the variance of {value.label}"), []
-    )
+    scale = Scale(Display.number("Sobol index: share of the variance"))
     scale.draw(panel, "x", scale.limits(np.append(indices.to_numpy(), 0)), sheet.panel_width - 0.6)
     panel.set_yticks(places, [wrapped(labels[place], 1.5, 2) for place in ranked.index])
     panel.tick_params(axis="y", length=0)

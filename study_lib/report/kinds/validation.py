@@ -74,7 +74,7 @@ def _scales(spec: Validation, frame: pd.DataFrame, rows: Rows) -> list[Scale]:
         factor = lead.factor * (conversion_factor(field.unit, stored) if field.unit != stored else 1)
         own = axis.model_copy(update={"scale": axis.scale or spec.predicted.scale or spec.measured.scale})
         scales.append(
-            Scale(own, replace(display, field=field, unit=lead.unit, factor=factor), frame[axis.name])
+            Scale(replace(display, field=field, unit=lead.unit, factor=factor), frame[axis.name], own)
         )
     scales[0].log = scales[1].log = scales[0].log and scales[1].log
     return scales
@@ -102,8 +102,8 @@ def _draw(frame: pd.DataFrame, x: Scale, y: Scale, groups: Groups, rows: Rows, t
 
 
 def _markers(look: Look, size: float) -> dict[str, Any]:
-    face = (look.colour, 0.2)
-    return {"linestyle": "none", "color": look.colour, "marker": look.marker, "markersize": size, "mfc": face}
+    paint = {"markeredgecolor": look.colour, "markerfacecolor": (look.colour, 0.2)}
+    return {"linestyle": "none", "marker": look.marker, "markersize": size, **paint}
 
 
 def _draw_parity(panel: Axes, limits: Limits) -> list[tuple[Line2D, str]]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
@@ -14,9 +14,9 @@ from study_lib.report.maps.mesh import Mesh
 
 WIDTH = 0.55
 _FONT_SIZE = 8.0
-_STEP = 1.0
-"""Lines are resampled at this distance, in points."""
-_MOST_PIECES = 30
+MOST_PIECES = 400
+"""More pieces than this are noise, and would hide the map."""
+_MOST_LABELS_A_LEVEL = 4
 _LONG_ENOUGH_FOR_A_SECOND_LABEL = 90
 
 
@@ -33,43 +33,44 @@ def contour_lines(mesh: Mesh, values: Floats, levels: list[float]) -> list[list[
 
 def draw_contours(panel: Axes, lines: list[list[Floats]], texts: list[str], boundaries: list[Floats]) -> None:
     """The panel must have its final size. Labels keep clear of each other, the frame and the other lines."""
-    size = panel.get_window_extent().size * 72 / panel.figure.dpi
-    pieces = [
-        (text, _resampled(piece * size))
-        for text, own in zip(texts, lines, strict=True)
-        for piece in sorted(own, key=len, reverse=True)[:_MOST_PIECES]
-    ]
-    edges = [_resampled(boundary * size)[::2] for boundary in boundaries]
-    placed: list[Floats] = []
-    labelled: set[str] = set()
-    for place, (text, line) in enumerate(pieces):
-        if text in labelled and len(line) * _STEP < _LONG_ENOUGH_FOR_A_SECOND_LABEL:
-            continue
-        half = int((len(text) * _FONT_SIZE * 0.25 + 2) / _STEP)
-        others = [other[::2] for index, (_, other) in enumerate(pieces) if index != place]
-        middle = _roomiest(line, half, size, placed, others, edges)
-        if middle is not None:
-            run = line[middle + half] - line[middle - half]
-            angle = (np.degrees(np.arctan2(run[1], run[0])) + 85) % 180 - 85
-            x, y = line[middle] / size
-            style = {"ha": "center", "va": "center_baseline", "rotation_mode": "anchor", "size": _FONT_SIZE}
-            panel.text(x, y, text, rotation=angle, transform=panel.transAxes, zorder=4, **style)  # type: ignore[arg-type]
-            placed.append(line[middle - half : middle + half + 1].copy())
-            labelled.add(text)
-            line[middle - half + 1 : middle + half] = np.nan
-    strokes = [line / size for _, line in pieces]
-    drawn = LineCollection(strokes, colors=INK, linewidths=WIDTH, transform=panel.transAxes, zorder=2.2)
-    panel.add_collection(drawn, autolim=False)
+    size = np.array(panel.get_window_extent().size) * 72 / panel.figure.dpi
+    levels = [sorted((_resampled(piece * size) for piece in own), key=len, reverse=True) for own in lines]
+    pieces = [piece for level in levels for piece in level]
+    edges = _tree([_resampled(boundary * size) for boundary in boundaries])
+    labels: list[Floats] = []
+    for text, level in zip(texts, levels, strict=True):
+        half, before = int(len(text) * _FONT_SIZE * 0.25 + 2), len(labels)
+        for line in level[:_MOST_LABELS_A_LEVEL]:
+            if len(labels) > before and len(line) < _LONG_ENOUGH_FOR_A_SECOND_LABEL:
+                break
+            others = _tree([other[::2] for other in pieces if other is not line])
+            middle = _roomiest(line, half, size, _tree(labels), others, edges)
+            if middle is not None:
+                labels.append(line[middle - half : middle + half + 1].copy())
+                _write(panel, text, labels[-1], size)
+                line[middle - half + 1 : middle + half] = np.nan
+    for piece in pieces:
+        x, y = (piece / size).T
+        panel.add_artist(Line2D(x, y, color=INK, linewidth=WIDTH, transform=panel.transAxes))
+
+
+def _write(panel: Axes, text: str, stretch: Floats, size: Floats) -> None:
+    across, up = stretch[-1] - stretch[0]
+    upright = (np.degrees(np.arctan2(up, across)) + 85) % 180 - 85
+    x, y = stretch.mean(axis=0) / size
+    label = panel.text(x, y, text, size=_FONT_SIZE, ha="center", va="center", transform=panel.transAxes)
+    label.set(rotation=upright, rotation_mode="anchor")
 
 
 def _resampled(line: Floats) -> Floats:
+    """With a vertex at each typographic point, so that a count of vertices is a length."""
     distance = np.concatenate([[0], np.hypot(*np.diff(line, axis=0).T).cumsum()])
-    steps = np.linspace(0, distance[-1], min(int(distance[-1] / _STEP) + 2, 20_000))
+    steps = np.linspace(0, distance[-1], min(int(distance[-1]) + 2, 20_000))
     return np.column_stack([np.interp(steps, distance, own) for own in line.T])
 
 
 def _roomiest(
-    line: Floats, half: int, size: Floats, labels: list[Floats], lines: list[Floats], edges: list[Floats]
+    line: Floats, half: int, size: Floats, labels: KDTree, lines: KDTree, edges: KDTree
 ) -> int | None:
     """The index of the best middle for a label that is `half` steps long each way."""
     middles = np.arange(half, len(line) - half)
@@ -80,8 +81,8 @@ def _roomiest(
         return sliding_window_view(per_point, 2 * half + 1).min(axis=1)
 
     frame = least(np.minimum(line, size - line).min(axis=1))
-    label, other, edge = (least(_distances(line, own)) for own in (labels, lines, edges))
-    straightness = np.hypot(*(line[middles + half] - line[middles - half]).T) / (2 * half * _STEP)
+    label, other, edge = (least(own.query(line)[0]) for own in (labels, lines, edges))
+    straightness = np.hypot(*(line[middles + half] - line[middles - half]).T) / (2 * half)
     score = (
         3 * np.minimum(other, 8) + 2 * np.minimum(edge, 6) + 0.3 * np.minimum(frame, 25) + 60 * straightness
     )
@@ -90,7 +91,6 @@ def _roomiest(
     return int(middles[np.argmax(np.where(allowed, score, -np.inf))]) if allowed.any() else None
 
 
-def _distances(line: Floats, obstacles: list[Floats]) -> Floats:
-    points = np.concatenate([np.empty((0, 2)), *obstacles])
-    distances: Floats = KDTree(points[np.isfinite(points[:, 0])]).query(line)[0]
-    return distances
+def _tree(lines: list[Floats]) -> KDTree:
+    points = np.concatenate([np.empty((0, 2)), *lines])
+    return KDTree(points[np.isfinite(points[:, 0])])

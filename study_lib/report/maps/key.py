@@ -10,7 +10,6 @@ from study_lib._errors import StudyError
 from study_lib.models._columns import Integers
 from study_lib.report.figures.regimes import meaning_of, study_colours
 from study_lib.report.figures.style import FILLS, fills
-from study_lib.report.numbers import shortest
 from study_lib.report.rows import Rows
 
 _MOST_COLOURS = 40
@@ -18,8 +17,7 @@ _MOST_COLOURS = 40
 
 @dataclass(frozen=True)
 class Entry:
-    typed: str
-    """As a program reads it."""
+    value: str | float
     words: str
     """In the table."""
     meaning: str
@@ -48,7 +46,7 @@ def label_cases(frame: pd.DataFrame, by: str, rows: Rows) -> tuple[Integers, lis
     entries += [Entry("", "None", f"{rows.display(by).label}: none", hatch="...."), *_UNSOLVED]
     labels = np.array([*map(list(colours).index, values), len(colours)])[codes]
     for place, entry in enumerate(_UNSOLVED, start=len(colours) + 1):
-        labels[(frame["status"] == entry.typed).to_numpy()] = place
+        labels[(frame["status"] == entry.value).to_numpy()] = place
     occurring = np.flatnonzero(np.bincount(labels))
     return np.searchsorted(occurring, labels), [entries[label] for label in occurring]
 
@@ -76,4 +74,4 @@ def _colours(values: list[Any], by: str, rows: Rows) -> dict[Any, str]:
 def _entry(value: Any, colour: str, by: str, rows: Rows) -> Entry:
     display = rows.display(by)
     meaning = meaning_of(value, display) if by == "regime" else display.phrase(value, brief=True)
-    return Entry(shortest(value) if display.numeric else value, display.word(value), meaning, colour)
+    return Entry(value, display.word(value), meaning, colour)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.path import Path
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu
 
 from study_lib.models._columns import Floats, Integers
 from study_lib.report.maps.mesh import NO_CASE, Mesh
@@ -112,7 +112,10 @@ def _smoothed(first: Floats, second: Floats, pairs: Integers) -> Floats:
     stiffness = bending.T @ bending
     targets, weights = first + span / 2, np.ones(count)
     for _ in range(_ROUNDS):
-        spline = spsolve((stiffness + sparse.diags_array(weights)).tocsc(), targets * weights[:, None])
+        fit = splu((stiffness + sparse.diags_array(weights)).tocsc()).solve
+        spline = fit(targets * weights[:, None])
+        # Fitting what is left over as well keeps a curved boundary from shrinking.
+        spline += fit((targets - spline) * weights[:, None])
         tangent = spline[ahead[1]] - spline[ahead[0]]
         slant = _cross(span, tangent)
         met = np.divide(_cross(spline - first, tangent), slant, out=np.full(count, 0.5), where=slant != 0)

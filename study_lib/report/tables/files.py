@@ -1,6 +1,7 @@
 """A table as CSV for programs, and as Markdown, LaTeX and xlsx for people."""
 
 import csv
+import math
 import re
 from pathlib import Path
 
@@ -52,8 +53,10 @@ def _write_csv(table: Table, path: Path) -> None:
 
 def _csv_cells(column: TableColumn, start: int) -> list[str]:
     values = column.values.iloc[start : start + _ROWS_AT_A_TIME]
-    write = shortest if column.display.numeric else _inert
-    return ["" if null else write(value) for value, null in zip(values.tolist(), values.isna(), strict=True)]
+    return [
+        _inert(value) if isinstance(value, str) else "" if math.isnan(value) else shortest(value)
+        for value in values.tolist()
+    ]
 
 
 def _inert(text: str) -> str:

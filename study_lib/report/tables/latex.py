@@ -13,6 +13,10 @@ _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau "
     "upsilon varphi chi psi omega"
 )
+_SYMBOLS = (
+    "ϕphi ϑvartheta ϵepsilon µmu ×times ·cdot ⋅cdot ±pm ≤leq ≥geq ≠neq ≈approx ∞infty √surd ∂partial "
+    "→rightarrow ←leftarrow ∝propto ℓell"
+)
 _MATHS = {
     **{chr(ord("α") + place): "\\" + name for place, name in enumerate(_GREEK.split())},
     **{
@@ -20,15 +24,7 @@ _MATHS = {
         for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"
     },
     **dict(zip("ο−′<>|", ["o", "-", "'", "<", ">", "|"], strict=True)),
-    **{
-        sign: "\\" + name
-        for sign, name in zip(
-            "ϕϑϵµ×·⋅±≤≥≠≈∞√∂→←∝ℓ",
-            "phi vartheta epsilon mu times cdot cdot pm leq geq neq approx infty surd partial rightarrow "
-            "leftarrow propto ell".split(),
-            strict=True,
-        )
-    },
+    **{pair[0]: "\\" + pair[1:] for pair in _SYMBOLS.split()},
     "°": r"^\circ",
 }
 _SIGNS = {
@@ -67,7 +63,7 @@ def escaped(text: str) -> str:
 def _letter(letter: str) -> str:
     if letter in _SIGNS or letter.isascii():
         return _SIGNS.get(letter, letter)
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if accents == ["\u0304"] and base in _MATHS:
         return rf"$\bar{{{_MATHS[base]}}}$"
     if len(accents) == 1 and accents[0] in _ACCENTS and base.isascii() and base.isalpha():

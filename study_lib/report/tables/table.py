@@ -26,10 +26,6 @@ class TableColumn:
     def full_heading(self) -> str:
         return f"{self.group}: {self.display.heading}" if self.group else self.display.heading
 
-    @property
-    def cells(self) -> list[str]:
-        return self.display.cells(self.values, keys=self.is_key)
-
 
 @dataclass(frozen=True)
 class Table:
@@ -42,8 +38,22 @@ class Table:
     def head(self, count: int) -> "Table":
         return Table([replace(column, values=column.values.iloc[:count]) for column in self.columns])
 
+    def text_columns(self) -> list[list[str]]:
+        """Columns of one quantity are rounded together, so that they can be compared at a glance."""
+        alike: dict[Any, list[int]] = {}
+        for place, column in enumerate(self.columns):
+            display = column.display
+            together = display.numeric and not column.is_key and display.places is None
+            alike.setdefault((display.field.name, display.factor) if together else place, []).append(place)
+        texts: dict[int, list[str]] = {}
+        for places in alike.values():
+            first, values = self.columns[places[0]], [self.columns[place].values for place in places]
+            cells = first.display.cells(pd.concat(values), keys=first.is_key)
+            texts |= {place: cells[n * self.size : (n + 1) * self.size] for n, place in enumerate(places)}
+        return [texts[place] for place in range(len(self.columns))]
+
     def text_rows(self) -> list[tuple[str, ...]]:
-        return list(zip(*(column.cells for column in self.columns), strict=True))
+        return list(zip(*self.text_columns(), strict=True))
 
     def spans(self) -> list[tuple[str, int]]:
         """Each spanning heading with its width; nothing if there are none."""

@@ -26,7 +26,7 @@ def write_workbook(tables: list[Table], notes: list[str], path: Path) -> None:
 
 
 def _fill(sheet: Any, table: Table) -> None:
-    samples = [column.cells for column in table.head(_ROWS_FOR_THE_FORMAT).columns]
+    samples = table.head(_ROWS_FOR_THE_FORMAT).text_columns()
     for number, (column, sample) in enumerate(zip(table.columns, samples, strict=True), start=1):
         width = max(10, len(column.full_heading) * 0.6, *map(len, sample))
         sheet.column_dimensions[get_column_letter(number)].width = min(width + 3, 60)
@@ -47,7 +47,7 @@ def _heading(sheet: Any, column: TableColumn) -> Cell:
 
 def _cells(sheet: Any, column: TableColumn, sample: list[str]) -> list[Cell | None]:
     if not column.display.numeric:
-        return [_text(sheet, text) if text else None for text in column.cells]
+        return [_text(sheet, text) if text else None for text in column.display.cells(column.values)]
     places = {len(text.partition(".")[2]) for text in sample if text}
     uniform = len(places) == 1 and not any("e" in text for text in sample)
     pattern = ("0." + "0" * places.pop()).rstrip(".") if uniform else "General"

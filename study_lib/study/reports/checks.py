@@ -107,12 +107,9 @@ def _different(spec: Report, *keys: str) -> Faults:
 
 
 def _axes(spec: Report, stack: Stack, *keys: str) -> Faults:
-    for key in keys:
-        given = getattr(spec, key)
-        axes = given if isinstance(given, tuple) else (given,)
-        for axis, (path, name) in zip(axes, spec.mentions(key), strict=False):
-            if name in stack.fields:
-                yield from (((*path, part), fault) for part, fault in _axis(axis, stack.fields[name]))
+    for path, axis in spec.entries(*keys):
+        if axis.name in stack.fields:
+            yield from (((*path, key), fault) for key, fault in _axis(axis, stack.fields[axis.name]))
 
 
 def _axis(axis: Axis, field: Field) -> Iterator[tuple[str, str]]:

@@ -102,15 +102,15 @@ class Axis(_Keys):
 
     name: str = Field(description="The column.")
     scale: Annotated[Literal["linear", "log"] | None, BeforeValidator(_lower_case)] = Field(
-        None, description="By default, that of the range that made the column."
+        default=None, description="By default, that of the range that made the column."
     )
-    min: Amount | None = Field(None, description="The lower end, in the model's unit or with a unit.")
-    max: Amount | None = Field(None, description="The upper end, in the model's unit or with a unit.")
-    label: Scalar | None = Field(None, description="Replaces the column's readable name.")
+    min: Amount | None = Field(default=None, description="The lower end, in the model's unit or with a unit.")
+    max: Amount | None = Field(default=None, description="The upper end, in the model's unit or with a unit.")
+    label: Scalar | None = Field(default=None, description="Replaces the column's readable name.")
     levels: Annotated[
         tuple[Amount, ...] | int | None,
         BeforeValidator(_levels, json_schema_input_type=Amount | list[Amount]),
-    ] = Field(None, description="The values of the contours or ticks, or about how many to draw.")
+    ] = Field(default=None, description="The values of the contours or ticks, or about how many to draw.")
 
 
 OneAxis = Annotated[Axis, BeforeValidator(_named, json_schema_input_type=str | Axis)]
@@ -147,8 +147,10 @@ class Report(_Keys):
         BeforeValidator(_listed, json_schema_input_type=Scalar | list[Scalar]),
         AfterValidator(_distinct),
     ] = Field(description="A sweep, or several whose rows are stacked with a `sweep` column.")
-    title: Scalar = Field("", description="The heading; by default the name in words.")
-    where: Scalar | None = Field(None, description="A condition; only the rows that meet it are used.")
+    title: Scalar = Field(default="", description="The heading; by default the name in words.")
+    where: Scalar | None = Field(
+        default=None, description="A condition; only the rows that meet it are used."
+    )
 
     @property
     def sweeps(self) -> tuple[str, ...]:
@@ -156,11 +158,20 @@ class Report(_Keys):
 
     def mentions(self, *keys: str) -> Iterator[tuple[KeyPath, str]]:
         """Each column that the given keys name, with its place in the entry."""
+        for path, entry in self.entries(*keys):
+            yield path, getattr(entry, "name", entry)
+
+    def entries(self, *keys: str) -> Iterator[tuple[KeyPath, Any]]:
         for key in keys:
             given = getattr(self, key)
             entries = given if isinstance(given, tuple) else () if given is None else (given,)
             for index, entry in enumerate(entries):
-                yield (key, index) if len(entries) > 1 else (key,), getattr(entry, "name", entry)
+                yield (key, index) if len(entries) > 1 else (key,), entry
+
+    def labels(self) -> dict[str, str]:
+        """The names that the entry's axes give to columns of the rows."""
+        axes = [entry for _, entry in self.entries(*self.column_keys) if isinstance(entry, Axis)]
+        return {axis.name: axis.label for axis in axes if axis.label}
 
     def names_used(self) -> set[str]:
         names = {name for _, name in self.mentions(*self.column_keys)}
@@ -177,14 +188,19 @@ class RegimeMap(Report):
     kind: Literal["regime_map"]
     x: OneAxis = Field(description="The horizontal axis.")
     y: OneAxis = Field(description="The vertical axis.")
-    by: str = Field("regime", description="The column of text, integers or booleans that colours the map.")
-    facet: Names = Field((), description=_FACET)
-    contours: OneAxis | None = Field(None, description="A column drawn over the map as labelled contours.")
+    by: str = Field(
+        default="regime", description="The column of text, integers or booleans that colours the map."
+    )
+    facet: Names = Field(default=(), description=_FACET)
+    contours: OneAxis | None = Field(
+        default=None, description="A column drawn over the map as labelled contours."
+    )
 
 
 class Reducing(Report):
     statistic: Statistics = Field(
-        (), description="Reduces the rows on one point: mean, sd, cov, min, max, count or a percentile (p5)."
+        default=(),
+        description="Reduces the rows on one point: mean, sd, cov, min, max, count or a percentile (p5).",
     )
 
     def _measures(self, values: list[str]) -> list[Measure]:
@@ -206,9 +222,10 @@ class Comparison(Reducing):
     kind: Literal["comparison"]
     rows: Names = Field(description="The columns whose combinations are the table's rows.")
     value: Names = Field(description="The columns that fill the table.")
-    across: Names = Field((), description="One column of the table for each combination of these.")
+    across: Names = Field(default=(), description="One column of the table for each combination of these.")
     baseline: Annotated[Scalar | dict[str, Scalar | None] | None, BeforeValidator(_baseline)] = Field(
-        None, description="The column that errors are taken against: its name, or {NAME: VALUE} of `across`."
+        default=None,
+        description="The column that errors are taken against: its name, or {NAME: VALUE} of `across`.",
     )
 
     @property
@@ -223,9 +240,11 @@ class Lines(Reducing):
     kind: Literal["lines"]
     x: OneAxis = Field(description="The horizontal axis.")
     y: Axes = Field(description="The column or columns on the vertical axis.")
-    by: Names = Field((), description=_BY)
-    facet: Names = Field((), description=_FACET)
-    along: str | None = Field(None, description="The column in whose order points are joined; by default x.")
+    by: Names = Field(default=(), description=_BY)
+    facet: Names = Field(default=(), description=_FACET)
+    along: str | None = Field(
+        default=None, description="The column in whose order points are joined; by default x."
+    )
 
     @property
     def measures(self) -> list[Measure]:
@@ -240,8 +259,8 @@ class Curves(Report):
     curve: str = Field(description="One of the sweep's `curves`.")
     x: OneAxis = Field(description="The curve's column on the horizontal axis.")
     y: OneAxis = Field(description="The curve's column on the vertical axis.")
-    by: Names = Field((), description=_BY)
-    facet: Names = Field((), description=_FACET)
+    by: Names = Field(default=(), description=_BY)
+    facet: Names = Field(default=(), description=_FACET)
 
 
 class Validation(Report):
@@ -251,7 +270,7 @@ class Validation(Report):
     kind: Literal["validation"]
     measured: OneAxis = Field(description="The column of test results.")
     predicted: OneAxis = Field(description="The column that is to predict them.")
-    by: Names = Field((), description=_BY)
+    by: Names = Field(default=(), description=_BY)
 
 
 class Distribution(Report):
@@ -260,7 +279,7 @@ class Distribution(Report):
     column_keys = ("value", "by")
     kind: Literal["distribution"]
     value: OneAxis = Field(description="The column whose scatter is shown.")
-    by: Names = Field((), description=_BY)
+    by: Names = Field(default=(), description=_BY)
 
 
 class Sensitivity(Report):

@@ -35,6 +35,12 @@ class Stack:
         names = dict.fromkeys(name for outline in self.outlines.values() for name in outline.varying)
         return [*(["sweep"] if len(self.outlines) > 1 else []), *(n for n in names if n in self.fields)]
 
+    @property
+    def sampled(self) -> set[str]:
+        return {
+            name for outline in self.outlines.values() if outline.sample for name in outline.sample.inputs
+        }
+
     def words(self, name: str) -> list[str]:
         """All that a choice can hold; nothing if it is free text in some sweep, or may be."""
         closed = all(field.meanings for field in self.holders(name).values())
