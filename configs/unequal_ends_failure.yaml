@@ -4,7 +4,7 @@ description: |
 
   Slender bars pass a peak of load, yielded on the concave face alone if the eccentricity is small and on
   both faces if it is large. In short bars the more eccentric end reaches the strain limit of 2 % first, and
-  the nearer the ends are to double curvature, the longer the bars in which it does. Hardening opens a band
+  the nearer the ends are to double curvature, the longer the bars in which it does. Hardening widens the band
   between the two in which the load is still rising at the limit. The S shape unwinds only at an end ratio
   of exactly −1, the lower edge of the maps.
 

@@ -5,8 +5,8 @@ description: |
 
   It does for a yield strain near 0.004, that of duralumin. In mild steel it adds 60 %: the load never
   peaks, and the strain limit sets the figure. The gain is greatest in short, eccentric bars. Double
-  curvature raises it in those, and lowers it in slender ones. In the tables the gain is the percentage
-  by which a hardening bar differs from the same bar without hardening.
+  curvature raises it in those, and lowers it in slender ones. In the tables, the error against the bar
+  without hardening is this gain.
 
 x-example: &example {slenderness: 50, core_eccentricity_ratio: 3}
 

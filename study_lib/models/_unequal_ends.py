@@ -62,7 +62,7 @@ class EccentricBar(Inputs):
     )
     modulus_ratio = Number(
         "slope after yield over the elastic modulus",
-        label="Hardening Eₜ / E",
+        label="Eₜ / E",
         at_least=0,
         at_most=0.5,
         default=0,

@@ -10,9 +10,7 @@ from scipy.optimize import elementwise, minimize_scalar
 import study_lib
 from benchmarks.samples.unequal_eccentricity import sample
 from study_lib.models import find_model
-from study_lib.models._columns import constant
-from study_lib.models._screening import Verdicts, with_default
-from study_lib.models._solving import solve_batch
+from tests.models.stored_curves import stored_curve
 
 MODEL = "unequal_eccentricity"
 WAVE_METHODS = ["exact", "sine"]
@@ -39,12 +37,7 @@ def solve(**inputs):
 
 
 def curve_of(name, **inputs):
-    model = find_model(MODEL)
-    columns = {
-        key: with_default(quantity, constant(inputs.get(key), 1, quantity.kind), 1)
-        for key, quantity in model.input_quantities.items()
-    }
-    return solve_batch(model, columns, Verdicts(1), [name]).curves[name].columns
+    return {column: values.to_numpy() for column, values in stored_curve(MODEL, name, **inputs).items()}
 
 
 def fibre_section(load, modulus_ratio, greatest_curvature):
