@@ -71,7 +71,8 @@ def rolled(count: int, seed: int) -> dict[str, Any]:
     )
     radius = np.sqrt(np.where(weak, about_weak.second_moment, about_strong.second_moment) / about_weak.area)
     yield_stress = draws.random.choice([235.0, 275.0, 355.0, 460.0], count)
-    length = draws.between(0.2, 2.5) * np.pi * radius * np.sqrt(210_000 / yield_stress)
+    slenderness = draws.random.uniform(0.2, 2.5, count)
+    length = slenderness * np.pi * radius * np.sqrt(210_000 / yield_stress)
     eccs = draws.chance(0.5)
     top = draws.between(0.1, 2, log=True) * radius * draws.chance(0.31)
     return case | {
@@ -83,7 +84,7 @@ def rolled(count: int, seed: int) -> dict[str, Any]:
         "length": length,
         "bow": length / 1000,
         "eccentricity_top": top,
-        "eccentricity_bottom": top * draws.chance(2 / 3),
+        "eccentricity_bottom": top * (draws.chance(0.5) | (slenderness < 1)),
     }
 
 

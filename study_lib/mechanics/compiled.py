@@ -13,6 +13,8 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 from study_lib._sources import fingerprint
 
@@ -39,9 +41,11 @@ def lean(function: Function) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """Like `lean`, for a loop over finite numbers whose sums may be taken in any order."""
+    """Like `lean`, but pasted into callers, for loops over finite numbers that may be summed in any order."""
     freedoms = {"contract", "reassoc", "nnan", "nsz"}
-    return cast(Function, numba.njit(_nrt=False, fastmath=freedoms, **_INNER_OPTIONS)(function))
+    return cast(
+        Function, numba.njit(_nrt=False, fastmath=freedoms, forceinline=True, **_INNER_OPTIONS)(function)
+    )
 
 
 def kernel(function: Function) -> Function:
@@ -59,11 +63,20 @@ def kernel(function: Function) -> Function:
     return cast(Function, call)
 
 
+class _QuickCache(FunctionCache):
+    """numba's own, which would import the whole compiler, and scipy with it, just to load machine code."""
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        return self._load_overload(signature, target_context)
+
+
 def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
     folder = _cache_folder(function)
     users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+        dispatcher._cache = _QuickCache(function)
     finally:
         numba.config.CACHE_DIR = users_choice
     if not any(folder.glob("*/*.nbc")):

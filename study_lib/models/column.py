@@ -244,7 +244,7 @@ def uncovered(bar: Column) -> Iterator[tuple[Mask, str]]:
     yield from sizes.impossible_proportions(bar)
 
 
-@model.method(cost=2e-5)
+@model.method(cost=3e-5)
 def exact(bar: Column) -> Strength:
     """Follows the load path of the fibre model, with every fibre's own history, to its first event."""
     from study_lib.mechanics.column.batch import solve_columns

@@ -21,7 +21,7 @@ from study_lib.mechanics.column.data import (
 )
 from study_lib.mechanics.column.elastic import critical_load, first_yield_load
 from study_lib.mechanics.column.fibres import cut_section
-from study_lib.mechanics.column.meshes import FINE, Mesh, first_mesh
+from study_lib.mechanics.column.meshes import FINE, Mesh, first_mesh, next_mesh
 from study_lib.mechanics.column.path import follow_path
 from study_lib.mechanics.column.perfect import is_perfect, squeeze_straight
 from study_lib.mechanics.column.ramberg_osgood import tabulate_curve
@@ -45,12 +45,8 @@ def solve_columns(
     columns: NDArray[Any], *, path: bool = False, shape: bool = False, mesh: Mesh | None = None
 ) -> Solution:
     """`columns` holds `Column` records. A `mesh` overrides the solver's own choice, to measure its error."""
-    if mesh and (
-        mesh.intervals % 2 or not 6 <= mesh.intervals <= MOST_INTERVALS // 2 or mesh.strips > MOST_STRIPS
-    ):
-        raise ValueError(
-            f"a mesh has an even 6 to {MOST_INTERVALS // 2} intervals and {MOST_STRIPS} strips at most"
-        )
+    if mesh and (2 * mesh.intervals > MOST_INTERVALS or mesh.strips > MOST_STRIPS):
+        raise ValueError("the scratch space has no room for a mesh finer than FINE")
     count = len(columns)
     solution = Solution(
         records(Peak, count),
@@ -90,11 +86,10 @@ def column_solver(
 def _analyse(column: Column, bar: Bar, mesh: Mesh, choose_mesh: bool) -> int:
     """Leave the state at the peak in `bar.peak`, and return the event that ended the path."""
     describe_bar(column, bar)
-    bar.passes = 0
     bar.critical_load = critical_load(bar, 1.0)
     bar.first_yield_load = first_yield_load(bar)
     if is_perfect(bar):
-        place_stations(bar, 8, False)
+        place_stations(bar, FINE.intervals, FINE.end_hinges)
         unload(bar, bar.peak)
         bar.peak.load, event = squeeze_straight(bar)
         return event
@@ -102,9 +97,14 @@ def _analyse(column: Column, bar: Bar, mesh: Mesh, choose_mesh: bool) -> int:
         tabulate_curve(bar.material, 2 * bar.strain_limit)
     if choose_mesh:
         mesh = first_mesh(bar)
-    cut_section(column, bar.section, mesh.strips)
-    place_stations(bar, 2 * mesh.intervals if has_redundant(bar) else mesh.intervals, mesh.end_hinges)
-    return follow_path(bar, mesh)
+    while True:
+        cut_section(column, bar.section, mesh.strips)
+        place_stations(bar, 2 * mesh.intervals if has_redundant(bar) else mesh.intervals, mesh.end_hinges)
+        event = follow_path(bar, mesh)
+        finer = next_mesh(bar, mesh, event) if choose_mesh else mesh
+        if finer.intervals == mesh.intervals:
+            return event
+        mesh = finer
 
 
 @lean
@@ -118,7 +118,6 @@ def _report_peak(column: Column, bar: Bar, event: int, peak: Peak) -> None:
     peak.brace_force = squash_load * radius / column.length * abs(bar.peak.redundant)
     peak.critical_load = squash_load * bar.critical_load
     peak.first_yield_load = squash_load * bar.first_yield_load
-    peak.passes = bar.passes
 
 
 @lean

@@ -4,18 +4,19 @@ from study_lib.mechanics.column.data import (
     ANTISYMMETRIC,
     FIXED_FIXED,
     FIXED_FREE,
+    MOST_PATH_POINTS,
     UNSYMMETRIC,
     Bar,
     ShapePoint,
 )
 from study_lib.mechanics.column.elastic import initial_deflection
-from study_lib.mechanics.column.recording import record
-from study_lib.mechanics.column.states import controlled
+from study_lib.mechanics.column.recording import PATH_SPACING, record
+from study_lib.mechanics.column.states import controlled, limit_usage
 from study_lib.mechanics.column.stations import lever, redundant_lever
-from study_lib.mechanics.column.steps import PATH_SPACING, accept, limit_usage, try_step
+from study_lib.mechanics.column.steps import accept, try_step
 from study_lib.mechanics.compiled import lean
 
-_MOST_POINTS_PAST_PEAK = 120
+_MOST_STEPS = 200
 _LAST_LOAD = 0.8
 
 
@@ -23,17 +24,16 @@ _LAST_LOAD = 0.8
 def record_descent(bar: Bar) -> None:
     """Go on from the last accepted state until the load has fallen by a fifth, or the path ends."""
     top = controlled(bar, bar.peak)
-    longest = PATH_SPACING
-    share = longest / 4
-    for _ in range(_MOST_POINTS_PAST_PEAK):
-        if not try_step(bar, share * controlled(bar, bar.accepted), 1e-3):
+    share = PATH_SPACING / 4
+    for _ in range(min(_MOST_STEPS, MOST_PATH_POINTS - bar.path_length)):
+        if not try_step(bar, share * controlled(bar, bar.accepted), 1e-3, 1e-4):
             share /= 2
             continue
         past_peak = controlled(bar, bar.trial) > top
         if limit_usage(bar, bar.trial) > 1 or (past_peak and bar.trial.load > 1.005 * bar.peak.load):
             return
         accept(bar)
-        share = min(2 * share, longest)
+        share = min(2 * share, PATH_SPACING)
         if past_peak and bar.trial.load < bar.peak.load:
             record(bar, bar.trial)
             if bar.trial.load < _LAST_LOAD * bar.peak.load:

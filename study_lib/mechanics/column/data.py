@@ -14,7 +14,7 @@ ELASTIC, BILINEAR, RAMBERG_OSGOOD = range(3)
 NO_PATTERN, ECCS, LEHIGH = range(3)
 PINNED_PINNED, FIXED_PINNED, FIXED_FIXED, FIXED_FREE = range(4)
 BIFURCATION, DEFLECTION_LIMIT, END_SECTION, STRAIN_LIMIT, BELOW_PROOF, TWO_SIDED, ONE_SIDED = range(7)
-# The path ends with one of the first, second and fourth regimes above, or with one of these.
+# A path ends at a bifurcation, at a limit, at an ordinary top, or nowhere that the solver can find.
 TOP, LOST = 7, 8
 UNSYMMETRIC, SYMMETRIC, ANTISYMMETRIC = range(3)
 
@@ -22,7 +22,7 @@ MOST_INTERVALS = 96
 MOST_STRIPS = 16
 MOST_FIBRES = 2 * MOST_STRIPS * (MOST_STRIPS + 1) + 8
 MOST_CURVE_CELLS = 1024
-MOST_PATH_POINTS = 400
+MOST_PATH_POINTS = 500
 SHAPE_POINTS = 41
 
 
@@ -60,7 +60,6 @@ class Column:
 
 class Peak:
     regime: int
-    passes: int
     load: float
     deflection: float
     moment: float
@@ -149,6 +148,8 @@ class Station:
     deflection_by_load: float
     deflection_by_redundant: float
     elimination_factor: float
+    never_bends: bool
+    """A pinned end with no eccentricity. Others strain more, so its own strain does not matter."""
     has_history: bool
     unstrained_stress: History
     """The stress that each fibre would have if it went back elastically to no added strain."""
@@ -215,11 +216,11 @@ class Bar:
     """The station at the brace, or -1."""
     stable: bool
     symmetry_breaks: bool
+    """The trial state is unstable only in a mode that lacks the bar's symmetry."""
     control: Control
 
     wants_path: bool
     path_length: int
-    passes: int
 
     section: Section
     accepted: State
@@ -229,7 +230,8 @@ class Bar:
     trial_tangent: State
     correction: State
     beyond: State
-    """The nearest state known to lie past the top."""
+    """The nearest state known to lie past the top or a limit."""
+    beyond_slope: float
     peak: State
     stations: Annotated[list[Station], MOST_INTERVALS + 1]
     material: Material

@@ -52,7 +52,9 @@ def first_yield_load(bar: Bar) -> float:
     """NaN if the bar buckles first. The compressed edge always yields before any other point."""
     strength, critical = 1 - bar.section.tip_compression, bar.critical_load
     if bar.eccentricity_bottom or bar.eccentricity_top or bar.second_bow or bar.brace_stiffness:
-        return find_root(_excess_stress, bar, 0.0, min(strength, _NEARLY * critical), 1e-9 * critical)
+        highest = min(strength, _NEARLY * critical)
+        tolerance = 1e-9 * highest / (1 + abs(bar.eccentricity_bottom) + abs(bar.eccentricity_top))
+        return find_root(_excess_stress, bar, 0.0, highest, tolerance)
     if bar.bow == 0:
         return strength if strength <= critical else math.nan
     # Perry and Robertson's quadratic.
@@ -66,16 +68,16 @@ def first_yield_load(bar: Bar) -> float:
 def _excess_stress(load: float, bar: Bar) -> float:
     """Stress less the yield stress, times a factor that takes out the pole at the critical load."""
     lever = _greatest_lever(bar, load) if load > 0 else 0.0
-    stress = load * (1 + lever * bar.section.extreme_fibre) + bar.section.tip_compression
-    return (stress - 1) * (1 - load / bar.critical_load)
+    excess = load * (1 + lever * bar.section.extreme_fibre) - (1 - bar.section.tip_compression)
+    return excess * (1 - load / bar.critical_load)
 
 
 @lean
 def _greatest_lever(bar: Bar, load: float) -> float:
     """The greatest moment over the load."""
     ratio = load / bar.euler_load
-    if abs(ratio - 1) < 1e-7 and bar.brace_stiffness > 0:
-        ratio = 1 + 1e-7  # Terms that cancel in a braced bar are each infinite at the Euler load.
+    if abs(ratio - 1) < 1e-5 and bar.brace_stiffness > 0:
+        ratio = 1 - 1e-5  # Terms that cancel in a braced bar are each infinite at the Euler load.
     wave = math.pi * math.sqrt(ratio)
     if bar.supports == FIXED_PINNED:
         sine, cosine = math.sin(wave), math.cos(wave)
@@ -134,9 +136,8 @@ def _greatest_sum(ends: tuple[float, float, float], bows: tuple[float, float, fl
         if i > 0:
             greatest = max(greatest, abs(middle))
             rise, bend = after - before, 2 * middle - before - after
-            if abs(rise) < 2 * abs(bend) and not (
-                (i == 1 and rise * bend < 0) or (i > samples and rise * bend > 0)
-            ):
+            outside = (i == 1 and rise * bend < 0) or (i > samples and rise * bend > 0)
+            if abs(rise) < 2 * abs(bend) and not outside:
                 greatest = max(greatest, abs(middle + rise**2 / (8 * bend)))
         before, middle = middle, after
         end_wave, bow_wave = end_wave * end_turn, bow_wave * bow_turn

@@ -7,7 +7,7 @@ The curve is kept as cubics, in cells that widen with the strain.
 import numpy as np
 
 from study_lib.mechanics.column.data import MOST_CURVE_CELLS, Material
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.compiled import lean, vectorised
 
 # A float's exponent and first five binary digits number the cells: 32 for each doubling of 1 + strain.
 _CELLS_PER_DOUBLING = 32
@@ -49,14 +49,13 @@ def _solve(strain: float, stress: float, exponent: float) -> tuple[float, float]
             return stress, slope
 
 
-@lean
+@vectorised
 def isotropic_hardening(material: Material, trial: float, plastic_travel: float) -> tuple[float, float]:
     """Stress and slope of a fibre: the elastic trial, or the first-loading curve if that is lower."""
     strain = (abs(trial) + plastic_travel) * (1 / material.knee)
     number = (np.float64(1 + strain).view(np.int64) >> _DROPPED_BITS) - _FIRST_CELL
-    cell = material.cells[min(number, material.cell_count - 1)]
+    cell = material.cells[min(max(int(number), 0), material.cell_count - 1)]
     past = strain - cell.start
     stress = material.knee * (cell.value + past * (cell.slope + past * (cell.square + past * cell.cube)))
-    if stress >= abs(trial):
-        return trial, 1.0
-    return stress if trial > 0 else -stress, cell.slope + past * (2 * cell.square + 3 * past * cell.cube)
+    slope = cell.slope + past * (2 * cell.square + 3 * past * cell.cube)
+    return min(max(trial, -stress), stress), slope if stress < abs(trial) else 1.0

@@ -5,11 +5,14 @@ from study_lib.mechanics.column.states import greatest_deflection, greatest_stra
 from study_lib.mechanics.compiled import lean
 
 POINTS_BEFORE_YIELD = 20
+# Later points lie no further apart than about this share of the strain.
+PATH_SPACING = 0.04
 
 
 @lean
 def record_point(bar: Bar, deflection: float, load: float, strain: float) -> None:
     if bar.path_length == MOST_PATH_POINTS:
+        # Make room by dropping every second point.
         for i in range(MOST_PATH_POINTS // 2):
             bar.path[i] = bar.path[2 * i]
         bar.path_length = MOST_PATH_POINTS // 2

@@ -12,17 +12,16 @@ from study_lib.mechanics.column.data import (
     TWO_SIDED,
     Bar,
 )
-from study_lib.mechanics.column.states import greatest_strain
+from study_lib.mechanics.column.states import end_moment, greatest_strain
 from study_lib.mechanics.compiled import lean
 
 
 @lean
 def regime(bar: Bar, event: int, greatest_moment: float) -> int:
     yield_strain = 1 + bar.material.proof_strain
-    end_moment = bar.peak.load * max(abs(bar.eccentricity_bottom), abs(bar.eccentricity_top))
     if event in (BIFURCATION, DEFLECTION_LIMIT, LOST):
         return event
-    if end_moment > (1 - 1e-6) * greatest_moment:
+    if end_moment(bar, bar.peak) > (1 - 1e-6) * greatest_moment:
         return END_SECTION
     if event == STRAIN_LIMIT:
         return event

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from study_lib.mechanics.column.data import ELASTIC, RAMBERG_OSGOOD, Bar, Material, Section, Station
+from study_lib.mechanics.column.data import BILINEAR, ELASTIC, RAMBERG_OSGOOD, Bar, Material, Section, Station
 from study_lib.mechanics.column.ramberg_osgood import isotropic_hardening
 from study_lib.mechanics.compiled import lean, vectorised
 from study_lib.mechanics.materials import perfectly_plastic, with_hardening
@@ -19,12 +19,12 @@ class Response(NamedTuple):
     bending_stiffness: float
 
 
-@lean
+@vectorised
 def respond(bar: Bar, station: Station, axial: float, curvature: float) -> Response:
     section, material = bar.section, bar.material
     if not station.has_history:
         strain = abs(axial) + abs(curvature) * section.extreme_fibre + section.tip_compression
-        if material.kind == ELASTIC or (strain < 1 and material.kind != RAMBERG_OSGOOD):
+        if station.never_bends or material.kind == ELASTIC or (material.kind == BILINEAR and strain < 1):
             return Response(axial, curvature, 1.0, 0.0, 1.0)
         _begin_history(section, material, station)
     if material.kind == RAMBERG_OSGOOD:

@@ -39,11 +39,15 @@ def controlled(bar: Bar, state: State) -> float:
 
 
 @lean
+def strain_at(bar: Bar, state: State, i: int) -> float:
+    return abs(state.at[i].axial) + abs(state.at[i].curvature) * bar.section.extreme_fibre
+
+
+@lean
 def greatest_strain(bar: Bar, state: State) -> float:
     greatest = 0.0
     for i in range(bar.last + 1):
-        strain = abs(state.at[i].axial) + abs(state.at[i].curvature) * bar.section.extreme_fibre
-        greatest = greatest if strain < greatest else strain
+        greatest = max(greatest, strain_at(bar, state, i))
     return greatest
 
 
@@ -62,18 +66,31 @@ def greatest_deflection(bar: Bar, state: State) -> float:
 
 
 @lean
-def moment_at(bar: Bar, state: State, i: int) -> float:
+def limit_usage(bar: Bar, state: State) -> float:
+    """1 where the first of the two limits is reached."""
+    strain, deflection = greatest_strain(bar, state), greatest_deflection(bar, state)
+    return max(strain / bar.strain_limit, deflection / bar.deflection_limit)
+
+
+@lean
+def _moment_at(bar: Bar, state: State, i: int) -> float:
     station = bar.stations[i]
     return state.load * (station.lever + state.at[i].deflection) + state.redundant * station.redundant_lever
 
 
 @lean
+def end_moment(bar: Bar, state: State) -> float:
+    """The greater of the moments that the eccentricities apply."""
+    return state.load * max(abs(bar.eccentricity_bottom), abs(bar.eccentricity_top))
+
+
+@lean
 def greatest_moment(bar: Bar, state: State) -> float:
-    greatest = max(abs(moment_at(bar, state, 0)), abs(moment_at(bar, state, bar.last)))
+    greatest = max(abs(_moment_at(bar, state, 0)), abs(_moment_at(bar, state, bar.last)))
     for i in range(1, bar.last):
-        moment = moment_at(bar, state, i)
+        moment = _moment_at(bar, state, i)
         if i != bar.brace:
-            moment = _top_near(bar, i, moment_at(bar, state, i - 1), moment, moment_at(bar, state, i + 1))
+            moment = _top_near(bar, i, _moment_at(bar, state, i - 1), moment, _moment_at(bar, state, i + 1))
         greatest = max(greatest, abs(moment))
     return greatest
 

@@ -38,10 +38,11 @@ def place_stations(bar: Bar, intervals: int, end_hinges: bool) -> None:
         below, above = bar.brace_position / bar.brace, (1 - bar.brace_position) / (intervals - bar.brace)
     for i in range(bar.last + 1):
         station = bar.stations[i]
-        station.position = i * below if i <= bar.brace else 1 - (intervals - i) * above if i else 0.0
+        station.position = i * below if i <= max(bar.brace, 0) else 1 - (intervals - i) * above
         station.lever = lever(bar, station.position)
         station.redundant_lever = redundant_lever(bar, station.position)
         station.has_history = False
+        station.never_bends = i in (0, intervals) and station.lever == 0 and bar.supports != FIXED_PINNED
         beside_pin = i == intervals - 1 or (i == 1 and bar.supports != FIXED_PINNED)
         spacings = (below if i <= bar.brace else above, below if i < bar.brace else above)
         _weigh(bar, i, spacings[0], spacings[1], end_hinges and beside_pin)
