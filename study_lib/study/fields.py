@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from study_lib.models._columns import Kind
+from study_lib.models._columns import Kind, Scalar
 from study_lib.models._declaration import Model
 from study_lib.models._quantities import Choice, Quantity
 from study_lib.study.units import ANY_UNIT
@@ -65,6 +65,8 @@ class Outline:
     sample: SampleDesign | None = None
     refined: tuple[str, ...] = ()
     """The two axes of `refine`, if any."""
+    listed: Mapping[str, Sequence[Scalar]] = field(default_factory=dict)
+    """The values that the config gives to a name, where they are few. A null one is filled in later."""
 
 
 CASE_ID = Field("case_id", "text", label="Case")

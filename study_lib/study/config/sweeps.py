@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.models._columns import Labels
+from study_lib.models._columns import Labels, scalars
 from study_lib.models._declaration import Model
 from study_lib.study.axes import Axis, Listed, Series
 from study_lib.study.config.case_lists import read_case_list, read_case_table
@@ -93,6 +93,7 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
         curves=_curves(keys.curves, model, place / "curves"),
         sample=SampleDesign(sample.method, sample.count, tuple(sample.inputs)) if sample else None,
         refined=tuple(keys.refine.axes) if keys.refine else (),
+        listed={name: [value] for name, value in fixed.items()} | _short_lists(axes),
     )
     return Sweep(
         name=str(place.path[-1]),
@@ -132,6 +133,11 @@ def _axes(keys: SweepKeys, names: Names, place: Place) -> list[Axis]:
         *read_grid(keys.grid, names, place / "grid"),
         *([read_sample(keys.sample, names, place / "sample")] if keys.sample else []),
     ]
+
+
+def _short_lists(axes: list[Axis]) -> dict[str, list[Any]]:
+    series = (entry for axis in axes if axis.size <= 1000 for entry in axis.series.items())
+    return {name: scalars(own.values) for name, own in series if isinstance(own, Listed)}
 
 
 def _varies(axis: Axis, series: Series) -> bool:
