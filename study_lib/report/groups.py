@@ -8,9 +8,9 @@ import pandas as pd
 
 from study_lib._errors import StudyError, quoted
 from study_lib.models._columns import Integers
-from study_lib.report.numbers import shortest
 from study_lib.report.rows import Rows
 from study_lib.report.words import listed
+from study_lib.study.reports.baselines import name_of
 
 _ROUND_OFF = 1e-12
 
@@ -100,4 +100,4 @@ def _differing(rows: Rows, names: list[str], places: pd.Index) -> list[str]:
 
 
 def _typed(value: Any) -> str:
-    return "null" if pd.isna(value) else quoted(value) if isinstance(value, str) else shortest(value)
+    return quoted(value) if isinstance(value, str) else name_of(value)

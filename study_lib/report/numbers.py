@@ -9,11 +9,6 @@ from study_lib.models._columns import Floats
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def shortest(value: float) -> str:
-    """The fewest digits that read back as the same number."""
-    return repr(float(value) + 0.0).removesuffix(".0")
-
-
 def significant(value: float, digits: int = 4) -> str:
     """Without trailing zeros, and with an exponent only where the number is very large or small."""
     if 10 ** (digits - 1) <= abs(value) < 1e9:

@@ -7,8 +7,9 @@ _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\u
 
 def in_words(identifier: str, meaning: str = "") -> str:
     """`en1993_1_1` is EN 1993-1-1. A word takes the capitals that it has in `meaning`."""
-    if standard := re.fullmatch(r"([a-z]{2,4})_?([0-9]{2,}(?:_[0-9]+)*)", identifier):
-        return f"{standard[1].upper()} {standard[2].replace('_', '-')}"
+    if standard := re.fullmatch(r"(aisc|[a-z]{2,3})([0-9]{2,}(?:_[0-9]+)*)(_[a-z]\w*)?", identifier):
+        rest = in_words(standard[3], meaning) if standard[3] else ""
+        return f"{standard[1].upper()} {standard[2].replace('_', '-')} {rest}".rstrip()
     words = re.split(r"(?<![0-9])_+|_+(?![0-9])", identifier)
     return " ".join(_cased(word, meaning) for word in words if word) or identifier
 

@@ -103,7 +103,7 @@ class Scale:
             self._draw_words(panel, which, inches)
         elif self.log:
             ticks = self._ticks(limits, room)
-            axis.set_ticks(ticks, [numbers.typeset(_logarithmic(tick)) for tick in ticks])
+            axis.set_ticks(ticks, [*map(numbers.typeset, _logarithmic(ticks))])
             decades = math.log10(limits[1] / limits[0])
             axis.set_minor_locator(LogLocator(subs="all", numticks=99) if decades < 9 else NullLocator())
         else:
@@ -173,8 +173,9 @@ def _power_of_ten(limits: Limits) -> int:
     return 0 if -3 <= size <= 4 else 3 * math.floor((size + 1) / 3) if size < 0 else 3 * (size // 3)
 
 
-def _logarithmic(tick: float) -> str:
-    if 0.000999 < tick < 99_999:
-        return numbers.significant(tick, 6)
-    mantissa, _, exponent = f"{tick:.5e}".partition("e")
-    return f"{float(mantissa):g}e{int(exponent)}"
+def _logarithmic(ticks: Floats) -> list[str]:
+    """All as plain numbers, or all as powers of ten."""
+    if ((ticks > 0.999e-4) & (ticks < 99_999)).all():
+        return [numbers.significant(tick, 6) for tick in ticks]
+    parts = (f"{tick:.5e}".split("e") for tick in ticks)
+    return [f"{float(mantissa):g}e{int(exponent)}" for mantissa, exponent in parts]

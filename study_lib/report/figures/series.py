@@ -85,9 +85,8 @@ class Series:
         count = len(self._keys)
         if self._palette is None:
             return [Look(colour, series) for series, colour in enumerate(strokes(count))]
-        # Patterns that only repeat the colours still keep a few lines apart in grey print.
-        few = count <= len(DASHES) and not self._palette.graded
-        patterns = self._patterns if self._crossed else np.arange(count) * few
+        # Patterns that only repeat the colours still keep the lines apart in grey print.
+        patterns = self._patterns if self._crossed else np.arange(count) * (not self._palette.graded)
         colours = [self._palette.colours[hue] for hue in self._hues.codes]
         return list(map(Look, colours, patterns.tolist()))
 
@@ -114,7 +113,8 @@ class _Palette:
     def __init__(self, values: pd.Series, rows: Rows) -> None:
         self._values, self._display = values, rows.display(str(values.name))
         self.graded = self._display.numeric and not values.hasnans
-        self.title = self._display.heading if self.graded else ""
+        bare = all(self._display.phrase(own, brief=True) == self._display.word(own) for own in values)
+        self.title = "" if bare else self._display.heading
         self.scale = None
         if self.graded and len(values) > _MOST_WITHOUT_A_COLOUR_BAR:
             self.scale = Scale(self._display, values)
@@ -128,11 +128,9 @@ class _Palette:
             self.colours = ramp(len(values)) if self.graded and len(values) > 4 else strokes(len(values))
 
     def texts(self) -> list[str]:
-        if self.graded:
-            return [self._display.word(value) for value in self._values]
         if self._values.name == "regime" and not self._values.hasnans:
             return [meaning_of(word, self._display) for word in self._values]
-        return [self._display.phrase(value, brief=True) for value in self._values]
+        return [self._display.word(value) for value in self._values]
 
     def add_colour_bar(self, sheet: Sheet) -> None:
         assert self.scale

@@ -26,7 +26,7 @@ DASHES: tuple[Any, ...] = (
     (0, (9, 2)),
 )
 MARKERS = "os^DvPX<>"
-RAMP = LinearSegmentedColormap.from_list("ramp", mpl.colormaps["viridis"].colors[:225])  # type: ignore[attr-defined]
+RAMP = LinearSegmentedColormap.from_list("ramp", mpl.colormaps["viridis"].colors[:210])  # type: ignore[attr-defined]
 """Viridis without the yellow end, which is too pale for a line."""
 
 FONT = "STIXGeneral"

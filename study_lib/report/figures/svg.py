@@ -5,8 +5,8 @@ import hashlib
 import re
 from io import BytesIO
 
-from fontTools import subset
-from fontTools.ttLib import TTFont
+from fontTools import subset  # type: ignore[import-untyped]
+from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 from matplotlib.font_manager import findfont
 
 from study_lib.report.figures.style import FONT

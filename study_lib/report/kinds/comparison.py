@@ -1,7 +1,5 @@
 """Values side by side, with their errors against a baseline."""
 
-import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,13 +10,12 @@ from study_lib._errors import StudyError, quoted, suggest
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display, statistic_in_words
 from study_lib.report.groups import Groups, only_value, statistic_of
-from study_lib.report.numbers import shortest
 from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn, key_columns
 from study_lib.report.words import sentence
+from study_lib.study.reports.baselines import name_of, value_meant
 from study_lib.study.reports.specs import Comparison, Measure
-from study_lib.study.units import QuantityError, parse_quantity
 
 _MOST_COLUMNS = 1_000
 _REMEDY = "add {} to `rows` or `across`, choose one value with `where`, or reduce the cases with `statistic`"
@@ -105,13 +102,6 @@ def _entry(across: dict[str, Any], measure: Measure, values: pd.Series, rows: Ro
     return _Entry(across, measure, TableColumn(name, display, values, group=group))
 
 
-def _name(across: dict[str, Any]) -> str:
-    return "_".join(
-        "null" if pd.isna(value) else value if isinstance(value, str) else shortest(value)
-        for value in across.values()
-    )
-
-
 def _errors(spec: Comparison, entries: list[_Entry], rows: Rows) -> list[TableColumn]:
     if spec.baseline is None:
         return []
@@ -158,17 +148,11 @@ def _baseline_values(spec: Comparison, entries: list[_Entry], rows: Rows) -> dic
 
 
 def _value(name: str, text: str, entries: list[_Entry], rows: Rows) -> Any:
-    """The value of an `across` name that the text stands for."""
-    known = {_name({name: entry.across[name]}): entry.across[name] for entry in entries}
-    spellings = [text, *(word for word in known if word.lower() == text.lower())]
-    if rows.display(name).numeric:
-        with suppress(QuantityError):
-            number = parse_quantity(text, rows.stack.fields[name].unit)
-            spellings += [word for word, value in known.items() if math.isclose(value, number, rel_tol=1e-12)]
-    for spelling in spellings:
-        if spelling in known:
-            return known[spelling]
-    raise StudyError(f"the baseline is missing: '{name}' is never {quoted(text)}; {suggest(text, known)}")
+    return value_meant(text, rows.stack.fields[name], (entry.across[name] for entry in entries))
+
+
+def _name(across: dict[str, Any]) -> str:
+    return name_of(*across.values())
 
 
 def _summary(errors: list[TableColumn]) -> Table:

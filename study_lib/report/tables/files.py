@@ -8,7 +8,6 @@ from pathlib import Path
 from tabulate import tabulate
 
 from study_lib._errors import StudyError, quoted
-from study_lib.report.numbers import shortest
 from study_lib.report.product import Product
 from study_lib.report.tables.latex import latex_file
 from study_lib.report.tables.table import Table, TableColumn
@@ -54,7 +53,11 @@ def _write_csv(table: Table, path: Path) -> None:
 def _csv_cells(column: TableColumn, start: int) -> list[str]:
     values = column.values.iloc[start : start + _ROWS_AT_A_TIME]
     return [
-        _inert(value) if isinstance(value, str) else "" if math.isnan(value) else shortest(value)
+        _inert(value)
+        if isinstance(value, str)
+        else ""
+        if math.isnan(value)
+        else repr(value + 0.0).removesuffix(".0")
         for value in values.tolist()
     ]
 

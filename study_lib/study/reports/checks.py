@@ -6,6 +6,7 @@ from typing import Any
 from study_lib._errors import quoted, suggest
 from study_lib.study.expressions import ExpressionError
 from study_lib.study.fields import Field, Outline
+from study_lib.study.reports.baselines import baseline_faults
 from study_lib.study.reports.specs import (
     Axis,
     Comparison,
@@ -68,7 +69,7 @@ def _condition(text: str | None, stack: Stack) -> Faults:
         for name in sorted(condition.names):
             yield from _column(("where",), name, stack)
         for name, word in condition.strange_words:
-            yield from _possible_value(("where",), word, stack.fields[name], stack)
+            yield ("where",), f"'{name}' is never {quoted(word)}; {suggest(word, stack.words(name))}"
         if all(name in stack.fields for name in condition.names):
             kind = condition.kind({name: field.kind for name, field in stack.fields.items()})
             if kind != "boolean":
@@ -155,42 +156,11 @@ def _comparison(spec: Comparison, stack: Stack) -> Faults:
     yield from _in_every_sweep(spec, stack, "value")
     if set(spec.statistic) - {"count"}:
         yield from _numbers(spec, stack, "value")
-    if isinstance(spec.baseline, dict):
-        for name, text in spec.baseline.items():
-            if name not in spec.across:
-                yield ("baseline", name), f"{quoted(name)} is not in `across`; {suggest(name, spec.across)}"
-            elif text is not None and name in stack.fields:
-                yield from _possible_value(("baseline", name), text, stack.fields[name], stack)
-    elif spec.baseline is not None:
-        yield from _baseline_by_name(spec, spec.baseline, stack)
+    yield from baseline_faults(spec, stack)
     values = [stack.fields.get(name) for name in spec.value]
     counted = "count" in spec.statistic
     if spec.baseline is not None and not counted and all(f and f.kind not in NUMERIC for f in values):
         yield ("baseline",), f"'{spec.value[0]}' is no number, so it has no error; remove `baseline`"
-
-
-def _baseline_by_name(spec: Comparison, baseline: str, stack: Stack) -> Faults:
-    names = [measure.name for measure in spec.measures]
-    if spec.across:
-        if len(spec.across) == 1 and len(names) == 1 and spec.across[0] in stack.fields:
-            yield from _possible_value(("baseline",), baseline, stack.fields[spec.across[0]], stack)
-    elif len(names) == 1:
-        yield ("baseline",), "there is nothing to compare with the baseline; add `across`, such as method"
-    elif baseline not in names:
-        yield ("baseline",), f"the table has no column {quoted(baseline)}; {suggest(baseline, names)}"
-
-
-def _possible_value(path: KeyPath, text: str, field: Field, stack: Stack) -> Faults:
-    words = stack.words(field.name)
-    if text.lower() in ("null", *(word.lower() for word in words)):
-        return
-    if words:
-        yield path, f"'{field.name}' is never {quoted(text)}; {suggest(text, words)}"
-    elif field.kind in NUMERIC:
-        try:
-            parse_quantity(text, field.unit)
-        except QuantityError as error:
-            yield path, f"the baseline must be a value of '{field.name}': {error}"
 
 
 def _lines(spec: Lines, stack: Stack) -> Faults:

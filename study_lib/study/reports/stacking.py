@@ -1,9 +1,10 @@
 """The columns of one sweep, or of several whose rows are stacked, as one report sees them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from study_lib.models import find_model, model_names
+from study_lib.models._columns import Scalar
 from study_lib.study.expressions import Expression
 from study_lib.study.fields import Field, Outline
 from study_lib.study.units import QuantityError, conversion_factor
@@ -45,6 +46,23 @@ class Stack:
         """All that a choice can hold; nothing if it is free text in some sweep, or may be."""
         closed = all(field.meanings for field in self.holders(name).values())
         return list(self.fields[name].meanings) if name == "sweep" or (closed and not self.open_ended) else []
+
+    def possible_values(self, name: str) -> Sequence[Scalar]:
+        """All that a column can hold, if the config or the model says; otherwise nothing."""
+        if name not in self.fields:
+            return []
+        values: list[Scalar] = []
+        for sweep, outline in self.outlines.items():
+            field, listed = self.parts[sweep].get(name), outline.listed.get(name, [None])
+            if field is None and name != "sweep" and not outline.open_ended:
+                values.append(None)
+            elif (
+                None in listed or name in outline.refined or (field and field.unit != self.fields[name].unit)
+            ):
+                return self.words(name)
+            else:
+                values += listed
+        return values
 
     def condition(self, text: str) -> Expression:
         return Expression(text, {name: self.words(name) for name in self.fields})

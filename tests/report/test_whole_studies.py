@@ -1,0 +1,49 @@
+"""Reports from a config alone."""
+
+from math import pi
+
+import pandas as pd
+import pytest
+
+ISHIGAMI = """
+from math import sin
+
+def ishigami(x1, x2, x3):
+    return {"y": sin(x1) + 7 * sin(x2) ** 2 + 0.1 * x3**4 * sin(x1)}
+"""
+
+
+def test_the_ishigami_function_has_its_known_sobol_indices(lab):
+    """Ishigami and Homma (1990), with a = 7 and b = 0.1; the variances are in closed form."""
+    lab.write(ISHIGAMI, "own.py")
+    inputs = ", ".join(f"x{number}: {{uniform: [{-pi}, {pi}]}}" for number in (1, 2, 3))
+    lab.write(f"""
+        sweeps:
+          a:
+            model: own.py:ishigami
+            sample: {{method: saltelli, count: 2048, inputs: {{{inputs}}}}}
+        reports:
+          - {{kind: sensitivity, name: indices, sweep: a, value: y}}
+    """)
+    lab.run(report=True)
+    table = pd.read_csv(lab.results / "tables/indices.csv")
+    first, second, joint = (1 + 0.1 * pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * pi**8 * 8 / 225
+    variance = first + second + joint
+    assert table["input"].tolist() == ["x1", "x2", "x3"]
+    assert table["first_order"].tolist() == pytest.approx([first / variance, second / variance, 0], abs=0.03)
+    assert (table["total"] * variance).tolist() == pytest.approx(
+        [first + joint, second, joint], abs=0.03 * variance
+    )
+
+
+def test_a_fault_that_shows_after_solving_costs_no_other_report(lab):
+    lab.write("""
+        sweeps:
+          a: {model: design_code, grid: {relative_slenderness: [1, 2], curve: [a, b]}}
+        reports:
+          - {kind: comparison, name: mixed, sweep: a, rows: curve, value: capacity}
+          - {kind: comparison, name: sound, sweep: a, rows: [curve, relative_slenderness], value: capacity}
+    """)
+    lab.run(report=True)
+    assert {file.stem for file in (lab.results / "tables").iterdir()} == {"sound"}
+    assert "relative_slenderness&#39; varies" in (lab.results / "report.html").read_text(encoding="utf-8")
