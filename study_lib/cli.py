@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that the light ones start at once."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -172,6 +174,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Nothing here multiplies matrices, and starting a thread for each core takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A last garbage collection over all that numba has imported would be a fifth of a short command.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
