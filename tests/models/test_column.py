@@ -96,6 +96,12 @@ def test_an_elastic_column_that_is_all_but_perfect_reaches_its_deflection_limit(
     np.testing.assert_allclose(rows.max_load_ratio, 0.1 / (0.1 + rows.bow_ratio), rtol=1e-5)
 
 
+def test_an_elastic_column_never_yields_however_small_its_bow():
+    rows = solve(**SQUARE, material="elastic", slenderness=300, bow_ratio=[1e-12, 1e-16])
+    assert set(rows.regime) <= {"bifurcation", "deflection_limit"}
+    np.testing.assert_allclose(rows.max_load_ratio, 1, rtol=1e-5)
+
+
 def test_first_yield_of_a_straight_bar_follows_the_secant_formula():
     rows = solve(**SQUARE, slenderness=[20, 100, 300], bow=0, eccentricity_top=-15, eccentricity_bottom=-15)
     load = rows.first_yield_load

@@ -38,7 +38,7 @@ _MEDIUM = Mesh(24, 10, 0.15, 0.02, 3e-4, end_hinges=True)
 FINE = Mesh(48, 16, 0.05, 1e-4, 1e-5, end_hinges=True)
 
 # Bow and eccentricity, over the radius of gyration, below which the path has a sharp knee.
-_NEARLY_PERFECT = 0.004
+_NEARLY_PERFECT = 0.0037
 
 
 @lean

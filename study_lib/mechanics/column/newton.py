@@ -26,9 +26,8 @@ def equilibrate(
         linearise(bar)
         load_change = 0.0
         if not math.isnan(strain):
-            load_change = (strain - controlled(bar, trial) - controlled(bar, correction)) / controlled(
-                bar, tangent
-            )
+            lacking = strain - controlled(bar, trial) - controlled(bar, correction)
+            load_change = lacking / controlled(bar, tangent)
             combine(bar, correction, 1.0, correction, load_change, tangent)
         change = greatest_strain(bar, correction)
         if cuts == _MOST_CUTS or not change + abs(load_change) < math.inf:

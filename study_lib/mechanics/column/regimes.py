@@ -4,11 +4,13 @@ from study_lib.mechanics.column.data import (
     BELOW_PROOF,
     BIFURCATION,
     DEFLECTION_LIMIT,
+    ELASTIC,
     END_SECTION,
     LOST,
     ONE_SIDED,
     RAMBERG_OSGOOD,
     STRAIN_LIMIT,
+    TOP,
     TWO_SIDED,
     Bar,
 )
@@ -21,6 +23,8 @@ def regime(bar: Bar, event: int, greatest_moment: float) -> int:
     yield_strain = 1 + bar.material.proof_strain
     if event in (BIFURCATION, DEFLECTION_LIMIT, LOST):
         return event
+    if event == TOP and bar.material.kind == ELASTIC:
+        return BIFURCATION  # An elastic path has no top; this bar was too nearly perfect to tell from one.
     if end_moment(bar, bar.peak) > (1 - 1e-6) * greatest_moment:
         return END_SECTION
     if event == STRAIN_LIMIT:

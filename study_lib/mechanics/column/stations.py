@@ -32,20 +32,20 @@ def place_stations(bar: Bar, intervals: int, end_hinges: bool) -> None:
     """An even number of `intervals` spans the bar; only the lower half of a symmetric one is kept."""
     bar.last = intervals if bar.symmetry == UNSYMMETRIC else intervals // 2
     bar.brace = -1
-    below = above = 1 / intervals
+    lower = upper = 1 / intervals  # The spacings on either side of the brace.
     if bar.brace_stiffness > 0:
         bar.brace = min(max(int(intervals * bar.brace_position + 0.5), 2), intervals - 2)
-        below, above = bar.brace_position / bar.brace, (1 - bar.brace_position) / (intervals - bar.brace)
+        lower, upper = bar.brace_position / bar.brace, (1 - bar.brace_position) / (intervals - bar.brace)
     for i in range(bar.last + 1):
         station = bar.stations[i]
-        station.position = i * below if i <= max(bar.brace, 0) else 1 - (intervals - i) * above
+        station.position = i * lower if i <= max(bar.brace, 0) else 1 - (intervals - i) * upper
         station.lever = lever(bar, station.position)
         station.redundant_lever = redundant_lever(bar, station.position)
         station.has_history = False
         station.never_bends = i in (0, intervals) and station.lever == 0 and bar.supports != FIXED_PINNED
         beside_pin = i == intervals - 1 or (i == 1 and bar.supports != FIXED_PINNED)
-        spacings = (below if i <= bar.brace else above, below if i < bar.brace else above)
-        _weigh(bar, i, spacings[0], spacings[1], end_hinges and beside_pin)
+        below, above = lower if i <= bar.brace else upper, lower if i < bar.brace else upper
+        _weigh(bar, i, below, above, end_hinges and beside_pin)
     if bar.symmetry != UNSYMMETRIC:
         middle = bar.stations[bar.last]
         middle.tie_below, middle.tie_above = 2 * middle.tie_below, 0.0
@@ -63,10 +63,8 @@ def _weigh(bar: Bar, i: int, below: float, above: float, beside_hinge: bool) -> 
         # A yielding end has a great curvature over almost no length, which must not bend the bar.
         weights = (0.0, below, 0.0)
     else:
-        weights = (below * (1 / 12), below * (10 / 12), below * (1 / 12))
+        weights = (below / 12, 10 * below / 12, below / 12)
     scale = math.pi**2 / bar.euler_load
-    station.weight_below, station.weight, station.weight_above = (
-        scale * weights[0],
-        scale * weights[1],
-        scale * weights[2],
-    )
+    station.weight_below = scale * weights[0]
+    station.weight = scale * weights[1]
+    station.weight_above = scale * weights[2]
