@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from study_lib._errors import StudyError, quoted
-from study_lib.models._columns import Integers
+from study_lib.models._columns import Floats, Integers
 from study_lib.report.rows import Rows
 from study_lib.report.words import listed
 from study_lib.study.reports.baselines import name_of
@@ -26,11 +26,12 @@ class Groups:
         self.codes: Integers = np.zeros(len(frame), np.int64)
         for name in self.names:
             rising = not as_given and frame[name].dtype == float
-            ranks, values = pd.factorize(frame[name], sort=rising, use_na_sentinel=False)
+            column = _without_round_off(frame[name]) if frame[name].dtype == float else frame[name]
+            ranks, values = pd.factorize(column, sort=rising, use_na_sentinel=False)
             if as_given:
                 ranks = pd.factorize(self.codes * len(values) + ranks)[0]
             self.codes = pd.factorize(self.codes * (ranks.max(initial=0) + 1) + ranks, sort=True)[0]
-        self.first = first_rows(self.codes)
+        self.first = _first_rows(self.codes)
         self.keys = frame[self.names].iloc[self.first].reset_index(drop=True)
 
     def __len__(self) -> int:
@@ -45,7 +46,14 @@ class Groups:
         yield from np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
 
 
-def first_rows(codes: Integers) -> Integers:
+def _without_round_off(values: Any) -> Floats:
+    """To about 13 digits, so that one number reached by two routes is one key."""
+    mantissas, exponents = np.frexp(np.asarray(values))
+    rounded: Floats = np.ldexp(np.round(np.ldexp(mantissas, 43)), exponents - 43)
+    return rounded
+
+
+def _first_rows(codes: Integers) -> Integers:
     first = np.full(codes.max(initial=-1) + 1, len(codes))
     np.minimum.at(first, codes, np.arange(len(codes)))
     return first

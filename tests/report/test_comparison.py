@@ -126,3 +126,10 @@ def test_a_listing_of_statuses_keeps_the_unsolved_cases(results):
 def test_a_condition_that_no_case_meets_is_a_fault(loads):
     with pytest.raises(StudyError, match="no case meets 'length < 4'"):
         loads.report(KIND + "rows: bow, value: sway, where: length < 4")
+
+
+def test_a_number_reached_by_two_routes_is_one_row(results):
+    results.add("a", pd.DataFrame({"x": [0.1 + 0.2, 0.3], "method": ["p", "q"], "y": [1.0, 2.0]}))
+    assert results.report(KIND + "rows: x, across: method, value: y")[["p", "q"]].to_numpy().tolist() == [
+        [1, 2]
+    ]

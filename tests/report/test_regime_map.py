@@ -161,3 +161,13 @@ def test_a_million_cases_stay_under_two_megabytes_even_as_noise(results):
     assert len(files) == 4
     assert max(file.stat().st_size for file in files) < 2_000_000
     assert "too finely mixed" in results.notes
+
+
+def test_an_invalid_case_without_a_worked_out_axis_leaves_a_hole_and_is_counted(results):
+    cases = square(11).assign(regime="fine")
+    hole = (cases["x"] > 0.75) & (cases["y"] > 0.45)
+    cases = cases.assign(x=cases["x"].mask(hole), status=np.where(hole, "invalid", "ok"))
+    cases.loc[cases["y"] < 0.45, "regime"] = "low"
+    table = results.add("a", cases, ["y"]).report(MAP)
+    assert shares(table)["low"] == pytest.approx(0.45 / (1 - 0.25 * 0.55), abs=0.015)
+    assert "18 left out" in results.notes

@@ -5,6 +5,8 @@ from math import pi
 import pandas as pd
 import pytest
 
+from tests.lab import ROOT
+
 ISHIGAMI = """
 from math import sin
 
@@ -47,3 +49,11 @@ def test_a_fault_that_shows_after_solving_costs_no_other_report(lab):
     lab.run(report=True)
     assert {file.stem for file in (lab.results / "tables").iterdir()} == {"sound"}
     assert "relative_slenderness&#39; varies" in (lab.results / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_manuals_first_example_runs(lab):
+    manual = (ROOT / "docs/reports.md").read_text(encoding="utf-8")
+    lab.write(manual.split("```yaml")[1].split("```")[0])
+    lab.run(report=True)
+    assert list(pd.read_csv(lab.results / "tables/loss.csv"))[-2:] == ["0.0005_error_pct", "0.004_error_pct"]
+    assert "Peak load (kN)" in (lab.results / "figures/strength.svg").read_text(encoding="utf-8")

@@ -20,7 +20,7 @@ from study_lib.models._columns import Floats
 from study_lib.report import numbers
 from study_lib.report.display import Display
 from study_lib.report.figures.sheet import LETTERS_PER_INCH, wrapped
-from study_lib.study.reports.specs import Axis
+from study_lib.study.reports.keys import Axis
 from study_lib.study.units import parse_quantity
 
 Limits = tuple[float, float]

@@ -18,10 +18,14 @@ from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn, key_columns
 from study_lib.report.tooltips import Tooltips
 from study_lib.report.words import common_label, listed, sentence
-from study_lib.study.reports.specs import Axis, Lines, Measure
+from study_lib.study.reports.keys import Axis
+from study_lib.study.reports.specs import Lines, Measure
 
 _REMEDY = "add {} to `by` or `facet`, choose one value with `where`, or reduce the cases with `statistic`"
 _REMEDY_FOR_X = "add {} to `by` or `facet`, choose one value with `where`, or remove `along`"
+_UNLIKE_THE_COLUMN = ("sd", "cov", "count")
+_Band = tuple[Scale, list[Measure]]
+"""A vertical axis, and the measures on it."""
 
 
 def make(spec: Lines, context: ReportContext) -> Product:
@@ -29,9 +33,9 @@ def make(spec: Lines, context: ReportContext) -> Product:
     points = _Points(spec, rows)
     columns = points.keys + list(points.measured.values())
     tooltips = Tooltips(rows, [_named_in_full(column) for column in columns], points.cases)
-    sheet, notes = _draw(spec, points, rows, tooltips)
+    sheet = _draw(spec, points, rows, tooltips)
     table = Table([replace(column, values=column.values[points.filled]) for column in columns])
-    return Product(table, rows.notes + notes, sheet=sheet, tooltips=tooltips)
+    return Product(table, rows.notes, sheet=sheet, tooltips=tooltips)
 
 
 class _Points:
@@ -62,6 +66,9 @@ class _Points:
         witnesses[groups.codes[used][::-1]] = np.flatnonzero(used)[::-1]
         self.cases = None if spec.statistic else frame.index.to_numpy()[witnesses]
 
+    def values_of(self, measures: list[Measure]) -> pd.Series:
+        return pd.concat([self.measured[measure].values for measure in measures])
+
 
 def _column(measure: Measure, values: pd.Series, groups: Groups, rows: Rows) -> TableColumn:
     display = rows.display(measure.value).reduced(measure.statistic)
@@ -77,35 +84,41 @@ def _named_in_full(column: TableColumn) -> TableColumn:
     return replace(column, display=column.display.named(label))
 
 
-def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> tuple[Sheet, list[str]]:
-    facets, groups = Groups(points.frame, spec.facet), Groups(points.frame, spec.by)
-    bands = _bands(spec, points, rows)
-    titles = facet_titles(facets, rows)
-    if len(bands) == 1 or len(facets) == 1:
-        sheet = Sheet(titles * len(bands))
-    else:
-        sheet = Sheet(titles * len(bands), len(facets) if len(facets) <= 4 else None)
+def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> Sheet:
+    facets, bands = Groups(points.frame, spec.facet), _bands(spec, points, rows)
+    a_row_each = len(bands) > 1 and 1 < len(facets) <= 4
+    sheet = Sheet(facet_titles(facets, rows) * len(bands), len(facets) if a_row_each else None)
     x = Scale(rows.display(spec.x.name), points.frame[spec.x.name], spec.x)
-    across = x.place(points.frame[spec.x.name])
-    notes = x.unplaced(points.frame[spec.x.name])
-    most_cases = pd.Series(points.counts).groupby(groups.codes).max()
+    rows.notes += x.unplaced(points.frame[spec.x.name])
+    for scale, measures in bands:
+        rows.notes += scale.unplaced(points.values_of(measures))
+    traces, series = _traces(spec, points, x, bands, rows)
+    scales = [scale for scale, _ in bands for _ in range(len(facets))]
+    rows.notes += draw_traces(sheet, traces, series, x, scales, tooltips)
+    return sheet
+
+
+def _traces(
+    spec: Lines, points: _Points, x: Scale, bands: list[_Band], rows: Rows
+) -> tuple[list[Trace], Series]:
+    facets, groups = Groups(points.frame, spec.facet), Groups(points.frame, spec.by)
     lines = list(Groups(points.frame, spec.facet + spec.by).members())
-    traces, known = [], dict[tuple[int, str], int]()
+    across = x.place(points.frame[spec.x.name])
+    most_cases = pd.Series(points.counts).groupby(groups.codes).max()
+    traces = []
+    series: dict[tuple[int, str], int] = {}
     for band, (scale, measures) in enumerate(bands):
         heights = {measure: scale.place(points.measured[measure].values) for measure in measures}
-        notes += scale.unplaced(pd.concat([points.measured[measure].values for measure in measures]))
         for line in lines:
             group, panel = groups.codes[line[0]], band * len(facets) + facets.codes[line[0]]
-            for extra, measure in _distinct(measures, rows, alone=most_cases[group] == 1).items():
+            for words, measure in _distinct(measures, rows, alone=most_cases[group] == 1).items():
                 if np.isfinite(heights[measure][line]).any():
-                    series = known.setdefault((group, extra), len(known))
-                    traces.append(Trace(panel, series, across[line], heights[measure][line], line))
+                    number = series.setdefault((group, words), len(series))
+                    traces.append(Trace(panel, number, across[line], heights[measure][line], line))
     if not traces:
-        raise StudyError("every point has a single case, and so no scatter; choose another `statistic`")
-    keys = groups.keys.iloc[[group for group, _ in known]]
-    looks = Series(keys, rows, [extra for _, extra in known])
-    scales = [scale for scale, _ in bands for _ in titles]
-    return sheet, notes + draw_traces(sheet, traces, looks, x, scales, tooltips)
+        raise StudyError("no point has a scatter, which takes two cases or more; choose another `statistic`")
+    keys = groups.keys.iloc[[group for group, _ in series]]
+    return traces, Series(keys, rows, [words for _, words in series])
 
 
 def _distinct(measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, Measure]:
@@ -113,7 +126,7 @@ def _distinct(measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, 
     several = len({measure.value for measure in measures}) > 1
     distinct: dict[str, Measure] = {}
     for measure in measures:
-        plain = not measure.statistic or (alone and measure.statistic not in ("sd", "cov", "count"))
+        plain = not measure.statistic or (alone and measure.statistic not in _UNLIKE_THE_COLUMN)
         parts = [
             rows.display(measure.value).label if several else "",
             "" if plain else statistic_in_words(measure.statistic),
@@ -124,7 +137,7 @@ def _distinct(measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, 
     return distinct
 
 
-def _bands(spec: Lines, points: _Points, rows: Rows) -> list[tuple[Scale, list[Measure]]]:
+def _bands(spec: Lines, points: _Points, rows: Rows) -> list[_Band]:
     """Measures in one unit share an axis, and each further unit gets panels of its own."""
     by_unit: dict[tuple[str, float, bool], list[Measure]] = {}
     for measure, column in points.measured.items():
@@ -139,9 +152,10 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
     settings = {key: value for axis in reversed(axes) for key, value in axis if value is not None}
     if len(axes) > 1:
         settings["label"] = common_label([rows.display(axis.name).label for axis in axes])
-    if measures[0].statistic in ("sd", "cov", "count") and len(measures) < len(spec.measures):
-        settings = {"name": axes[0].name}
-    if measures[0].statistic in ("sd", "cov", "count") and "label" not in settings:
-        settings["label"] = f"{display.label}: {statistic_in_words(measures[0].statistic)}"
-    values = pd.concat([points.measured[measure].values for measure in measures])
-    return Scale(display, values, Axis.model_construct(**settings))
+    if measures[0].statistic in _UNLIKE_THE_COLUMN:
+        label = f"{settings.get('label', display.label)}: {statistic_in_words(measures[0].statistic)}"
+        # Beside other statistics, the config's ends and ticks are meant for those.
+        settings = (settings if len(measures) == len(spec.measures) else {"name": axes[0].name}) | {
+            "label": label
+        }
+    return Scale(display, points.values_of(measures), Axis.model_construct(**settings))

@@ -1,12 +1,11 @@
 """Filled regions over two columns, and each region's share of the area."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
@@ -15,28 +14,22 @@ from study_lib.models._columns import Floats, Integers, Mask
 from study_lib.report import numbers
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
-from study_lib.report.figures.scales import Limits, Scale, round_values
+from study_lib.report.figures.scales import Scale, round_values
 from study_lib.report.figures.sheet import Sheet, facet_titles
-from study_lib.report.figures.style import INK
 from study_lib.report.groups import Groups, only_value
-from study_lib.report.maps import contours
 from study_lib.report.maps.key import Entry, label_cases
 from study_lib.report.maps.layout import Origin, Regions, regions_of
+from study_lib.report.maps.overlay import Overlay, Panel
 from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn
 from study_lib.report.tooltips import Tooltips
-from study_lib.study.reports.specs import Axis, RegimeMap
+from study_lib.study.reports.keys import Axis
+from study_lib.study.reports.specs import RegimeMap
 
 _MOST_VERTICES = 16_000
 _MOST_BANDS = 12
 _REMEDY = "add {} to `facet`, or choose one value with `where`"
-
-
-@dataclass(frozen=True)
-class _Panel:
-    cases: Integers
-    regions: Regions
 
 
 def make(spec: RegimeMap, context: ReportContext) -> Product:
@@ -51,21 +44,24 @@ def make(spec: RegimeMap, context: ReportContext) -> Product:
     panels = []
     for axes, cases in zip(sheet.panels, facets.members(), strict=True):
         across, up = x.place(frame[x.name].iloc[cases]), y.place(frame[y.name].iloc[cases])
-        (x_limits, x_shares), (y_limits, y_shares) = _framed(x, across, rows), _framed(y, up, rows)
-        x.draw(axes, "x", x_limits, sheet.panel_width)
-        y.draw(axes, "y", y_limits, sheet.panel_height)
+        tooltips.add(axes, across, up, cases)
+        shares = _frame(axes, "x", x, across, sheet, rows), _frame(axes, "y", y, up, sheet, rows)
         widths = (1 / len(x.words) if x.words else 0, 1 / len(y.words) if y.words else 0)
         regions = regions_of(
-            x_shares, y_shares, labels[cases], widths, _origin(spec, rows), _MOST_VERTICES // len(facets)
+            *shares, labels[cases], widths, _origin(spec, rows), _MOST_VERTICES // len(facets)
         )
         _fill(axes, regions, entries)
-        tooltips.add(axes, across, up, cases)
-        panels.append(_Panel(cases, regions))
+        panels.append(Panel(axes, cases, regions))
     if any(panel.regions.coarsened for panel in panels):
         rows.notes.append(
             "The regions are too finely mixed to draw every case; an even choice of them is shown."
         )
-    _finish(spec, sheet, panels, frame, entries, rows)
+    overlay = Overlay(spec.contours, frame, rows) if spec.contours else None
+    legend: list[tuple[Artist, str]] = [(Patch(**entry.paint), entry.meaning) for entry in entries]
+    sheet.add_legend(legend + ([overlay.legend_entry()] if overlay else []))
+    sheet.lay_out()
+    if overlay:
+        rows.notes += overlay.draw(panels)
     table = _shares(spec, panels, labels, entries, facets, rows)
     return Product(table, rows.notes, sheet=sheet, tooltips=tooltips)
 
@@ -78,8 +74,10 @@ def _scale(axis: Axis, rows: Rows, *, contoured: bool) -> Scale:
     return Scale(display, values, axis, as_words=plain and values.nunique() <= few)
 
 
-def _framed(scale: Scale, positions: Floats, rows: Rows) -> tuple[Limits, Floats]:
-    """The ends of an axis, and each case's share of the way from one to the other.
+def _frame(
+    axes: Axes, which: Literal["x", "y"], scale: Scale, positions: Floats, sheet: Sheet, rows: Rows
+) -> Floats:
+    """Draw an axis, and return each case's share of the way along it.
 
     A sample stops just short of its round ends; its outermost cases are moved out to them.
     """
@@ -91,7 +89,8 @@ def _framed(scale: Scale, positions: Floats, rows: Rows) -> tuple[Limits, Floats
             positions = np.where(positions == positions.min(), low, positions)
         if scale.high is None:
             positions = np.where(positions == positions.max(), high, positions)
-    return (low, high), scale.fractions(positions, (low, high))
+    scale.draw(axes, which, (low, high), sheet.panel_width if which == "x" else sheet.panel_height)
+    return scale.fractions(positions, (low, high))
 
 
 def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFrame, Integers, list[Entry]]:
@@ -143,48 +142,8 @@ def _fill(axes: Axes, regions: Regions, entries: list[Entry]) -> None:
         axes.add_artist(patch).set_in_layout(False)
 
 
-def _finish(
-    spec: RegimeMap, sheet: Sheet, panels: list[_Panel], frame: pd.DataFrame, entries: list[Entry], rows: Rows
-) -> None:
-    """The legend, and then the contours, whose labels need the panels' final size."""
-    legend: list[tuple[Any, str]] = [(Patch(**entry.paint), entry.meaning) for entry in entries]
-    if spec.contours is None:
-        sheet.add_legend(legend)
-        sheet.lay_out()
-        return
-    scale = Scale(rows.display(spec.contours.name), frame[spec.contours.name], spec.contours)
-    values = scale.place(frame[scale.name].where(frame["status"] == "ok"))
-    levels = _levels(scale, values)
-    legend.append((Line2D([], [], color=INK, linewidth=contours.WIDTH), f"Contours: {scale.display.heading}"))
-    sheet.add_legend(legend)
-    sheet.lay_out()
-    texts = [numbers.typeset(numbers.as_typed(level)) for level in levels]
-    ragged = False
-    for axes, panel in zip(sheet.panels, panels, strict=True):
-        if panel.regions.mesh:
-            heights = scale.even(values[panel.cases])
-            lines = contours.contour_lines(panel.regions.mesh, heights, scale.even(levels).tolist())
-            if sum(map(len, lines)) > contours.MOST_PIECES:
-                ragged = True
-            else:
-                edges = [loop for loops in panel.regions.loops.values() for loop in loops]
-                contours.draw_contours(axes, lines, texts, edges)
-    if ragged:
-        rows.notes.append("Contours are left out where they are too ragged to read.")
-
-
-def _levels(scale: Scale, values: Floats) -> list[float]:
-    if isinstance(scale.levels, list):
-        return sorted({level for level in scale.levels if level > 0 or not scale.log})
-    finite = values[np.isfinite(values)]
-    if not len(finite):
-        return []
-    levels = round_values(scale.limits(finite, 0), (scale.levels or 9) + 2, log=scale.log)
-    return [level for level in levels.tolist() if finite.min() < level < finite.max()]
-
-
 def _shares(
-    spec: RegimeMap, panels: list[_Panel], labels: Integers, entries: list[Entry], facets: Groups, rows: Rows
+    spec: RegimeMap, panels: list[Panel], labels: Integers, entries: list[Entry], facets: Groups, rows: Rows
 ) -> Table:
     records = []
     for facet, panel in enumerate(panels):

@@ -1,5 +1,7 @@
 """Contour lines over a map, each broken for its label where there is most room."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,10 +14,8 @@ from study_lib.models._columns import Floats
 from study_lib.report.figures.style import INK
 from study_lib.report.maps.mesh import Mesh
 
-WIDTH = 0.55
+STYLE: dict[str, Any] = {"color": INK, "linewidth": 0.55}
 _FONT_SIZE = 8.0
-MOST_PIECES = 400
-"""More pieces than this are noise, and would hide the map."""
 _MOST_LABELS_A_LEVEL = 4
 _LONG_ENOUGH_FOR_A_SECOND_LABEL = 90
 
@@ -51,7 +51,7 @@ def draw_contours(panel: Axes, lines: list[list[Floats]], texts: list[str], boun
                 line[middle - half + 1 : middle + half] = np.nan
     for piece in pieces:
         x, y = (piece / size).T
-        panel.add_artist(Line2D(x, y, color=INK, linewidth=WIDTH, transform=panel.transAxes))
+        panel.add_artist(Line2D(x, y, transform=panel.transAxes, **STYLE))
 
 
 def _write(panel: Axes, text: str, stretch: Floats, size: Floats) -> None:

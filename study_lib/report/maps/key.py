@@ -43,7 +43,7 @@ def label_cases(frame: pd.DataFrame, by: str, rows: Rows) -> tuple[Integers, lis
     codes, values = pd.factorize(frame[by].where(solved))
     colours = _colours(list(values), by, rows)
     entries = [_entry(value, colour, by, rows) for value, colour in colours.items()]
-    entries += [Entry("", "None", f"{rows.display(by).label}: none", hatch="...."), *_UNSOLVED]
+    entries += [Entry("", "None", f"{rows.display(by).label}: none", "#f4f4f4"), *_UNSOLVED]
     labels = np.array([*map(list(colours).index, values), len(colours)])[codes]
     for place, entry in enumerate(_UNSOLVED, start=len(colours) + 1):
         labels[(frame["status"] == entry.value).to_numpy()] = place

@@ -19,6 +19,8 @@ Origin = Literal["given", "refined", "reshaped", "worked out"]
 _FINEST = 520
 _COARSEST = 8
 _MOST_CROSSINGS = 40_000
+_LEAST_FILL = {"given": 0.12, "worked out": 0.45, "refined": 1, "reshaped": 1}
+"""The share of a grid's crossings that must hold a case for the others to count as holes in it."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def regions_of(
     most_vertices: int,
 ) -> Regions:
     """`word_widths` is the width of a word on each axis, or 0 where the axis holds numbers."""
-    finest = _FINEST
+    x, y, finest = x.round(11), y.round(11), _FINEST
     while True:
         mesh, loops = None, None
         if any(word_widths) or x.min() == x.max() or y.min() == y.max():
@@ -64,7 +66,7 @@ def _grid_fill(x: Floats, y: Floats) -> float:
 
 def _mesh(x: Floats, y: Floats, labels: Integers, origin: Origin, finest: int) -> meshes.Mesh:
     fill = _grid_fill(x, y)
-    if fill == 1 or (origin == "given" and fill > 0.12):
+    if fill >= _LEAST_FILL[origin]:
         return meshes.lattice(x, y, labels, finest)
     if origin == "refined":
         return meshes.refined(x, y, finest)

@@ -7,8 +7,8 @@ from study_lib._errors import quoted, suggest
 from study_lib.study.expressions import ExpressionError
 from study_lib.study.fields import Field, Outline
 from study_lib.study.reports.baselines import baseline_faults
+from study_lib.study.reports.keys import Axis
 from study_lib.study.reports.specs import (
-    Axis,
     Comparison,
     Curves,
     Distribution,
