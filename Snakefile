@@ -17,7 +17,7 @@ wildcard_constraints:
     sweep=r"\d+",
     level=r"\d+",
     shard=r"\d+",
-    report=r"\d+",
+    job=r"\d+",
 
 
 # Only solving is worth a place in a cluster's queue.
@@ -80,15 +80,15 @@ rule draw:
     input:
         studies.merged_sweeps,
     output:
-        "{attempt}/reports/{report}.json",
+        "{attempt}/reports/{job}.done",
     shell:
-        "{JOB:q} report {wildcards.attempt:q} {wildcards.report}"
+        "{JOB:q} draw {wildcards.attempt:q} {wildcards.job}"
 
 
 rule publish:
     input:
         studies.merged_sweeps,
-        studies.sections,
+        studies.drawn_reports,
     output:
         "{attempt}/published",
     shell:

@@ -2,6 +2,7 @@
 
 import traceback
 from pathlib import Path
+from typing import Any
 
 from study_lib._errors import StudyError
 from study_lib.pipeline.atomic import read_json, write_json
@@ -12,26 +13,30 @@ from study_lib.pipeline.manifest import SweepRecord, curve_file, rows_file
 from study_lib.pipeline.publishing import PAGE
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.study.rows import RowMaker
-from study_lib.study.study import Presentation
+from study_lib.study.study import Presentation, ReportEntry
 
 
-def write_report(attempt: Attempt, number: int) -> None:
+def write_reports(attempt: Attempt, job: int) -> None:
+    presentation = FrozenStudy.load(attempt).presentation
+    context = _context(attempt, presentation)
+    for number, entry in list(enumerate(presentation.reports))[job :: attempt.drawing_jobs]:
+        write_json(attempt.section(number), _section(entry, context, attempt.staged))
+
+
+def _section(entry: ReportEntry, context: ReportContext, staged: Path) -> dict[str, Any]:
     from study_lib.report.build import build_report
 
-    presentation = FrozenStudy.load(attempt).presentation
-    spec, place = presentation.reports[number].spec, presentation.reports[number].place
+    spec = entry.spec
     try:
-        section = build_report(spec, _context(attempt, presentation), attempt.staged)
+        return build_report(spec, context, staged)
     except OSError:
         raise
     except Exception as error:
-        for unfinished in [
-            file for kind in ("figures", "tables") for file in (attempt.staged / kind).glob(f"{spec.name}.*")
-        ]:
-            unfinished.unlink()
-        fault = f"{place}: the report {spec.name}: {_in_words(error)}"
-        section = {"name": spec.name, "title": spec.title or spec.name, "fault": fault}
-    write_json(attempt.section(number), section)
+        for folder in ("figures", "tables"):
+            for unfinished in (staged / folder).glob(f"{spec.name}.*"):
+                unfinished.unlink()
+        fault = f"{entry.place}: the report {spec.name}: {_in_words(error)}"
+        return {"name": spec.name, "title": spec.title or spec.name, "fault": fault}
 
 
 def write_page(attempt: Attempt) -> str | None:

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 import signal
 import sys
 import time
@@ -14,6 +13,7 @@ import typer
 from typer import Argument, Option
 
 from study_lib._errors import RunError, StudyError, quoted
+from study_lib._starting import start_quickly
 
 _DONE, _OTHER_FAULT, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3
 
@@ -172,8 +172,7 @@ def main() -> None:
         arguments, for_snakemake = arguments[:cut], arguments[cut + 1 :]
     # A scheduler or `timeout` ends us with SIGTERM; the jobs have to be stopped then too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Nothing here multiplies matrices, and starting a thread for each core takes time.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    start_quickly()
     # A last garbage collection over all that numba has imported would be a fifth of a short command.
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from study_lib._errors import StudyError
+from study_lib._starting import start_quickly
 from study_lib.pipeline.atomic import read_json
 from study_lib.pipeline.events import announce
 from study_lib.pipeline.layout import LOG, Attempt
@@ -35,21 +36,22 @@ def merge(attempt: Attempt, sweep: int) -> None:
     merge_sweep(attempt, sweep)
 
 
-def report(attempt: Attempt, number: int) -> None:
-    from study_lib._reporting import write_report
+def draw(attempt: Attempt, job: int) -> None:
+    from study_lib._reporting import write_reports
 
-    write_report(attempt, number)
+    write_reports(attempt, job)
+    attempt.drawn(job).touch()
 
 
 def publish(attempt: Attempt) -> None:
     from study_lib._reporting import write_page
     from study_lib.pipeline import publishing
 
-    publishing.publish(attempt, None if attempt.reports is None else write_page(attempt))
+    publishing.publish(attempt, None if attempt.drawing_jobs is None else write_page(attempt))
     attempt.published.touch()
 
 
-_JOBS: dict[str, Callable[..., None]] = {job.__name__: job for job in (plan, solve, merge, report, publish)}
+_JOBS: dict[str, Callable[..., None]] = {job.__name__: job for job in (plan, solve, merge, draw, publish)}
 
 
 def main(job: str, folder: str, *numbers: str) -> int:
@@ -72,4 +74,5 @@ def main(job: str, folder: str, *numbers: str) -> int:
 
 
 if __name__ == "__main__":
+    start_quickly()
     sys.exit(main(*sys.argv[1:]))

@@ -30,8 +30,8 @@ def run_jobs_here(attempt, *_):
                 jobs.solve(attempt, number, level, shard)
         if sweep.shards:
             jobs.merge(attempt, number)
-    for number in range(attempt.reports or 0):
-        jobs.report(attempt, number)
+    for job in range(attempt.drawing_jobs or 0):
+        jobs.draw(attempt, job)
     jobs.publish(attempt)
 
 
@@ -79,13 +79,13 @@ class Lab:
         record = json.loads((self.results / "manifest.json").read_text())["sweeps"][sweep]
         return record["solved"], record["reused"]
 
-    def command(self, *arguments, program=STRUTLAB, env=None, **options):
+    def command(self, *arguments, program=STRUTLAB, env=None, timeout=900, **options):
         return subprocess.run(
             [program, *map(str, arguments)],
             cwd=self.folder,
             env={**os.environ, **(env or {})},
             capture_output=True,
             text=True,
-            timeout=900,
+            timeout=timeout,
             **options,
         )

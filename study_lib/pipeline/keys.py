@@ -3,11 +3,13 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from study_lib._sources import PACKAGE, fingerprint, imported_files, imports_package
-from study_lib.study.study import Study
 from study_lib.study.sweep import Sweep
+
+if TYPE_CHECKING:
+    from study_lib.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Keys:
     study: str
 
     @classmethod
-    def of(cls, study: Study) -> "Keys":
+    def of(cls, study: "Study") -> "Keys":
         fingerprints = {name: model_fingerprint(sweep) for name, sweep in study.sweeps.items()}
         machinery, drawing = _code_in("study", "pipeline"), _code_in("report")
         sweeps = {}

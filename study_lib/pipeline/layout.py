@@ -39,8 +39,11 @@ class Attempt:
 
     folder: Path
     sweeps: list[SweepJobs]
-    reports: int | None
-    """None with `--no-report`."""
+    drawing_jobs: int | None
+    """Each takes a share of the reports, since loading matplotlib costs as much as a figure.
+
+    None with `--no-report`.
+    """
     watched: bool
     """Whether `strutlab run` is following the log."""
 
@@ -48,13 +51,14 @@ class Attempt:
     def read(cls, folder: Path) -> "Attempt":
         saved = read_json(folder / ATTEMPT_FILE)
         return cls(
-            folder, [SweepJobs(**jobs) for jobs in saved["sweeps"]], saved["reports"], saved["watched"]
+            folder, [SweepJobs(**jobs) for jobs in saved["sweeps"]], saved["drawing_jobs"], saved["watched"]
         )
 
     def write(self) -> None:
         sweeps = [asdict(jobs) for jobs in self.sweeps]
         write_json(
-            self.folder / ATTEMPT_FILE, {"sweeps": sweeps, "reports": self.reports, "watched": self.watched}
+            self.folder / ATTEMPT_FILE,
+            {"sweeps": sweeps, "drawing_jobs": self.drawing_jobs, "watched": self.watched},
         )
 
     @property
@@ -80,6 +84,9 @@ class Attempt:
 
     def merged(self, sweep: int) -> Path:
         return self.folder / f"{sweep}/merged.json"
+
+    def drawn(self, job: int) -> Path:
+        return self.folder / f"reports/{job}.done"
 
     def section(self, report: int) -> Path:
         return self.folder / f"reports/{report}.json"

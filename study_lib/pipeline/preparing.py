@@ -39,7 +39,8 @@ class Preparation:
             current = stored.has_sweep(name, keys.sweeps[name])
             sweeps.append(SweepJobs(name, [] if current else shards, dict(sweep.resources), threads))
         folder = stored.folder / WORK / f"attempt-{os.urandom(6).hex()}"
-        self.attempt = Attempt(folder, sweeps, len(study.presentation.reports) if report else None, watched)
+        drawing_jobs = min(len(study.presentation.reports), machine.cores)
+        self.attempt = Attempt(folder, sweeps, drawing_jobs if report else None, watched)
 
     def freeze(self, stored: Stored) -> None:
         """Call it holding the lock, with the folder as it is then."""

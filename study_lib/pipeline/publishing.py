@@ -46,15 +46,15 @@ def publish(attempt: Attempt, page_fault: str | None) -> None:
     for number, entry in enumerate(frozen.presentation.reports):
         name = entry.spec.name
         key = key_with_results(frozen.keys.reports[name], entry.spec.sweeps)
-        if attempt.reports is not None:
+        if attempt.drawing_jobs is not None:
             reports[name] = ReportRecord(
-                key, report_files(staged, name), read_json(attempt.section(number)).get("fault")
+                key, _report_files(staged, name), read_json(attempt.section(number)).get("fault")
             )
         elif earlier := _still_standing(stored.manifest.reports.get(name), key, stored):
             reports[name] = earlier
     key = key_with_results(frozen.keys.study, sweeps)
     page: ReportRecord | None = ReportRecord(key, [PAGE] if PAGE in staged else [], page_fault)
-    if attempt.reports is None:
+    if attempt.drawing_jobs is None:
         whole = len(reports) == len(frozen.presentation.reports)
         page = _still_standing(stored.manifest.page, key, stored) if whole else None
     kept = [file for name, record in sweeps.items() for file in record.files(name)]
@@ -68,7 +68,17 @@ def publish(attempt: Attempt, page_fault: str | None) -> None:
     _move_into_place(attempt.staged, attempt.results)
 
 
-def report_files(names: Iterable[str], report: str) -> list[str]:
+def count_as_reused(stored: Stored) -> Manifest:
+    """All that a run of a current study does."""
+    manifest = stored.manifest
+    for record in manifest.sweeps.values():
+        record.solved, record.reused = 0, record.cases
+    manifest.write(stored.folder)
+    clear_work(stored.folder)
+    return manifest
+
+
+def _report_files(names: Iterable[str], report: str) -> list[str]:
     return [name for name in names if name.startswith((f"figures/{report}.", f"tables/{report}."))]
 
 

@@ -13,7 +13,7 @@ from study_lib.pipeline.keys import Keys
 from study_lib.pipeline.layout import LOG
 from study_lib.pipeline.manifest import Manifest, required_manifest
 from study_lib.pipeline.preparing import Preparation, is_current
-from study_lib.pipeline.publishing import clear_work, tidy_after_interruption
+from study_lib.pipeline.publishing import clear_work, count_as_reused, tidy_after_interruption
 from study_lib.pipeline.sharding import Machine
 from study_lib.study.study import Study
 
@@ -42,7 +42,7 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
             if not dry:
                 clear_work(folder)
         if is_current(stored, keys, report=options.report):
-            return _count_as_reused(stored)
+            return count_as_reused(stored)
         machine = Machine(cores, cluster=options.profile is not None)
         preparation = Preparation(study, keys, stored, machine, report=options.report, watched=True)
         preparation.freeze(stored)
@@ -60,14 +60,6 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
             raise RunError(f"Snakemake ended without finishing the study; see {folder / LOG}")
         clear_work(folder)
         return required_manifest(folder)
-
-
-def _count_as_reused(stored: Stored) -> Manifest:
-    manifest = stored.manifest
-    for record in manifest.sweeps.values():
-        record.solved, record.reused = 0, record.cases
-    manifest.write(stored.folder)
-    return manifest
 
 
 def _available_cores() -> int:

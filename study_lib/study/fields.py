@@ -7,7 +7,7 @@ from typing import Any, Literal
 from study_lib.models._columns import Kind, Scalar
 from study_lib.models._declaration import Model
 from study_lib.models._quantities import Choice, Quantity
-from study_lib.study.units import ANY_UNIT
+from study_lib.study.units import ANY_UNIT, parse_quantity
 
 RESERVED = ("case_id", "status", "message", "regime", "sweep")
 
@@ -24,12 +24,20 @@ class Field:
     """That of the range or distribution that made the column."""
     meanings: Mapping[str, str] = field(default_factory=dict)
     """For a choice or a regime, each word that it can hold, in the model's order."""
+    pure: bool = False
+    """Known to have no unit. Expressions and own models work in the base units without saying so."""
 
     @classmethod
     def of(cls, quantity: Quantity[Any]) -> "Field":
         meanings = quantity.options if isinstance(quantity, Choice) else {}
         unit = "" if quantity.unit == ANY_UNIT else quantity.unit
-        return cls(quantity.name, quantity.kind, unit, quantity.label, meanings=meanings)
+        return cls(
+            quantity.name, quantity.kind, unit, quantity.label, meanings=meanings, pure=not quantity.unit
+        )
+
+    def amount(self, text: str) -> float:
+        """A typed quantity in the unit of the stored values."""
+        return parse_quantity(text, self.unit or ("" if self.pure else ANY_UNIT))
 
 
 @dataclass(frozen=True)

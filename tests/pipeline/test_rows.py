@@ -39,7 +39,10 @@ def test_a_repeated_case_keeps_its_rows_and_is_solved_once(lab):
 
 
 def test_a_users_name_takes_the_column_from_an_output(lab):
-    keys = "fixed: {relative_slenderness: 2, method: euler, capacity: 1}\ncomputed: {u: capacity - model_capacity}"
+    keys = """
+        fixed: {relative_slenderness: 2, method: euler, capacity: 1}
+        computed: {u: capacity - model_capacity}
+    """
     for counts in ((1, 0), (0, 1)):
         rows = lab.sweep(keys)
         assert lab.counts() == counts

@@ -54,7 +54,8 @@ def test_jumps_holes_and_failures_stay_with_their_case(lab):
         """
         def f(x, shape: str):
             if shape == "broken" or (shape == "fails early" and x < 1): raise RuntimeError("no licence")
-            if shape == "hole beside" and 4 < x < 6 or shape == "hole over" and 6 < x < 8: raise ValueError("gap")
+            if shape == "hole beside" and 4 < x < 6 or shape == "hole over" and 6 < x < 8:
+                raise ValueError("gap")
             return {"y": 10 * (x > 7) if shape == "jump" else x}
         """,
         "m.py",

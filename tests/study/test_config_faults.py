@@ -121,9 +121,9 @@ def test_a_fault_from_the_command_line_says_so(lab):
 
 
 KEYS = (
-    "fixed grid zip cases sample derived computed exclude curves refine solve timeout resources from to count "
-    "step scale method inputs uniform normal min axes levels by for target between value unit file curve "
-    "relative_slenderness relative_eccentricity ssrc_curve capacity u label kind name sweep x y rows"
+    "fixed grid zip cases sample derived computed exclude curves refine solve timeout resources from to "
+    "count step scale method inputs uniform normal min axes levels by for target between value unit file "
+    "curve relative_slenderness relative_eccentricity ssrc_curve capacity u label kind name sweep x y rows"
 )
 VALUES = "0 1 2 -1 0.5 1e308 1e-320 3m lhs sobol log a u capacity relative_slenderness true lines comparison"
 TREES = st.recursive(

@@ -6,7 +6,8 @@ import study_lib
 BEAM = """
     def beam(span: float, load: float = 1.0, bays: int = 1, kind: str = "roof", fixed: bool = False):
         assert (type(bays), type(kind), type(fixed)) == (int, str, bool)
-        row = {"moment": load * span**2 / 8, "regime": "long" if span > 10 else "short", "even": bays % 2 == 0}
+        regime = "long" if span > 10 else "short"
+        row = {"moment": load * span**2 / 8, "regime": regime, "even": bays % 2 == 0}
         return row | ({"camber": 1} if span > 10 else {})
 """
 MISBEHAVING = """

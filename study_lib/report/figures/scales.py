@@ -21,7 +21,6 @@ from study_lib.report import numbers
 from study_lib.report.display import Display
 from study_lib.report.figures.sheet import LETTERS_PER_INCH, wrapped
 from study_lib.study.reports.keys import Axis
-from study_lib.study.units import parse_quantity
 
 Limits = tuple[float, float]
 _MOST_WORDS = 40
@@ -120,7 +119,7 @@ class Scale:
         panel.set(**{f"{which}lim": limits, f"{which}label": wrapped(heading, inches)})
 
     def _position(self, text: str) -> float:
-        return parse_quantity(text, self.display.field.unit) * self.display.factor
+        return self.display.field.amount(text) * self.display.factor
 
     def _ticks(self, limits: Limits, room: int) -> Floats:
         if isinstance(self.levels, list):

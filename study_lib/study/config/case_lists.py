@@ -52,6 +52,10 @@ def read_case_table(
             names.used.add(name)
     if table.unused:
         (place / "file").notice(f"columns of {file.name} that are not used: {', '.join(table.unused)}")
+    if unreadable := table.problems[table.problems.codes >= 0].tolist():
+        (place / "file").notice(
+            f"invalid rows in {file.name}: {len(unreadable):,}; the first: {unreadable[0]}"
+        )
     series = {name: Listed(column) for name, column in table.columns.items()}
     return Axis(table.size, series, table.problems if table.problems.options else None)
 

@@ -119,8 +119,8 @@ def _check_units(units: Mapping[str, str], sweeps: list[Sweep], all_read: bool, 
             for sweep, field in found:
                 if field.kind not in ("number", "integer"):
                     raise StudyError("the column holds no numbers; remove its unit")
-                # A user's column that states no unit is taken to be in the base units.
-                if field.unit or not (sweep.own_model or field in sweep.users_fields):
+                # A user's bare numbers are taken to be in the base units.
+                if field.unit or (field.pure and field not in sweep.users_fields):
                     conversion_factor(unit, field.unit)
 
 

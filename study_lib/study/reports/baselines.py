@@ -10,7 +10,7 @@ from study_lib._errors import StudyError, quoted, suggest
 from study_lib.study.fields import Field
 from study_lib.study.reports.specs import Comparison, KeyPath
 from study_lib.study.reports.stacking import NUMERIC, Stack
-from study_lib.study.units import QuantityError, parse_quantity
+from study_lib.study.units import QuantityError
 
 _MOST_COMBINATIONS = 10_000
 
@@ -34,7 +34,7 @@ def value_meant(text: str, field: Field, values: Iterable[Any]) -> Any:
     spellings = [text, *(name for name in known if name.lower() == text.lower())]
     if field.kind in NUMERIC:
         with suppress(QuantityError):
-            number = parse_quantity(text, field.unit)
+            number = field.amount(text)
             spellings += [name for name in known if name != "null" and math.isclose(known[name], number)]
     for spelling in spellings:
         if spelling in known:
@@ -79,7 +79,7 @@ def _value_fault(text: str, name: str, stack: Stack) -> str | None:
         if values:
             value_meant(text, field, values)
         elif field.kind in NUMERIC:
-            parse_quantity(text, field.unit)
+            field.amount(text)
     except (StudyError, QuantityError) as error:
         return str(error)
     return None

@@ -21,7 +21,7 @@ from study_lib.study.reports.specs import (
     Validation,
 )
 from study_lib.study.reports.stacking import NUMERIC, Stack, convertible
-from study_lib.study.units import QuantityError, parse_quantity
+from study_lib.study.units import QuantityError
 
 Faults = Iterator[tuple[KeyPath, str]]
 _KIND_IN_WORDS = {"number": "numbers", "integer": "numbers", "text": "text", "boolean": "true or false"}
@@ -126,7 +126,7 @@ def _axis(axis: Axis, field: Field) -> Iterator[tuple[str, str]]:
         if text is None:
             continue
         try:
-            values[key] = parse_quantity(text, field.unit)
+            values[key] = field.amount(text)
         except QuantityError as error:
             yield key, str(error)
             continue

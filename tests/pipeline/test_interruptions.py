@@ -1,0 +1,178 @@
+"""After any interruption, the same command finishes the study."""
+
+import os
+import random
+import resource
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+import study_lib
+from study_lib.pipeline import publishing
+from tests.lab import ROOT, STRUTLAB
+
+RUN = [STRUTLAB, "run", "study.yaml", "--no-report", "--cores", "2"]
+PLAIN = [
+    sys.executable,
+    "-m",
+    "snakemake",
+    "-c2",
+    "-s",
+    str(ROOT / "Snakefile"),
+    "--config",
+    "study=study.yaml",
+]
+GATED = """
+    import os, pathlib, time
+
+    def f(x):
+        with open("calls", "a") as calls:
+            print(x, file=calls)
+        while x == 9 and not os.path.exists("open"):
+            pathlib.Path("waiting").touch()
+            time.sleep(0.05)
+        return {"y": 2 * x}
+"""
+
+
+def as_in_a_terminal():
+    # A shell starts background programs, such as these tests perhaps, with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    os.setsid()
+
+
+def start(lab, command=RUN):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen(command, cwd=lab.folder, preexec_fn=as_in_a_terminal, **quiet)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def kill_group(process):
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+
+
+def start_and_hold(lab, command=RUN):
+    """A run that has solved and saved nine cases, and hangs in the tenth."""
+    lab.write(GATED, "m.py")
+    lab.write_sweep("grid: {x: {from: 0, to: 9, step: 1}}", "m.py:f")
+    process = start(lab, command)
+    saved = lambda: sum(len(pd.read_parquet(part)) for part in lab.results.glob(".work/*/*/parts/*.rows"))  # noqa: E731
+    wait_until(lambda: (lab.folder / "waiting").exists() and saved() == 9)
+    return process
+
+
+def is_running(file):
+    return any(str(file) in (process.info["cmdline"] or ()) for process in psutil.process_iter(["cmdline"]))
+
+
+def kill_jobs(process):
+    for child in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            if "study_lib.jobs" in child.cmdline():
+                child.kill()
+
+
+@pytest.mark.parametrize(
+    ("command", "interrupt", "status"),
+    [
+        (RUN, lambda process: os.killpg(process.pid, signal.SIGINT), 1),
+        (RUN, lambda process: process.terminate(), 1),
+        (RUN, kill_jobs, 1),
+        (RUN, kill_group, -9),
+        (PLAIN, kill_group, -9),
+    ],
+    ids=["ctrl-c", "sigterm", "killed job", "kill -9", "kill -9 of plain snakemake"],
+)
+def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status):
+    process = start_and_hold(lab, command)
+    interrupt(process)
+    assert process.wait(120) == status
+    wait_until(lambda: not is_running(lab.folder / "m.py"))
+    assert "10 cases; 9 stored" in lab.command("check", "study.yaml").stdout
+    lab.write("", "open")
+    assert start(lab, command).wait(600) == 0
+    assert lab.rows().y.tolist() == list(range(0, 20, 2))
+    assert lab.counts() == (1, 9)
+    assert len((lab.folder / "calls").read_text().split()) == 11
+    assert not (lab.results / ".work").exists()
+
+
+def test_a_second_run_is_refused_and_another_study_is_not(lab):
+    process = start_and_hold(lab)
+    try:
+        second = lab.command(*RUN[1:])
+        assert (second.returncode, "another run" in second.stderr) == (1, True)
+        lab.write("sweeps: {a: {model: design_code, fixed: {relative_slenderness: 1}}}", "other.yaml")
+        assert lab.command("run", "other.yaml", "--no-report").returncode == 0
+        lab.write("", "open")
+        assert process.wait(600) == 0
+    finally:
+        kill_group(process)
+
+
+def test_kills_at_random_moments(lab):
+    keys = """
+        grid: {load_ratio: {from: 0.5, to: 3, count: COUNT}, mode: [1, 2]}
+        curves: [shape]
+    """
+    lab.write_sweep(keys.replace("COUNT", "2001"), "elastica")
+    began = time.monotonic()
+    assert lab.command(*RUN[1:], "--out", "undisturbed").returncode == 0
+    duration = time.monotonic() - began
+    moments = random.Random(6)
+    for _ in range(5):
+        earlier = lab.sweep(keys.replace("COUNT", "101"), "elastica")
+        lab.write_sweep(keys.replace("COUNT", "2001"), "elastica")
+        process = start(lab)
+        time.sleep(moments.uniform(0.1, 1) * duration)
+        kill_group(process)
+        assert len(lab.rows()) in (len(earlier), 4002)
+        lab.run()
+        for name in ("a.parquet", "a.shape.parquet"):
+            expected = pd.read_parquet(lab.folder / "undisturbed/study" / name)
+            pd.testing.assert_frame_equal(pd.read_parquet(lab.results / name), expected, check_exact=True)
+
+
+@pytest.mark.parametrize("moves", [0, 1, 2])
+def test_a_move_into_place_that_was_cut_short_is_finished(lab, monkeypatch, moves):
+    lab.sweep("grid: {relative_slenderness: [1]}")
+    allowed, replace = iter(range(moves)), Path.replace
+
+    def dying_replace(source, target):
+        if Path(target).parent == lab.results and next(allowed, None) is None:
+            raise KeyboardInterrupt
+        return replace(source, target)
+
+    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
+        patched.setattr(Path, "replace", dying_replace)
+        lab.sweep("grid: {relative_slenderness: [1, 2]}")
+    assert publishing.interrupted_moves(lab.results)
+    assert len(lab.sweep("grid: {relative_slenderness: [1, 2]}")) == 2
+    assert lab.counts() == (0, 2)
+
+
+def test_a_disk_that_takes_no_more_leaves_the_earlier_results_whole(lab):
+    earlier = lab.sweep("grid: {relative_slenderness: [1]}")
+    lab.write_sweep("grid: {relative_slenderness: {from: 0, to: 2, count: 20001}}")
+    limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))  # noqa: E731
+    finished = lab.command(*RUN[1:], preexec_fn=limit)
+    assert (finished.returncode, "File too large" in finished.stderr) == (1, True), finished
+    assert "Traceback" not in finished.stderr
+    pd.testing.assert_frame_equal(study_lib.load(lab.results, "a"), earlier)
+    assert lab.command(*RUN[1:]).returncode == 0
+    assert lab.counts() == (20_000, 1)
