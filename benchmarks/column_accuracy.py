@@ -17,7 +17,7 @@ from benchmarks.samples import column as samples
 from study_lib.mechanics.column import data
 from study_lib.mechanics.column.batch import solve_columns
 from study_lib.mechanics.column.meshes import FINE
-from study_lib.models import _column_geometry, column
+from study_lib.models import column
 from study_lib.models._columns import Labels
 from study_lib.models._screening import with_default
 
@@ -38,8 +38,7 @@ def solver_input_for(cases: dict[str, Any]) -> NDArray[Any]:
         if given is not None:
             given = Labels.of(given.tolist()) if quantity.kind == "text" else given.astype(float)
         columns[name] = with_default(quantity, given, size)
-    batch = column.Column(columns, size)
-    return column.solver_input(batch, _column_geometry.geometry(batch))
+    return column.solver_input(column.Column(columns, size))
 
 
 def errors_against_fine_mesh(cases: dict[str, Any]) -> NDArray[np.float64]:

@@ -40,14 +40,14 @@ def cpu_seconds(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def command_seconds(*command: Any) -> float:
-    return cpu_seconds(lambda: subprocess.run(command, check=True, capture_output=True))[0]
+    return cpu_seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))[0]
 
 
-def opensees(preset: peer.Preset) -> tuple[float, list[float]]:
+def opensees(preset: peer.Preset, passes: int = 1) -> tuple[float, list[float]]:
     """CPU seconds a column, and the workload's peak loads."""
     cases = peer.read_cases(WORKLOAD)
-    seconds, loads = cpu_seconds(lambda: [peer.peak_load(case, preset) for case in cases])
-    return seconds / len(cases), loads
+    seconds, loads = cpu_seconds(lambda: [peer.peak_load(case, preset) for case in cases * passes])
+    return seconds / len(loads), loads[: len(cases)]
 
 
 def pipeline_seconds(count: int) -> float:
@@ -83,11 +83,11 @@ def main() -> None:
     expected = workload.pop("expected_peak_load").to_numpy()
     loads = study_lib.solve("column", **{str(name): workload[name].to_numpy() for name in workload}).peak_load
 
-    # The two take turns, and each keeps its best round, so that a busy machine slows both alike.
+    # The two take turns of about equal length and keep their best, so a busy machine slows both alike.
     batch = samples.rolled(BATCH, seed=1)
     fast = ours = np.inf
     for _ in range(ROUNDS):
-        seconds, fast_loads = opensees(peer.FAST)
+        seconds, fast_loads = opensees(peer.FAST, passes=5)
         fast = min(fast, seconds)
         ours = min(ours, cpu_seconds(lambda: study_lib.solve("column", **batch))[0] / BATCH)
     whole_run = pipeline_seconds(options.million)

@@ -10,12 +10,18 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
+# Records are filled in blocks that stay in the processor's cache from one field to the next.
+_BLOCK = 2048
+
 
 def records(declared: type, count: int, /, **columns: Any) -> NDArray[Any]:
     """`count` records, with zeros in the fields that are not given."""
     table = np.zeros(count, _layout(declared))
-    for name, values in columns.items():
-        table[name] = values
+    whole = {name: np.broadcast_to(values, count) for name, values in columns.items()}
+    for start in range(0, count, _BLOCK):
+        block = table[start : start + _BLOCK]
+        for name, values in whole.items():
+            block[name] = values[start : start + _BLOCK]
     return table
 
 

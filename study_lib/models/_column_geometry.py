@@ -130,7 +130,7 @@ def impossible_sections(bar: Any) -> Iterator[tuple[Mask, str]]:
 
 
 def impossible_proportions(bar: Any) -> Iterator[tuple[Mask, str]]:
-    sizes = geometry(bar)
+    sizes = bar.geometry
     sound = (sizes.radius_of_gyration > 0) & np.isfinite(sizes.radius_of_gyration)
     yield ~sound, "the sizes of the section are too large, too small or too unlike to compute with"
     margin = 1 + 1e-12  # A value typed at the end of a range stays inside it after round-off.

@@ -1,6 +1,7 @@
 """The real column: bowed, eccentrically loaded, with residual stress and a yielding material."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -167,6 +168,10 @@ class Column(Inputs):
         "added deflection over length at which the analysis stops", at_least=0.001, at_most=0.2, default=0.1
     )
 
+    @cached_property
+    def geometry(self) -> sizes.Geometry:
+        return sizes.geometry(self)
+
 
 @model.outputs
 class Strength(Outputs):
@@ -249,10 +254,8 @@ def exact(bar: Column) -> Strength:
     """Follows the load path of the fibre model, with every fibre's own history, to its first event."""
     from study_lib.mechanics.column.batch import solve_columns
 
-    geometry = sizes.geometry(bar)
-    peaks, paths, shapes = solve_columns(
-        solver_input(bar, geometry), path=bar.wants("path"), shape=bar.wants("shape")
-    )
+    geometry = bar.geometry
+    peaks, paths, shapes = solve_columns(solver_input(bar), path=bar.wants("path"), shape=bar.wants("shape"))
     area, plastic_modulus, second_moment = geometry.properties
     squash_load = area * bar.yield_stress
     capacity = peaks["load"] / squash_load
@@ -287,7 +290,8 @@ def exact(bar: Column) -> Strength:
     return result
 
 
-def solver_input(bar: Column, geometry: sizes.Geometry) -> NDArray[Any]:
+def solver_input(bar: Column) -> NDArray[Any]:
+    geometry = bar.geometry
     choices = {
         name: getattr(bar, name).codes for name in ("section", "material", "residual_pattern", "supports")
     }

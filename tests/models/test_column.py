@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import study_lib
@@ -22,11 +21,11 @@ def solve(**inputs):
     return rows
 
 
-def test_the_workload_is_within_half_a_per_cent_of_opensees():
-    cases = pd.read_csv(Path(samples.__file__).parents[1] / "workload.csv")
-    expected = cases.pop("expected_peak_load")
-    rows = solve(**{name: cases[name].to_numpy() for name in cases})
-    np.testing.assert_allclose(rows.peak_load, expected, rtol=0.005)
+def test_the_workload_is_within_half_a_per_cent_of_opensees(lab):
+    workload = Path(samples.__file__).parents[1] / "workload.csv"
+    rows = lab.sweep(f"cases: {{file: '{workload}', keep: [expected_peak_load]}}", model="column")
+    assert len(rows) == 200
+    np.testing.assert_allclose(rows.peak_load, rows.expected_peak_load, rtol=0.005)
 
 
 def test_w8x31_agrees_with_denavit():
