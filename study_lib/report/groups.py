@@ -82,23 +82,29 @@ def only_value(values: pd.Series, groups: Groups, rows: Rows, remedy: str) -> pd
     clashes = np.flatnonzero(~np.isclose(comparable[filled], comparable[partners], _ROUND_OFF, 0))
     if len(clashes):
         pair = np.array([partners[clashes[0]], filled[clashes[0]]])
-        raise StudyError(_clash(values.iloc[pair], groups.key(groups.codes[pair[0]]), rows, remedy))
+        group = groups.codes[pair[0]]
+        varying = _varying(rows, values.index[pair], values.index[groups.codes == group])
+        raise StudyError(_clash(values.iloc[pair], groups.key(group), varying, remedy))
     return values.iloc[witness].where(groups.codes[witness] == np.arange(len(groups))).reset_index(drop=True)
 
 
-def _clash(pair: pd.Series, key: dict[str, Any], rows: Rows, remedy: str) -> str:
-    varying = (
-        _differing(rows, rows.stack.varying, pair.index)
-        or _differing(rows, [name for name in rows.stack.fields if name != "case_id"], pair.index)[:1]
-    )
-    if "sweep" in varying:
-        varying = ["sweep"]
+def _varying(rows: Rows, pair: pd.Index, group: pd.Index) -> list[str]:
+    """The inputs that vary within a group, first those that part two of its cases with different values."""
+    parting = _differing(rows, rows.stack.varying, pair)
+    if "sweep" in parting:
+        return ["sweep"]
+    if not parting:
+        return _differing(rows, [name for name in rows.stack.fields if name != "case_id"], pair)[:1]
+    return list(dict.fromkeys(parting + _differing(rows, rows.stack.varying, group)))
+
+
+def _clash(pair: pd.Series, key: dict[str, Any], varying: list[str], remedy: str) -> str:
     place = ", ".join(f"{name} = {_typed(value)}" for name, value in key.items())
     names = listed([f"'{name}'" for name in varying[:5]])
     return (
         f"cases with different values of '{pair.name}' ({' and '.join(map(_typed, pair))}) fall together "
         f"at {place}, because {names} {'varies' if len(varying) == 1 else 'vary'}; "
-        + remedy.format(f"'{varying[0]}'")
+        + remedy.format(names if len(varying) == 1 else "them")
     )
 
 

@@ -3,6 +3,7 @@
 import re
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_COMPOUNDS = re.compile(r"\b(i section|(pinned|fixed) (pinned|fixed|free)|(one|two) (sided|flange|term))\b")
 
 
 def in_words(identifier: str, meaning: str = "") -> str:
@@ -11,7 +12,8 @@ def in_words(identifier: str, meaning: str = "") -> str:
         rest = in_words(standard[3], meaning) if standard[3] else ""
         return f"{standard[1].upper()} {standard[2].replace('_', '-')} {rest}".rstrip()
     words = re.split(r"(?<![0-9])_+|_+(?![0-9])", identifier)
-    return " ".join(_cased(word, meaning) for word in words if word) or identifier
+    text = " ".join(_cased(word, meaning) for word in words if word) or identifier
+    return _COMPOUNDS.sub(lambda found: found[0].replace(" ", "-").replace("i-", "I-"), text)
 
 
 def _cased(word: str, meaning: str) -> str:

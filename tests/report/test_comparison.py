@@ -93,6 +93,11 @@ def test_different_values_in_one_cell_name_the_input_that_varies(loads):
         loads.report(KIND + "rows: length, across: method, value: load")
 
 
+def test_every_input_that_varies_in_the_cell_is_named(loads):
+    with pytest.raises(StudyError, match="because 'bow' and 'method' vary; add them to `rows`"):
+        loads.report(KIND + "rows: length, value: load")
+
+
 def test_equal_values_may_share_a_cell(loads):
     assert loads.report(KIND + "rows: bow, value: sway")["sway"].tolist() == [1.5, 6]
 

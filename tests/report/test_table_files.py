@@ -103,6 +103,8 @@ def test_keys_that_differ_never_read_the_same():
     [
         ("peak_load", "", "peak load"),
         ("en1993_1_1", "", "EN 1993-1-1"),
+        ("aisc360_commentary", "", "AISC 360 commentary"),
+        ("i_section", "", "I-section"),
         ("ssrc", "", "SSRC"),
         ("euler", "The lower of the squash load and the Euler load.", "Euler"),
         ("exact", "Exact integration.", "exact"),

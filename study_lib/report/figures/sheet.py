@@ -127,6 +127,16 @@ def _drop_if_same(panel: Axes, neighbour: Axes, which: str) -> bool:
     return bool((axis.get_view_interval() == other.get_view_interval()).all())
 
 
+def facet_columns(facets: Groups) -> int | None:
+    """With several names, a column of panels for each value of the last, if that gives a full grid."""
+    count = facets.keys[facets.names[-1]].nunique(dropna=False) if len(facets.names) > 1 else 0
+    return (
+        count
+        if count in (2, 3, 4) and len(Groups(facets.keys, facets.names[:-1])) * count == len(facets)
+        else None
+    )
+
+
 def facet_titles(facets: Groups, rows: Rows) -> list[str]:
     keys = (facets.key(group) for group in range(min(len(facets), _MOST_PANELS + 1)))
     titles = [rows.phrase(key) for key in keys]
@@ -135,7 +145,11 @@ def facet_titles(facets: Groups, rows: Rows) -> list[str]:
 
 def wrapped(text: str, inches: float, lines: int = 4) -> str:
     width = max(6, int(inches * LETTERS_PER_INCH))
-    return textwrap.fill(one_line(text), width, max_lines=lines, placeholder="…")
+    text = one_line(text)
+    clauses = text.replace(", ", ",\n").splitlines()
+    if len(text) > width and len(clauses) == 2 <= lines and max(map(len, clauses)) <= 1.1 * width:
+        return "\n".join(clauses)
+    return textwrap.fill(text, width, max_lines=lines, placeholder="…")
 
 
 def _letter(place: int) -> str:

@@ -128,7 +128,7 @@ def _error(entry: _Entry, baseline: pd.Series, against: str, several: bool) -> T
     errors = (100 * (column.values / baseline.replace(0, np.nan) - 1)).replace([np.inf, -np.inf], np.nan)
     largest = errors.abs().max()
     display = Display.number(column.display.label, 4 if 1e-4 < largest < 0.05 else 2)
-    group = f"Error of {column.group}" if several else "Error"
+    group = f"{column.group}: error" if several else "Error"
     return TableColumn(f"{column.name}_error_pct", display, errors, group=f"{group} against {against} (%)")
 
 

@@ -10,7 +10,7 @@ from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Series
-from study_lib.report.figures.sheet import Sheet, facet_titles
+from study_lib.report.figures.sheet import Sheet, facet_columns, facet_titles
 from study_lib.report.figures.traces import Trace, draw_traces
 from study_lib.report.groups import Groups
 from study_lib.report.numbers import counted
@@ -55,7 +55,7 @@ def make(spec: Curves, context: ReportContext) -> Product:
         Trace(facets.codes[owners[own[0]]], groups.codes[owners[own[0]]], across[own], up[own], own)
         for own in np.split(np.arange(len(owners)), np.flatnonzero(np.diff(owners)) + 1)
     ]
-    sheet = Sheet(facet_titles(facets, rows))
+    sheet = Sheet(facet_titles(facets, rows), facet_columns(facets))
     notes = x.unplaced(points[x.name]) + y.unplaced(points[y.name])
     notes += draw_traces(sheet, traces, Series(groups.keys, rows), x, [y] * len(facets), tooltips)
     return Product(Table(columns), rows.notes + notes, sheet=sheet, tooltips=tooltips)

@@ -10,7 +10,7 @@ from study_lib.report.context import ReportContext
 from study_lib.report.display import statistic_in_words
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Series
-from study_lib.report.figures.sheet import Sheet, facet_titles
+from study_lib.report.figures.sheet import Sheet, facet_columns, facet_titles
 from study_lib.report.figures.traces import Trace, draw_traces
 from study_lib.report.groups import Groups, only_value, statistic_of
 from study_lib.report.product import Product
@@ -87,7 +87,9 @@ def _named_in_full(column: TableColumn) -> TableColumn:
 def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> Sheet:
     facets, bands = Groups(points.frame, spec.facet), _bands(spec, points, rows)
     a_row_each = len(bands) > 1 and 1 < len(facets) <= 4
-    sheet = Sheet(facet_titles(facets, rows) * len(bands), len(facets) if a_row_each else None)
+    sheet = Sheet(
+        facet_titles(facets, rows) * len(bands), len(facets) if a_row_each else facet_columns(facets)
+    )
     x = Scale(rows.display(spec.x.name), points.frame[spec.x.name], spec.x)
     rows.notes += x.unplaced(points.frame[spec.x.name])
     for scale, measures in bands:

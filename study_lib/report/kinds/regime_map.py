@@ -15,7 +15,7 @@ from study_lib.report import numbers
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale, round_values
-from study_lib.report.figures.sheet import Sheet, facet_titles
+from study_lib.report.figures.sheet import Sheet, facet_columns, facet_titles
 from study_lib.report.groups import Groups, only_value
 from study_lib.report.maps.key import Entry, label_cases
 from study_lib.report.maps.layout import Origin, Regions, regions_of
@@ -37,7 +37,7 @@ def make(spec: RegimeMap, context: ReportContext) -> Product:
     x, y = (_scale(axis, rows, contoured=spec.contours is not None) for axis in (spec.x, spec.y))
     frame, labels, entries = _cases(spec, rows, x, y)
     facets = Groups(frame, spec.facet)
-    sheet = Sheet(facet_titles(facets, rows), shape=0.86)
+    sheet = Sheet(facet_titles(facets, rows), facet_columns(facets), shape=0.86)
     names = dict.fromkeys(name for _, name in spec.mentions("facet", "x", "y", "by", "contours"))
     columns = [TableColumn(name, rows.display(name), frame[name]) for name in names]
     tooltips = Tooltips(rows, columns, frame.index.to_numpy())

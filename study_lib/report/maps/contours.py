@@ -56,7 +56,7 @@ def draw_contours(panel: Axes, lines: list[list[Floats]], texts: list[str], boun
 
 def _write(panel: Axes, text: str, stretch: Floats, size: Floats) -> None:
     across, up = stretch[-1] - stretch[0]
-    upright = (np.degrees(np.arctan2(up, across)) + 85) % 180 - 85
+    upright = (np.degrees(np.arctan2(up, across)) + 92) % 180 - 92
     x, y = stretch.mean(axis=0) / size
     label = panel.text(x, y, text, size=_FONT_SIZE, ha="center", va="center", transform=panel.transAxes)
     label.set(rotation=upright, rotation_mode="anchor")
