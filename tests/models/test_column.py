@@ -200,3 +200,11 @@ def test_an_invalid_case_names_its_input(case, named):
     row = study_lib.solve("column", **inputs).iloc[0]
     assert row.status == "invalid"
     assert named in row.message
+
+
+def test_a_hinge_beside_the_controlled_station_is_not_taken_for_the_top():
+    """A long step can end far down the falling branch, at a load just above the last accepted one."""
+    steel = {"residual_pattern": "eccs", "residual_stress": 0.5}
+    rows = solve(**HEB_200, **steel, relative_slenderness=0.425, eccentricity_top=np.arange(1500, 2100) / 100)
+    assert rows.capacity[341] == pytest.approx(0.8143, rel=0.003)  # On the finest mesh.
+    assert rows.capacity.diff().abs().max() < 0.003

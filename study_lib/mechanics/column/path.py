@@ -93,7 +93,9 @@ def _is_past_top(bar: Bar, step: float) -> bool:
     """Whether the trial state is on the falling side of the same, rounded path."""
     falls = not bar.stable and not bar.symmetry_breaks and controlled(bar, bar.trial_tangent) < 0
     below_tangent = (bar.trial.load - bar.accepted.load) * controlled(bar, bar.tangent) < step
-    return falls and below_tangent and _has_bent_further(bar)
+    # A hinge away from the controlled station can be far past the top, with much of the load already shed.
+    near = greatest_strain(bar, bar.trial) < greatest_strain(bar, bar.accepted) + 1.5 * step
+    return falls and below_tangent and near and _has_bent_further(bar)
 
 
 @lean
