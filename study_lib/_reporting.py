@@ -7,10 +7,8 @@ from typing import Any
 from study_lib._errors import StudyError
 from study_lib.pipeline.atomic import read_json, write_json
 from study_lib.pipeline.frozen import FrozenStudy, FrozenSweep
-from study_lib.pipeline.gathering import own_fields
 from study_lib.pipeline.layout import Attempt
-from study_lib.pipeline.manifest import SweepRecord, curve_file, rows_file
-from study_lib.pipeline.publishing import PAGE
+from study_lib.pipeline.manifest import PAGE, SweepRecord, curve_file, rows_file
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.study.rows import RowMaker
 from study_lib.study.study import Presentation, ReportEntry
@@ -65,7 +63,7 @@ def _context(attempt: Attempt, presentation: Presentation) -> ReportContext:
         kinds = {name: result["kind"] for name, result in record.results.items()}
         folder: Path = attempt.staged if jobs.shards else attempt.results
         sweeps[jobs.name] = SweepResults(
-            RowMaker(sweep, own_fields(sweep, kinds, record.ok > 0)).outline,
+            RowMaker(sweep, kinds, any_ok=record.ok > 0).outline,
             folder / rows_file(jobs.name),
             {curve: folder / curve_file(jobs.name, curve) for curve in record.curves},
         )

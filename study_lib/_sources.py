@@ -22,10 +22,10 @@ def imported_files(file: Path, root: Path) -> list[Path]:
     return sorted(found)
 
 
-def fingerprint(file: Path, root: Path = PACKAGE.parent) -> str:
+def fingerprint(file: Path) -> str:
     """16 hex digits that change with the text of `file` or of anything that it imports."""
     digest = hashlib.sha256()
-    for source in imported_files(file, root):
+    for source in imported_files(file, PACKAGE.parent):
         digest.update(hashlib.sha256(source.read_bytes().replace(b"\r\n", b"\n")).digest())
     return digest.hexdigest()[:16]
 

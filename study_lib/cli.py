@@ -1,7 +1,5 @@
 """The command line. Each command imports what it needs, so that the light ones start at once."""
 
-import atexit
-import gc
 import signal
 import sys
 import time
@@ -173,8 +171,6 @@ def main() -> None:
     # A scheduler or `timeout` ends us with SIGTERM; the jobs have to be stopped then too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     start_quickly()
-    # A last garbage collection over all that numba has imported would be a fifth of a short command.
-    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

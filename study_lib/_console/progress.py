@@ -7,8 +7,7 @@ from pathlib import Path
 from study_lib._console.text import counted, printable, say, say_table, warn
 from study_lib.pipeline.events import Listener
 from study_lib.pipeline.layout import LOG
-from study_lib.pipeline.manifest import Manifest
-from study_lib.pipeline.publishing import PAGE
+from study_lib.pipeline.manifest import PAGE, Manifest
 
 _SECONDS_BETWEEN_LINES = 10
 _MESSAGES_SHOWN = 3

@@ -55,7 +55,7 @@ def kernel(function: Function) -> Function:
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         # numba would compile once more for each read-only or strided variant of an array.
-        plain = [np.require(a, requirements="CW") if isinstance(a, np.ndarray) else a for a in arguments]
+        plain = [np.require(a, None, ["C", "W"]) if isinstance(a, np.ndarray) else a for a in arguments]
         if not prepared:
             prepared.append(_load_or_compile(function, tuple(numba.typeof(a) for a in plain)))
         return prepared[0](*plain)

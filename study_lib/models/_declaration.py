@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Mask
+from study_lib.models._columns import Floats, Mask
 from study_lib.models._quantities import Choice, Quantity
 
 Declared = TypeVar("Declared", bound=type)
@@ -18,6 +18,8 @@ class Method:
     solve: Callable[[Any], Outputs]
     cost: float
     """Rough CPU seconds a case, from which shards are sized."""
+    effort: Callable[[Any], Floats] | None
+    """Given the inputs, each case's multiple of that cost, where cases differ widely."""
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,16 @@ class Model:
         self.checks.append(rules)
         return rules
 
-    def method(self, *, cost: float, default: bool = False) -> Callable[[Function], Function]:
+    def method(
+        self, *, cost: float, effort: Callable[[Any], Floats] | None = None, default: bool = False
+    ) -> Callable[[Function], Function]:
         """Add a method, named after its function and explained by its docstring's first paragraph.
 
         The first is the default unless a later one claims that.
         """
 
         def register(solve: Function) -> Function:
-            self.methods[solve.__name__] = Method(solve, cost)
+            self.methods[solve.__name__] = Method(solve, cost, effort)
             earlier = self.input_quantities.pop("method", None)
             choice = Choice(
                 "how the case is solved",

@@ -11,7 +11,7 @@ from study_lib.mechanics.column import data
 from study_lib.mechanics.records import records
 from study_lib.models import _column_geometry as sizes
 from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Mask
+from study_lib.models._columns import Floats, Mask
 from study_lib.models._declaration import Model
 from study_lib.models._quantities import Choice, Number
 
@@ -249,7 +249,15 @@ def uncovered(bar: Column) -> Iterator[tuple[Mask, str]]:
     yield from sizes.impossible_proportions(bar)
 
 
-@model.method(cost=3e-5)
+def _effort(bar: Column) -> Floats:
+    restrained = (bar.brace_stiffness > 0) | (bar.supports == "fixed_pinned")
+    unequal = bar.eccentricity_top != bar.eccentricity_bottom
+    return np.select([restrained, unequal], [15.0, 6.0], 1.0) * np.where(
+        bar.material == "ramberg_osgood", 15, 1
+    )
+
+
+@model.method(cost=2.5e-5, effort=_effort)
 def exact(bar: Column) -> Strength:
     """Follows the load path of the fibre model, with every fibre's own history, to its first event."""
     from study_lib.mechanics.column.batch import solve_columns

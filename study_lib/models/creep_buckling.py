@@ -196,7 +196,7 @@ def galerkin(bar: Bar) -> Life:
 
 @model.method(cost=1.5e-3)
 def calladine_drucker(bar: Bar) -> Life:
-    """The balance of power with the axial force included, by the approximation (1.4)."""
+    """The balance of power with the axial force included, as Calladine and Drucker approximate it (1.4)."""
     from study_lib.mechanics.creep import histories
 
     return _life(bar, histories.calladine_drucker)

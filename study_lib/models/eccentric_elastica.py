@@ -66,9 +66,7 @@ class Deflection(JudgedDeflection):
             "overturned": "the tip has turned past 90°",
         },
     )
-    end_angle_deg = Number(
-        "rotation of the tip, in degrees; `exact` only", label="End angle (°)", optional=True
-    )
+    end_angle_deg = Number("rotation of the tip; `exact` only", unit="deg", label="End angle", optional=True)
     shortening_ratio = Number(
         "axial movement of the tip over the length; `exact` only", label="Shortening / L", optional=True
     )

@@ -37,8 +37,9 @@ class Bar(Inputs):
         worked_out=True,
     )
     end_angle_deg = Number(
-        "rotation of the exact bar's ends, in degrees; only `exact` works it out",
-        label="End angle (°)",
+        "rotation of the exact bar's ends; only `exact` works it out",
+        unit="deg",
+        label="End angle",
         at_least=0.1,
         at_most=179,
         worked_out=True,

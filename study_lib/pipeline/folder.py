@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from study_lib._errors import RunError, StudyError
-from study_lib.pipeline.manifest import Manifest, read_manifest
+from study_lib.pipeline.manifest import PAGE, Manifest, read_manifest
 from study_lib.study.files import file_hash
 
 STUDY_FILE = "study.yaml"
@@ -58,6 +58,22 @@ def check_ours(folder: Path, config: Path) -> None:
         and not copy.read_bytes().startswith(STUDY_HEADING.encode())
     ):
         raise StudyError(f"{copy}:1: the results would overwrite this file; choose another --out or name")
+
+
+def files_named_by_study(folder: Path) -> list[str]:
+    """What the stored config wrote, for a folder whose manifest is lost."""
+    from study_lib.study.config.document import Document
+
+    try:
+        tree = Document(folder / STUDY_FILE).tree
+        sweeps, reports = set(tree["sweeps"]), {report["name"] for report in tree.get("reports") or ()}
+    except (StudyError, LookupError, TypeError):
+        return []
+    files = [file for file in folder.glob("*.parquet") if file.name.partition(".")[0] in sweeps]
+    files += [
+        file for kind in ("figures", "tables") for file in folder.glob(f"{kind}/*") if file.stem in reports
+    ]
+    return [PAGE, *(file.relative_to(folder).as_posix() for file in files if file.is_file())]
 
 
 def lock(folder: Path) -> IO[bytes]:

@@ -26,9 +26,8 @@ from study_lib.models._columns import (
 )
 from study_lib.pipeline.case_index import CaseIndex
 from study_lib.pipeline.sources import Source, read_batches
-from study_lib.study.fields import Field
 from study_lib.study.own.solving import check_output
-from study_lib.study.rows import RowMaker, result_kinds
+from study_lib.study.rows import RowMaker, kind_or_default, result_kinds
 from study_lib.study.sweep import Sweep
 
 _CASES_A_CHUNK = 2**17
@@ -92,10 +91,10 @@ class Gathered:
         self._index, self._sources = index, sources
         self.kinds: dict[str, Kind | None] = {**self._own_outputs(), **self._declared}
         """None for an own model's output that is null throughout."""
-        self.row_maker = RowMaker(sweep, own_fields(sweep, self.kinds, self.any_ok))
+        self.row_maker = RowMaker(sweep, self.kinds, any_ok=self.any_ok)
 
     def chunks(self) -> Iterator[Chunk]:
-        return self._rows.chunks({name: _kind_or_default(name, kind) for name, kind in self.kinds.items()})
+        return self._rows.chunks({name: kind_or_default(name, kind) for name, kind in self.kinds.items()})
 
     def curve_chunks(self, curve: str) -> Iterator[Chunk]:
         """The points of each case once, at the case's first row."""
@@ -137,19 +136,6 @@ class Gathered:
             check_output(self._sweep.own_model, name, kinds)
         names = sorted(self._own_kinds, key=self._own_order.__getitem__)
         return {name: next(iter(self._own_kinds[name]), None) for name in names}
-
-
-def own_fields(sweep: Sweep, kinds: Mapping[str, Kind | None], any_ok: bool) -> list[Field] | None:
-    """What `RowMaker` needs to know of an own model's outputs."""
-    declared = result_kinds(sweep)
-    found = [
-        Field(name, _kind_or_default(name, kind)) for name, kind in kinds.items() if name not in declared
-    ]
-    return found if any_ok else None
-
-
-def _kind_or_default(name: str, kind: Kind | None) -> Kind:
-    return kind or ("text" if name == "regime" else "number")
 
 
 def _joined(pieces: list[Chunk], name: str, kind: Kind) -> Column:

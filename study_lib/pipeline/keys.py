@@ -5,7 +5,8 @@ import json
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from study_lib._sources import PACKAGE, fingerprint, imported_files, imports_package
+from study_lib._sources import PACKAGE, fingerprint, imports_package
+from study_lib.study.files import file_hash
 from study_lib.study.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -42,9 +43,8 @@ class Keys:
 def model_fingerprint(sweep: Sweep) -> str:
     parts = [_fingerprint("pipeline/searching.py")] if sweep.search else []
     if own := sweep.own_model:
-        root = own.file.parent
-        parts += [fingerprint(own.file, root), _fingerprint("study/own/solving.py")]
-        if any(imports_package(module, PACKAGE.name) for module in imported_files(own.file, root)):
+        parts += [*map(file_hash, own.modules), _fingerprint("study/own/solving.py")]
+        if any(imports_package(module, PACKAGE.name) for module in own.modules):
             parts.append(_code_in("models", "mechanics"))
     else:
         parts += [

@@ -11,6 +11,7 @@ from study_lib.pipeline.atomic import read_json, write_json
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
+PAGE = "report.html"
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "pyarrow", "pydantic", "pint", "matplotlib", "snakemake")
 
 

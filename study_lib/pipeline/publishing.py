@@ -10,12 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from study_lib.pipeline.atomic import read_json
-from study_lib.pipeline.folder import Stored
+from study_lib.pipeline.folder import Stored, files_named_by_study
 from study_lib.pipeline.frozen import FrozenStudy
 from study_lib.pipeline.keys import digest
 from study_lib.pipeline.layout import WORK, Attempt
 from study_lib.pipeline.manifest import (
     MANIFEST,
+    PAGE,
     Manifest,
     ReportRecord,
     SweepRecord,
@@ -24,8 +25,6 @@ from study_lib.pipeline.manifest import (
     versions,
 )
 from study_lib.study.files import file_hash
-
-PAGE = "report.html"
 
 
 def publish(attempt: Attempt, page_fault: str | None) -> None:
@@ -107,11 +106,11 @@ def _still_standing(record: ReportRecord | None, key: str, stored: Stored) -> Re
 
 
 def _move_into_place(staged: Path, results: Path) -> None:
-    new, old = read_manifest(staged), read_manifest(results) or Manifest()
+    new, old = read_manifest(staged), read_manifest(results)
     if new is None:
         return
     # Outdated files go first: where letter case does not count, one may be a new file's namesake.
-    for name in old.files.keys() - new.files.keys():
+    for name in set(old.files if old else files_named_by_study(results)) - new.files.keys():
         (results / name).unlink(missing_ok=True)
         for folder in Path(name).parents[:-1]:
             with suppress(OSError):

@@ -38,8 +38,9 @@ class _Question:
     def answer(self) -> Solved:
         size = self._cases.size
         brackets = Brackets(self._miss, size)
-        at_ends = np.fmax(abs(brackets.low.value), abs(brackets.high.value))
-        allowed = _LARGEST_MISS * np.where(self._target == 0, at_ends, abs(self._target))
+        # A target of zero has no size of its own to go by, so the end that is nearer to it stands in.
+        nearer, further = np.sort(np.abs([brackets.low.value, brackets.high.value]), axis=0)
+        allowed = _LARGEST_MISS * np.where(self._target == 0, nearer + 1e-9 * further, abs(self._target))
         roots = brackets.roots(allowed)
         found, jumped = abs(roots.value) <= allowed, roots.known
         crossing = brackets.crossing
@@ -68,7 +69,10 @@ class _Question:
         verdicts = zip(scalars(results["status"][lost]), scalars(results["message"][lost]), strict=True)
         for row, (status, message) in zip(rows[lost].tolist(), verdicts, strict=True):
             if status == "failed" or row not in self._refusals:
-                self._refusals[row] = (status, message or f"the model gives no {self._search.output}")
+                self._refusals[row] = (
+                    status,
+                    message or f"the model gives no number named {self._search.output}",
+                )
         return np.where(abs(miss) <= _ROUNDING * abs(target), 0, miss)
 
     def _why_not(self, row: int, brackets: Brackets, crossing: bool, jumped: bool) -> tuple[str, str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from study_lib.models._columns import Integers, Labels
+from study_lib.models._columns import Integers
 from study_lib.study.identity import scramble
 from study_lib.study.sweep import Sweep
 
@@ -34,10 +34,11 @@ def cost_of_a_case(sweep: Sweep) -> float:
     """Rough CPU seconds."""
     cost = _OWN_MODEL_COST
     if not sweep.own_model:
-        methods = sweep.cases(sweep.scattered_rows(1000)).columns["method"]
-        assert isinstance(methods, Labels)
-        costs = methods.pick({name: method.cost for name, method in sweep.model.methods.items()})
-        cost = float(np.nansum(costs)) / max(len(costs), 1) + _COST_OF_HANDLING
+        cases = sweep.cases(sweep.scattered_rows(1000))
+        batch, cost = sweep.model.input_class(cases.columns, cases.size), _COST_OF_HANDLING
+        for name, method in sweep.model.methods.items():
+            effort = (batch.method == name) * (method.effort(batch) if method.effort else 1)
+            cost += method.cost * effort.sum() / max(cases.size, 1)
     return cost * (_SOLVES_A_SEARCH if sweep.search else 1) + _COST_OF_A_CURVE * len(sweep.outline.curves)
 
 

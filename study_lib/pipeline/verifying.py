@@ -9,11 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Column, Scalar, is_null, scalars
+from study_lib.models._columns import Column, Scalar, scalars
 from study_lib.pipeline.case_index import CaseIndex
 from study_lib.pipeline.folder import STUDY_FILE, Stored
 from study_lib.pipeline.keys import model_fingerprint
-from study_lib.pipeline.manifest import SweepRecord, required_manifest, rows_file, this_platform
+from study_lib.pipeline.manifest import (
+    MANIFEST,
+    SweepRecord,
+    read_manifest,
+    required_manifest,
+    rows_file,
+    this_platform,
+)
 from study_lib.pipeline.sharding import cost_of_a_case
 from study_lib.pipeline.solving import SweepSolver
 from study_lib.pipeline.sources import read_batches
@@ -52,6 +59,8 @@ class Verification:
 
 
 def verify(folder: Path) -> Verification:
+    if (folder / STUDY_FILE).exists() and read_manifest(folder) is None:
+        return Verification(0, _TOLERANCE, [f"{MANIFEST} is missing or damaged"])
     manifest, intact = required_manifest(folder), Stored.read(folder).intact
     same_processor = manifest.platform.get("processor") == this_platform()["processor"]
     damaged = [
@@ -78,26 +87,29 @@ def verify(folder: Path) -> Verification:
 def _compare(sweep: Sweep, record: SweepRecord, file: Path) -> Comparison:
     count = _SAMPLE_OF_AN_OWN_MODEL if sweep.own_model else _SAMPLE
     _, cases = sweep.kept_cases(sweep.scattered_rows(100 * count))
-    cases = cases.subset(np.unique(sweep.ids(cases), return_index=True)[1][:count])
-    ids = sweep.ids(cases)
+    ids, first = np.unique(sweep.ids(cases), return_index=True)
+    ids, first = ids[:count], first[:count]
     columns = {name: result["column"] for name, result in record.results.items() if name != "message"}
     stored = _stored_rows(file, ids, list(columns.values()))
-    worst, row = (0.0, ""), 0
+    differences = [
+        (math.inf, f"case {ids[n]:016x} is not stored") for n in range(len(ids)) if n not in stored
+    ]
+    chosen = [n for n in sorted(stored) if stored[n]["status"] != "failed"]
+    cases = cases.subset(first[chosen])
     with closing(SweepSolver(sweep, cost_of_a_case(sweep))) as solver:
-        for solved in solver.solve(cases):
-            for fresh in _as_dicts(solved.columns):
-                old = stored.get(row)
-                if old is None:
-                    worst = max(worst, (np.inf, f"case {ids[row]:016x}, which is not stored"))
-                elif old["status"] != "failed":
-                    given = {
-                        name for name in cases.columns if not is_null(cases.columns[name][row : row + 1])[0]
-                    }
-                    for name in columns.keys() - (given & sweep.model.input_quantities.keys()):
-                        difference = _difference(fresh.get(name), old[columns[name]])
-                        worst = max(worst, (difference, f"{columns[name]} of case {ids[row]:016x}"))
-                row += 1
-    return Comparison(sweep.name, cases.size, *worst, model_fingerprint(sweep) != record.fingerprint)
+        fresh = [row for solved in solver.solve(cases) for row in _as_dicts(solved.columns)] if chosen else []
+    for name, column in columns.items():
+        # Where an input was given, the row holds that and not what the model made of it.
+        given = scalars(cases.columns[name]) if name in sweep.model.input_quantities else [None] * len(chosen)
+        differences += [
+            (_difference(row.get(name), stored[n][column]), f"{column} of case {ids[n]:016x}")
+            for n, row, value in zip(chosen, fresh, given, strict=True)
+            if value is None
+        ]
+    difference, where = max(differences, default=(0.0, ""))
+    return Comparison(
+        sweep.name, len(chosen), difference, where, model_fingerprint(sweep) != record.fingerprint
+    )
 
 
 def _stored_rows(file: Path, ids: Ids, names: list[str]) -> dict[int, dict[str, Scalar]]:

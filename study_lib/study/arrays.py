@@ -45,6 +45,8 @@ def _read(quantity: Quantity[Any], values: Any) -> tuple[Column, tuple[int, ...]
         # numpy would drop the unit of a pint quantity without a word.
         factor = conversion_factor(f"{values.units:C}".replace("dimensionless", ""), quantity.unit)
         values = round_significant(np.asarray(values.magnitude) * factor)
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.tolist()
     flat: Any
     if isinstance(values, pd.Series) and not pd.api.types.is_numeric_dtype(values):
         flat, shape = values, values.shape

@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import reduce
@@ -94,14 +95,25 @@ def _parse(text: str) -> ast.expr:
             f"the expression has {len(text):,} characters, and the limit is {LONGEST_EXPRESSION:,}; "
             "split it into several names"
         )
+    line = " ".join(text.replace("−", "-").strip().splitlines())
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(" ".join(text.replace("−", "-").strip().splitlines()), mode="eval").body
+            root = ast.parse(line, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise ExpressionError(
-            f"{quoted(text)} is not an expression; write one like 0.5 * depth or axis == 'weak', "
-            "with bare numbers in the model's units"
-        ) from None
+        raise ExpressionError(f"{quoted(text)} is not an expression; {_remedy(line)}") from None
+    for node in () if line.isascii() else ast.walk(root):
+        if isinstance(node, ast.Name):
+            # Python folds look-alike letters, such as the two forms of phi, into one.
+            node.id = ast.get_source_segment(line, node) or node.id
+    return root
+
+
+def _remedy(text: str) -> str:
+    if text.count("(") + text.count("[") != text.count(")") + text.count("]"):
+        return "its brackets do not match (inside { } or [ ], put an expression with a comma in quotes)"
+    if word := re.search(r"\b(lambda|yield|class|from|for|is|as|global)\b", text):
+        return f"{word[0]} is a reserved word, so give the column another name"
+    return "write one like 0.5 * depth or axis == 'weak', with bare numbers in the model's units"
 
 
 def _steps(root: ast.expr) -> list[tuple[ast.expr, list[ast.expr]]]:

@@ -1,6 +1,6 @@
 """From a sweep's cases and their stored results to its result rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from study_lib._errors import RunError
@@ -25,16 +25,30 @@ SOUGHT = "(sought)"
 """The result that holds the answer of `solve`."""
 
 
-class RowMaker:
-    """`own_outputs` are those that an own model was found to have; None if none of its cases was solved."""
+def kind_or_default(name: str, kind: Kind | None) -> Kind:
+    """The kind in which to store an own model's output that is null throughout."""
+    return kind or ("text" if name == "regime" else "number")
 
-    def __init__(self, sweep: Sweep, own_outputs: Sequence[Field] | None) -> None:
+
+class RowMaker:
+    """`found` holds the kind of each result, None for an own model's output that is null throughout."""
+
+    def __init__(self, sweep: Sweep, found: Mapping[str, Kind | None], *, any_ok: bool) -> None:
         self._sweep = sweep
         self._users_names = [field.name for field in sweep.users_fields]
-        fields = result_fields(sweep.model, sweep.users_fields, own_outputs or ())
+        declared = result_kinds(sweep)
+        own = [
+            Field(name, kind_or_default(name, kind)) for name, kind in found.items() if name not in declared
+        ]
+        fields = result_fields(sweep.model, sweep.users_fields, own)
         fields |= {name: sweep.outline.fields[name] for name in sweep.model.input_quantities}
-        named = {name for formula in sweep.computed for name in formula.expression.names}
-        self._unseen: dict[str, Value] = dict.fromkeys(named - fields.keys() if own_outputs is None else ())
+        # With no case solved there is no telling an own model's output from a misspelling.
+        named = {name for formula in sweep.computed for name in formula.expression.names if not any_ok}
+        nulls = [
+            *(named - fields.keys()),
+            *(self.column_of(name) for name, kind in found.items() if not kind),
+        ]
+        self._unseen: dict[str, Value] = dict.fromkeys(nulls)
         self._computed = []
         for formula in sweep.computed:
             kinds: dict[str, Kind | None] = {name: field.kind for name, field in fields.items()}

@@ -54,6 +54,17 @@ _USUAL = {
 }
 
 
+_USUAL_IN_LOWER_CASE = {name.lower() for name in _USUAL}
+
+
+def has_usual_unit(text: str) -> bool:
+    """Whether the text is plainly meant as a quantity, even a mistyped one such as `1,5 m` or `5 KN`."""
+    match = re.match(r"[-+−.]?[0-9][-+0-9.,/eE]*\s+([^\W\d]+|%)", text)
+    return bool(
+        match and (match[1] in _USUAL or (len(match[1]) > 1 and match[1].lower() in _USUAL_IN_LOWER_CASE))
+    )
+
+
 def parse_quantity(text: str, unit: str) -> float:
     """The value in `unit`, which a bare number is taken to have."""
     number, given, _ = _split(text)
@@ -168,6 +179,9 @@ def _parse_unit(unit: str) -> _Unit:
     size = 1.0
     powers: dict[str, float] = {}
     for name, exponent in _factors(unit):
+        if name not in _USUAL and name.lower() in _USUAL_IN_LOWER_CASE:
+            # To pint, kn is a knot and mPa a millipascal.
+            raise QuantityError(f"unknown unit {quoted(name)}; {suggest(name, _USUAL)}")
         factor = _USUAL.get(name) or _unit_from_pint(name)
         size *= math.prod([factor.size if exponent > 0 else 1 / factor.size] * abs(exponent))
         for base, power in factor.powers:

@@ -7,7 +7,7 @@ from typing import Any
 from study_lib._errors import quoted
 from study_lib.models._columns import Kind, Scalar
 from study_lib.models._quantities import Quantity
-from study_lib.study.units import QuantityError, parse_free_quantity, parse_quantity
+from study_lib.study.units import QuantityError, has_usual_unit, parse_free_quantity, parse_quantity
 
 _TRUTH = {
     "true": True,
@@ -34,15 +34,16 @@ def read_value(quantity: Quantity[Any], text: str | None) -> Scalar:
 def infer_kind(texts: Sequence[str]) -> tuple[Kind, str]:
     """The kind and unit of a name that is no input, from all the values that it is given.
 
-    They are numbers if all can be. Beside a value with a unit, one that is no quantity is a slip, so the
-    kind is still `number` and reading that value will fail.
+    They are numbers if all can be, or if all are plainly meant to be; reading a mistyped one then fails.
     """
     if texts and all(text.lower() in ("true", "false") for text in texts):
         return "boolean", ""
     units = [_unit_if_quantity(text) for text in dict.fromkeys(texts)]
     unit = next(filter(None, units), "")
-    slips = [text for text, found in zip(dict.fromkeys(texts), units, strict=True) if found is None]
-    if not slips or (unit and all(re.match(r"[-+−.]?[0-9]", text) for text in slips)):
+    consistent = None not in units and set(units) <= {"", unit}
+    if consistent or (
+        any(map(has_usual_unit, texts)) and all(re.match(r"[-+−.]?[0-9]", text) for text in texts)
+    ):
         return "number", unit
     return "text", ""
 

@@ -1,6 +1,8 @@
 """A rerun solves what is new, and nothing stale is served."""
 
+import compileall
 import json
+import os
 import shutil
 import sys
 
@@ -183,3 +185,21 @@ def test_a_users_own_study_file_is_never_overwritten(lab):
     lab.write_sweep(GRID)
     lab.write("sweeps: mine", "results/study/study.yaml")
     assert "would overwrite" in lab.faults()[0]
+
+
+def test_a_module_found_through_sys_path_is_watched_and_copied_and_never_stale(lab):
+    lab.write("import sys\nsys.path.append('../lib')\nimport law\ndef f(x): return {'y': law.K}", "code/m.py")
+    for factor in (2, 3):
+        law = lab.write(f"K = {factor}", "lib/law.py")
+        os.utime(law, (1e9, 1e9))
+        compileall.compile_file(law, quiet=1)  # The second time, the old bytecode still looks current.
+        assert lab.sweep("grid: {x: [1]}", "code/m.py:f").y[0] == factor
+    assert (lab.results / "inputs/lib/law.py").read_text() == "K = 3"
+
+
+def test_outdated_files_go_even_if_the_manifest_is_lost(lab):
+    lab.write(REPORTED)
+    lab.run(report=True)
+    (lab.results / "manifest.json").unlink()
+    lab.sweep(GRID)
+    assert {file.name for file in lab.results.glob("[!.]*")} == {"a.parquet", "study.yaml", "manifest.json"}

@@ -70,3 +70,9 @@ def test_jumps_holes_and_failures_stay_with_their_case(lab):
     assert [word in rows.message[row] for row, word in ((1, "jumps"), (2, "licence"), (5, "gap"))] == [
         True
     ] * 3
+
+
+def test_a_jump_across_zero_is_no_answer(lab):
+    lab.write("def f(x, step): return {'y': -step if x < 1 else step + 1e4 * (x - 1)}", "m.py")
+    rows = lab.sweep("grid: {step: [1, 0]}\nsolve: {for: x, target: {y: 0}, between: [0, 3]}", "m.py:f")
+    assert rows.status.tolist() == ["invalid", "ok"]

@@ -50,7 +50,11 @@ SOLVE = "solve: {for: relative_slenderness, target: {capacity: 0.5}, between: [0
         ("fixed: {relative_slenderness: 21}", 4, "is 21, which is out of range; it must be from 0 to 20"),
         ("fixed: {relative_slenderness: 3 m}", 4, "wrong unit for a pure number"),
         ("fixed: {relative_slenderness: 1,5}", 4, "'1,5' is not a number"),
-        ("grid: {relative_slenderness: [1,5, 2,5]}", 4, "'1,5' is ambiguous"),
+        ("grid: {relative_slenderness: [1, 1,5, 2]}", 4, "'1,5' is ambiguous"),
+        (S + "grid: {load: [5 kn]}\ncomputed: {u: load}", 5, "did you mean 'kN'"),
+        (S + "cases:\n- span: 1,5 m\ncomputed: {u: span}", 6, "point for decimals"),
+        (S + "derived: {curve: c}", 5, "quotes of its own"),
+        (S + "computed: {u: max(capacity, 1)}", 5, "with a comma in quotes"),
         ("grid: {relative_slenderness: {from: 0, to: 1, step: 0}}", 4, "step is zero"),
         ("grid: {relative_slenderness: {from: 0, to: 1}}", 4, "exactly one of count and step"),
         ("grid: {relative_slenderness: {from: 0, to: 1, cuont: 2}}", 4, "did you mean 'count'"),
@@ -110,6 +114,11 @@ def test_every_fault_is_listed_in_order(lab):
         colour: red
     """)
     assert [fault.partition(":")[0] for fault in lab.faults()] == ["4", "6", "7", "8", "9"]
+
+
+def test_an_empty_list_hides_no_other_fault(lab):
+    lab.write_sweep("grid: {curve: []}\ncomputed: {z: foo}\nfixed: {colour: red, relative_slenderness: 1}")
+    assert [fault.partition(":")[0] for fault in lab.faults()] == ["4", "5", "6"]
 
 
 def test_a_fault_from_the_command_line_says_so(lab):

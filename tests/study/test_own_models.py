@@ -117,3 +117,9 @@ def test_a_sweep_with_no_solved_case_still_has_its_rows(lab):
 def test_python_solves_an_own_model(lab):
     file = lab.write(BEAM, "m.py")
     assert study_lib.solve(f"{file}:beam", span=[4, 8]).moment.tolist() == [2, 8]
+
+
+def test_an_output_that_is_always_null_can_be_of_any_kind(lab):
+    lab.write("import numpy\ndef f(x: numpy.float64): return {'note': None}", "m.py")
+    rows = lab.sweep("grid: {x: [1]}\ncomputed: {flagged: note == 'thin'}", "m.py:f")
+    assert rows.flagged.tolist() == [False]

@@ -2,6 +2,7 @@
 
 import codecs
 import copy
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -51,7 +52,11 @@ class Document:
         try:
             if not equals or not all(words):
                 raise StudyError("write it as PATH=VALUE, for example sweeps.a.fixed.length=4m")
-            value, faults = parse_yaml(text)
+            if words[0].startswith("x-"):
+                raise StudyError("anchors have been expanded by now; set the value where it is used")
+            # Only a list, a mapping or a quoted word is YAML: in anything else, : and # are text.
+            is_yaml = re.fullmatch(r"""[\[{].*|'[^']*'|"[^"]*"|null|~|""", text.strip(), re.DOTALL)
+            value, faults = parse_yaml(text) if is_yaml else (text.strip(), [])
             for fault in faults:
                 raise fault
             path = _keys_along(self.tree, words)
@@ -156,6 +161,12 @@ def _read_text(file: Path) -> str:
         )
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        text = data.decode("cp1252", errors="replace")
+    # Text pasted from a web page is indented and spaced with no-break spaces, which YAML takes for letters.
+    return (
+        re.sub(r"(?m)(?:^|(?<=[-:,]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
+        if "\xa0" in text
+        else text
+    )

@@ -39,6 +39,9 @@ class Scope:
             place.notice(
                 f"{name} is never {quoted(word)}; it is one of {', '.join(self.fields[name].meanings)}"
             )
+        for name in sorted(expression.names & self.names.inputs.keys() - self.names.places.keys()):
+            if self.names.inputs[name].worked_out and not self._results:
+                place.notice(f"{name} is null here; the model works it out only when it solves a case")
         return expression
 
     def kind(self, expression: Expression) -> Kind | None:
@@ -67,6 +70,10 @@ class Scope:
         for name in _dependency_order(expressions, place):
             with (place / name).catching(name):
                 formulas.append(self._formula(name, expressions[name], keys[name].unit))
+                unit = self.names.fields[name].unit
+                read = any(name in expression.names for expression in expressions.values())
+                if read and unit and conversion_factor(unit, ANY_UNIT) != 1:
+                    (place / name).notice(f"other expressions see {name} in {unit}, not in {base_unit(unit)}")
         return tuple(formulas)
 
     def conditions(self, texts: list[str], place: Place) -> tuple[Expression, ...]:
@@ -79,7 +86,12 @@ class Scope:
         return tuple(conditions)
 
     def _formula(self, name: str, expression: Expression, unit: str) -> Formula:
-        kind, field = self.kind(expression), self.names.fields[name]
+        field = self.names.fields[name]
+        if expression.text.lower() in field.meanings and expression.text not in self.fields:
+            raise StudyError(
+                f"a word in an expression needs quotes of its own; write \"'{expression.text}'\""
+            )
+        kind = self.kind(expression)
         stored_unit = base_unit(unit)
         quantity = self.names.inputs.get(name)
         if quantity is None:

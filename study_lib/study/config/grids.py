@@ -94,6 +94,8 @@ def read_refinement(keys: RefineKeys, axes: list[Axis], names: Names, place: Pla
     faults_before = len(place.document.faults)
     for index, name in enumerate(keys.axes):
         with (place / "axes" / index).catching("refine"):
+            if name not in grid and name in names.places and names.places[name].path[2] == "grid":
+                return None  # That axis has a fault of its own.
             if name not in grid:
                 raise StudyError(f"{quoted(name)} is no axis of the grid; {suggest(name, grid)}")
             if name in keys.axes[:index]:

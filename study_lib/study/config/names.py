@@ -99,6 +99,8 @@ class Names:
                     f"{quoted(name)} is no input of {self._model.name}, and no expression or report uses it; "
                     f"{suggest(name, looks_misspelt or self.inputs)}"
                 )
+            else:
+                place.notice(f"{name} is no input of {self._model.name}, and is only made a column")
 
 
 def typed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Scalar:

@@ -1,5 +1,6 @@
 """Reading a whole config: its sweeps, its reports, and the files that it names."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,7 +9,6 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib._sources import imported_files
 from study_lib.study.config.document import Document, Place, replaced
 from study_lib.study.config.keys import StudyKeys
 from study_lib.study.config.sweeps import read_sweep
@@ -77,8 +77,8 @@ def _read_reports(entries: list[Any], place: Place) -> list[ReportSpec | None]:
     for index, entry in enumerate(entries):
         if isinstance(entry, dict) and isinstance(entry.get("kind"), str):
             entry = replaced(entry, ("kind",), entry["kind"].lower())
-        report, whole = validated(_REPORT_KEYS, entry, place / index)
-        reports.append(report if whole else None)
+        report, faulty = validated(_REPORT_KEYS, entry, place / index)
+        reports.append(None if faulty else report)
     _check_names([(report.name, place / index / "name") for index, report in enumerate(reports) if report])
     return reports
 
@@ -134,10 +134,11 @@ def _self_contained(
     attachments = Attachments()
     for sweep in sweeps.values():
         if own := sweep.own_model:
-            for module in imported_files(own.file, own.file.parent):
-                if module.is_relative_to(own.file.parent):
-                    attachments.add(module, own.file.parent)
-            model = f"{attachments.add(own.file, own.file.parent)}:{own.function}"
+            # Modules found by PYTHONPATH or an installation are found that way again.
+            modules = [module for module in own.modules if any(map(module.is_relative_to, own.folders))]
+            top = Path(os.path.commonpath([module.parent for module in modules]))
+            copies = {module: attachments.add(module, top) for module in modules}
+            model = f"{copies[own.file]}:{own.function}"
             tree = replaced(tree, ("sweeps", sweep.name, "model"), model)
         if isinstance(cases := tree["sweeps"][sweep.name].get("cases"), dict):
             table = named_file(cases["file"], document.file.parent)

@@ -39,15 +39,20 @@ class ReadSweep:
 
 
 def read_sweep(tree: Any, used_by_reports: Collection[str] | None, place: Place) -> ReadSweep | None:
-    keys, whole = validated(_SWEEP_KEYS, tree, place)
+    keys, faulty = validated(_SWEEP_KEYS, tree, place)
     if keys is not None:
         with (place / "model").catching("model"):
             model = any_model(keys.model, place.document.file.parent)
             names = Names(model)
-            names.complete = whole
+            for path in faulty:
+                if len(path) == 2 and path[0] in ("fixed", "grid", "zip") and path[1] in names.inputs:
+                    names.claim(str(path[1]), place.within(path))
+                elif path[0] not in ("curves", "timeout", "resources"):
+                    names.complete = False
             sweep = _read(keys, model, names, place)
             names.check_all_set(place)
             names.check_all_used(used_by_reports)
+            names.complete &= not faulty
             return ReadSweep(sweep, names)
     return None
 

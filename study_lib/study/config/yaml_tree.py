@@ -182,11 +182,15 @@ def _joined_by_comma(first: Any, second: Any) -> bool:
 
 
 def _decimal_comma(events: list[Any]) -> str:
-    """The first pair in `[1,5 m]` or `[1,5, 2,5]`, which YAML takes for two values; none in `[1,2,3]`."""
-    joined = [_joined_by_comma(*pair) for pair in itertools.pairwise(events)]
-    in_pairs = len(events) > 2 and len(events) % 2 == 0 and all(joined[::2]) and not any(joined[1::2])
-    for first, second in itertools.compress(itertools.pairwise(events), joined):
-        if in_pairs or re.fullmatch(r"[0-9]+\s*[^0-9eE./\s].*", second.value):
+    """The pair in `[1,5 m]` or `[1, 1,5, 2]` that YAML takes for two values; none in `[1,2,3]`."""
+    neighbours = list(itertools.pairwise(events))
+    spaced = any(
+        b.start_mark.line == a.end_mark.line and b.start_mark.index > a.end_mark.index + 1
+        for a, b in neighbours
+    )
+    for first, second in neighbours:
+        digits = _joined_by_comma(first, second) and re.fullmatch(r"[0-9]+\s*([^0-9eE./\s].*)?", second.value)
+        if digits and (spaced or digits[1]):
             return f"{first.value},{second.value}"
     return ""
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from study_lib._errors import StudyError, quoted
+from study_lib._sources import PACKAGE, imported_files
 from study_lib.models import find_model
 from study_lib.models._declaration import Model
 from study_lib.models._quantities import Flag, Integer, Number, Quantity, Text
@@ -25,7 +26,11 @@ class OwnModel(Model):
         self.function = function
         worker = Worker(file, function, quiet=True)
         worker.stop()
-        for name, type_name, required, default in worker.parameters:
+        description = worker.description
+        self.modules = _with_lazy_imports({file, *description.modules}, description.folders)
+        """The user's files that make the model."""
+        self.folders = [file.parent, *description.folders]
+        for name, type_name, required, default in description.parameters:
             if name in RESERVED or name in CONSTANTS:
                 raise StudyError(f"the parameter {quoted(name)} has a reserved name; rename it")
             self.input_quantities[name] = _QUANTITIES[type_name](
@@ -37,8 +42,20 @@ class OwnModel(Model):
             )
 
 
+def _with_lazy_imports(modules: set[Path], folders: list[Path]) -> list[Path]:
+    """An import inside a function has not run yet, and is found by reading the source."""
+    waiting = set(modules)
+    while waiting:
+        found = {file for module in waiting for folder in folders for file in imported_files(module, folder)}
+        waiting = {file for file in found - modules if not file.is_relative_to(PACKAGE)}
+        modules = modules | waiting
+    return sorted(modules)
+
+
 def any_model(name: str, folder: Path) -> Model:
     """A built-in model, or `FILE.py:FUNCTION` with the path taken from `folder`."""
+    if not isinstance(name, str):
+        raise StudyError("the model is not text; give a built-in model's name, or 'FILE.py:FUNCTION'")
     file, colon, function = name.rpartition(":")
     if not colon and not name.endswith(".py"):
         return find_model(name)

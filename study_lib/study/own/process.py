@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from study_lib._errors import StudyError
+from study_lib.study.own.loading import Description
 from study_lib.study.own.worker import Outcome
 
 _LONGEST_LOADING = 300
@@ -20,7 +21,6 @@ class Worker:
 
     def __init__(self, file: Path, function: str, *, quiet: bool = False) -> None:
         self._connection, theirs = Pipe()
-        # Bytecode is stamped to the second, so after a quick edit it could run stale: write none.
         options = ["-P", "-u", "-B", "-m", "study_lib.study.own.worker"]
         self._process = subprocess.Popen(
             [sys.executable, *options, str(theirs.fileno()), str(file), function],
@@ -39,7 +39,7 @@ class Worker:
         if status != "ok":
             self.stop()
             raise StudyError(answer)
-        self.parameters: list[tuple[str, str, bool, Any]] = answer
+        self.description: Description = answer
 
     @property
     def alive(self) -> bool:
