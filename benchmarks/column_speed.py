@@ -4,14 +4,9 @@ Usage: python -m benchmarks.column_speed [--million 1000000]
 """
 
 import argparse
-import resource
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,28 +14,12 @@ from tabulate import tabulate
 
 import study_lib
 from benchmarks import opensees_peer as peer
+from benchmarks._measuring import STRUTLAB, command_usage, cpu_seconds, exit_on_misses
 from benchmarks.samples import column as samples
 
 WORKLOAD = Path(__file__).with_name("workload.csv")
-STRUTLAB = Path(sys.executable).with_name("strutlab")
 BATCH = 100_000
 ROUNDS = 5
-
-
-def cpu_seconds(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Child processes count too, and theirs."""
-
-    def spent() -> float:
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.process_time() + children.ru_utime + children.ru_stime
-
-    start = spent()
-    result = work()
-    return spent() - start, result
-
-
-def command_seconds(*command: Any) -> float:
-    return cpu_seconds(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))[0]
 
 
 def opensees(preset: peer.Preset, passes: int = 1) -> tuple[float, list[float]]:
@@ -56,9 +35,9 @@ def pipeline_seconds(count: int) -> float:
         folder = Path(name)
         pd.DataFrame(samples.rolled(count, seed=2)).to_parquet(folder / "columns.parquet")
         (folder / "many.yaml").write_text("sweeps: {all: {model: column, cases: {file: columns.parquet}}}")
-        seconds = command_seconds(
+        seconds = command_usage(
             STRUTLAB, "run", folder / "many.yaml", "--no-report", "--out", folder / "out"
-        )
+        ).cpu
         statuses = study_lib.load(folder / "out" / "many", "all").status
     if len(statuses) != count or (statuses != "ok").any():
         sys.exit("The run did not solve every column.")
@@ -69,7 +48,7 @@ def start_up_ratio() -> float:
     solve = (STRUTLAB, "solve", "column", "depth=100", "width=100", "length=3000")
     imports = (sys.executable, "-c", "import numpy, numba, pyarrow")
     ours, theirs = np.min(
-        [(command_seconds(*solve), command_seconds(*imports)) for _ in range(ROUNDS)], axis=0
+        [(command_usage(*solve).cpu, command_usage(*imports).cpu) for _ in range(ROUNDS)], axis=0
     )
     return float(ours / theirs)
 
@@ -114,8 +93,7 @@ def main() -> None:
         "15 times as fast in a whole run": fast / whole_run >= 15,
         "start-up at most twice the imports": start_up <= 2,
     }
-    missed = [target for target, met in targets.items() if not met]
-    sys.exit(f"Missed: {'; '.join(missed)}." if missed else 0)
+    exit_on_misses(targets)
 
 
 if __name__ == "__main__":

@@ -46,7 +46,11 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
         machine = Machine(cores, cluster=options.profile is not None)
         preparation = Preparation(study, keys, stored, machine, report=options.report, watched=True)
         preparation.freeze(stored)
-        profile = ["--profile", options.profile, "--local-cores", str(cores)] if options.profile else []
+        profile = (
+            ["--profile", options.profile, "--local-cores", str(min(cores, _available_cores()))]
+            if options.profile
+            else []
+        )
         run_snakemake(
             preparation.attempt,
             ["--cores", str(cores), *profile, *options.snakemake_arguments],

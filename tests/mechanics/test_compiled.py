@@ -1,37 +1,56 @@
-"""The disk cache of kernels, in processes of their own."""
+"""The cache of machine code, on nodes that differ and beside an installation that is read-only."""
 
-import os
 import subprocess
 import sys
 
-SCRIPT = """
-import sys
-import numpy as np
-from study_lib.mechanics.compiled import kernel
+PROGRAM = """
+    import sys
+    from study_lib.mechanics.compiled import kernel
 
-@kernel
-def add_up(values):
-    return FACTOR * (values[0] + values[1] + values[2])
+    @kernel
+    def doubling(x):
+        return 2 * x
 
-print(add_up(np.ones(3)), "numba.np.linalg" in sys.modules)
+    print(doubling(21.0), "numba.np.linalg" in sys.modules)
 """
 
 
-def test_a_kernel_is_compiled_once_for_each_text_and_then_loads_without_the_compiler(tmp_path):
-    script = tmp_path / "script.py"
+def compiles(lab, **env):
+    finished = lab.command("program.py", program=sys.executable, env={"NUMBA_CACHE_DIR": "cache", **env})
+    answer, compiler_loaded = finished.stdout.split()
+    assert answer == "42.0", finished
+    return compiler_loaded == "True"
 
-    def run():
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-        done = subprocess.run(
-            [sys.executable, script], env=environment, capture_output=True, text=True, check=True
-        )
-        return done.stdout.split(), done.stderr.count("compiling 'add up'")
 
-    script.write_text(SCRIPT.replace("FACTOR", "2"))
-    assert run() == (["6.0", "True"], 1)
-    assert run() == (["6.0", "False"], 0)
-    for file in tmp_path.rglob("*.nbc"):
-        file.write_bytes(b"damaged")
-    assert run()[0][0] == "6.0"
-    script.write_text(SCRIPT.replace("FACTOR", "5"))
-    assert run() == (["15.0", "True"], 1)
+def test_each_kind_of_processor_compiles_once_and_nothing_is_written_beside_the_source(lab):
+    lab.write(PROGRAM, "program.py")
+    other = {"NUMBA_CPU_NAME": "generic"}
+    assert [compiles(lab), compiles(lab, **other), compiles(lab), compiles(lab, **other)] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert {file.name for file in lab.folder.iterdir()} == {"program.py", "cache"}
+
+
+def test_a_damaged_cache_is_made_again(lab):
+    lab.write(PROGRAM, "program.py")
+    assert compiles(lab)
+    for file in lab.folder.glob("cache/**/*.nb[ci]"):
+        file.write_bytes(file.read_bytes()[:50])
+    assert compiles(lab)
+    assert all(file.stat().st_size > 50 for file in lab.folder.glob("cache/**/*.nb[ci]"))
+
+
+def test_without_a_writable_cache_folder_a_temporary_one_serves(lab):
+    blocked = str(lab.write(PROGRAM, "program.py"))
+    env = {"NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked, "TMPDIR": str(lab.folder)}
+    assert [compiles(lab, **env), compiles(lab, **env)] == [True, False]
+
+
+def test_jobs_that_start_together_compile_once(lab, monkeypatch):
+    program = lab.write(PROGRAM, "program.py")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(lab.folder / "cache"))
+    jobs = [subprocess.Popen([sys.executable, program], stderr=subprocess.PIPE, text=True) for _ in range(3)]
+    assert sum(job.communicate()[1].count("compiling") for job in jobs) == 1

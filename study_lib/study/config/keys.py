@@ -3,17 +3,14 @@
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
     Tag,
-    WithJsonSchema,
-    model_validator,
 )
 
 from study_lib._errors import quoted
+from study_lib.study.strict_keys import Keys, Scalar
 from study_lib.study.units import parse_quantity
 
 
@@ -35,51 +32,38 @@ def _either(expected: str) -> Discriminator:
 
 
 Item = TypeVar("Item")
-Value = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
 Whole = Annotated[int, BeforeValidator(_whole_number)]
 Filled = Annotated[list[Item], Field(min_length=1)]
-Pair = Annotated[list[Value], Field(min_length=2, max_length=2)]
+Pair = Annotated[list[Scalar], Field(min_length=2, max_length=2)]
 _ANY_CASE = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 _ONE_IS_A_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
-
-
-class Keys(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_empty_keys(cls, keys: Any) -> Any:
-        """A key with nothing after it is left out, as when all its lines are commented away."""
-        if not isinstance(keys, dict):
-            return keys
-        return {key: value for key, value in keys.items() if value is not None or key not in cls.model_fields}
 
 
 class RangeKeys(Keys):
     """Evenly spaced values, both ends included. Give `count` or `step`."""
 
-    start: Value = Field(alias="from")
-    to: Value
+    start: Scalar = Field(alias="from")
+    to: Scalar
     count: Annotated[Whole, Field(ge=1)] | None = None
-    step: Value | None = None
+    step: Scalar | None = None
     scale: Annotated[Literal["linear", "log"], _ANY_CASE] = "linear"
 
 
 Series = Annotated[
-    Annotated[Filled[Value | None], Tag("<list>")] | Annotated[RangeKeys, Tag("<mapping>")],
+    Annotated[Filled[Scalar | None], Tag("<list>")] | Annotated[RangeKeys, Tag("<mapping>")],
     _either("a list such as [1, 2] or a range such as {from: 1, to: 2, count: 5}"),
 ]
 
 
 class ColumnKeys(Keys):
-    column: Value = Field(description="The header.")
+    column: Scalar = Field(description="The header.")
     unit: str | None = Field(None, description="The unit of the column's bare numbers.")
 
 
 ColumnMap = dict[
     str,
     Annotated[
-        Annotated[Value, Tag("<scalar>")] | Annotated[ColumnKeys, Tag("<mapping>")],
+        Annotated[Scalar, Tag("<scalar>")] | Annotated[ColumnKeys, Tag("<mapping>")],
         _either("a header, or {column: HEADER, unit: UNIT}"),
     ],
 ]
@@ -88,11 +72,11 @@ ColumnMap = dict[
 class TableKeys(Keys):
     """Cases from a CSV, TSV, xlsx or Parquet file."""
 
-    file: Value = Field(description="The path, from the config's folder.")
-    sheet: Value | None = Field(None, description="The sheet of a workbook.")
+    file: Scalar = Field(description="The path, from the config's folder.")
+    sheet: Scalar | None = Field(None, description="The sheet of a workbook.")
     columns: ColumnMap = Field({}, description="The header that feeds each input, where it is not its name.")
     keep: Annotated[
-        Annotated[Filled[Value], Tag("<list>")] | Annotated[ColumnMap, Tag("<mapping>")],
+        Annotated[Filled[Scalar], Tag("<list>")] | Annotated[ColumnMap, Tag("<mapping>")],
         _either("a list of headers, or a mapping from names to headers"),
     ] = Field({}, description="Further columns to carry into the results.")
 
@@ -104,8 +88,8 @@ class DistributionKeys(Keys):
     loguniform: Pair | None = Field(None, description="[low, high]")
     normal: Pair | None = Field(None, description="[mean, sd]")
     lognormal: Pair | None = Field(None, description="[mean, sd] of the variable itself")
-    min: Value | None = Field(None, description="Truncates a normal or lognormal distribution.")
-    max: Value | None = Field(None, description="Truncates a normal or lognormal distribution.")
+    min: Scalar | None = Field(None, description="Truncates a normal or lognormal distribution.")
+    max: Scalar | None = Field(None, description="Truncates a normal or lognormal distribution.")
 
 
 class SampleKeys(Keys):
@@ -118,12 +102,12 @@ class SampleKeys(Keys):
 
 
 class FormulaKeys(Keys):
-    value: Value = Field(description="An expression.")
+    value: Scalar = Field(description="An expression.")
     unit: str = Field(default="", description="The unit that it yields.")
 
 
 Formula = Annotated[
-    Annotated[Value | None, Tag("<scalar>")] | Annotated[FormulaKeys, Tag("<mapping>")],
+    Annotated[Scalar | None, Tag("<scalar>")] | Annotated[FormulaKeys, Tag("<mapping>")],
     _either("an expression, or {value: EXPRESSION, unit: UNIT}"),
 ]
 
@@ -140,18 +124,18 @@ class SolveKeys(Keys):
     """Finds, for each case, the input at which an output meets a target."""
 
     sought: str = Field(alias="for")
-    target: dict[str, Value] = Field(min_length=1, max_length=1)
+    target: dict[str, Scalar] = Field(min_length=1, max_length=1)
     between: Pair
 
 
 class SweepKeys(Keys):
     model: str = Field(description="A built-in model, or FILE.py:FUNCTION.")
-    fixed: dict[str, Value | None] = Field({}, description="Values that every case has.")
+    fixed: dict[str, Scalar | None] = Field({}, description="Values that every case has.")
     grid: dict[str, Series] = Field({}, description="Every combination of these; the last runs fastest.")
     zip: dict[str, Series] = Field({}, description="Lists or ranges of one length that advance together.")
     cases: (
         Annotated[
-            Annotated[Filled[dict[str, Value | None]], Tag("<list>")]
+            Annotated[Filled[dict[str, Scalar | None]], Tag("<list>")]
             | Annotated[TableKeys, Tag("<mapping>")],
             _either("a list of mappings, or a table such as {file: cases.csv}"),
         ]
@@ -160,18 +144,18 @@ class SweepKeys(Keys):
     sample: SampleKeys | None = None
     derived: dict[str, Formula] = Field({}, description="Expressions evaluated before solving.")
     computed: dict[str, Formula] = Field({}, description="Expressions that also see the outputs.")
-    exclude: Annotated[Filled[Value], _ONE_IS_A_LIST] = Field([], description="Conditions that drop a case.")
+    exclude: Annotated[Filled[Scalar], _ONE_IS_A_LIST] = Field([], description="Conditions that drop a case.")
     curves: Annotated[Filled[str], _ONE_IS_A_LIST] = Field([], description="The model's curves to store.")
     refine: RefineKeys | None = None
     solve: SolveKeys | None = None
-    timeout: Value | None = Field(None, description="Seconds a case, for own models.")
-    resources: dict[str, Value] = Field({}, description="Snakemake resources of this sweep's solver jobs.")
+    timeout: Scalar | None = Field(None, description="Seconds a case, for own models.")
+    resources: dict[str, Scalar] = Field({}, description="Snakemake resources of this sweep's solver jobs.")
 
 
 class StudyKeys(Keys):
-    name: Value | None = Field(None, description="The result folder's name; by default the file's stem.")
-    title: Value = ""
-    description: Value = Field("", description="Markdown, shown at the top of the report.")
+    name: Scalar | None = Field(None, description="The result folder's name; by default the file's stem.")
+    title: Scalar = ""
+    description: Scalar = Field("", description="Markdown, shown at the top of the report.")
     units: dict[str, str] = Field({}, description="The display unit of each column.")
     sweeps: dict[str, Any] = Field(min_length=1)
-    reports: list[Any] = []
+    reports: list[Any] = Field([])

@@ -5,15 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     WithJsonSchema,
-    model_validator,
 )
 
 from study_lib._errors import quoted, suggest
+from study_lib.study.strict_keys import Keys, Scalar
 
 _PLAIN_STATISTICS = ("mean", "sd", "cov", "min", "max", "count")
 
@@ -74,18 +72,6 @@ def _baseline(value: Any) -> Any:
     return value
 
 
-class Keys(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_empty_keys(cls, keys: Any) -> Any:
-        if not isinstance(keys, dict):
-            return keys
-        return {key: value for key, value in keys.items() if value is not None or key not in cls.model_fields}
-
-
-Scalar = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
 Amount = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
 Statistic = Annotated[str, AfterValidator(_statistic)]
 _one_or_more_words = BeforeValidator(_listed, json_schema_input_type=str | list[str])

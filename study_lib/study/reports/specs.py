@@ -13,13 +13,12 @@ from study_lib.study.reports.keys import (
     Axes,
     Axis,
     Baseline,
-    Keys,
     Names,
     OneAxis,
-    Scalar,
     Statistics,
     Sweeps,
 )
+from study_lib.study.strict_keys import Keys, Scalar
 
 KeyPath = tuple[str | int, ...]
 _BY = "One line, colour or group for each combination of these columns."
