@@ -12,6 +12,7 @@ from study_lib.mechanics.column.data import (
     UNSYMMETRIC,
     Bar,
 )
+from study_lib.mechanics.column.regimes import greatest_tension
 from study_lib.mechanics.column.states import end_moment, greatest_moment, strain_at
 from study_lib.mechanics.column.stations import has_redundant
 from study_lib.mechanics.compiled import lean
@@ -34,6 +35,7 @@ class Mesh(NamedTuple):
 _SPARSE_SYMMETRIC = Mesh(6, 6, 0.35, 0.1, 1.5e-3, end_hinges=False)
 _SPARSE = _SPARSE_SYMMETRIC._replace(intervals=8)
 _COARSE = Mesh(12, 8, 0.25, 0.05, 5e-4, end_hinges=False)
+_SHARP_TOP = Mesh(14, 14, 0.2, 0.01, 5e-5, end_hinges=False)
 _MEDIUM = Mesh(24, 10, 0.15, 0.02, 3e-4, end_hinges=True)
 FINE = Mesh(48, 16, 0.05, 1e-4, 1e-5, end_hinges=True)
 
@@ -65,7 +67,10 @@ def next_mesh(bar: Bar, mesh: Mesh, event: int) -> Mesh:
         return FINE if event == LOST or _has_hinge(bar) else mesh
     margin = 1.0 if bar.symmetry == SYMMETRIC else 0.9
     fails_in_span = end_moment(bar, bar.peak) < margin * greatest_moment(bar, bar.peak)
-    return mesh if event == TOP and fails_in_span else _MEDIUM
+    if event != TOP or not fails_in_span:
+        return _MEDIUM
+    # The top is flat, so its strains are far less sure than its load, and they decide the regime.
+    return _SHARP_TOP if abs(greatest_tension(bar) - 1) < 0.08 else mesh
 
 
 @lean
