@@ -6,6 +6,8 @@ from matplotlib.path import Path
 from PIL import Image
 
 from study_lib import StudyError
+from study_lib.report.context import ReportContext, SweepResults
+from study_lib.report.figures.regimes import study_colours
 from study_lib.report.figures.style import FILLS
 from study_lib.report.maps.layout import regions_of
 from tests.report.studies import grid
@@ -171,3 +173,12 @@ def test_an_invalid_case_without_a_worked_out_axis_leaves_a_hole_and_is_counted(
     table = results.add("a", cases, ["y"]).report(MAP)
     assert shares(table)["low"] == pytest.approx(0.45 / (1 - 0.25 * 0.55), abs=0.015)
     assert "18 left out" in results.notes
+
+
+def test_a_regime_has_one_colour_whatever_its_share_of_the_study(lab):
+    def colours(slendernesses):
+        lab.sweep(f"fixed: {{method: euler}}\ngrid: {{relative_slenderness: {slendernesses}}}")
+        results = SweepResults(lab.study().sweeps["a"].outline, lab.results / "a.parquet", {})
+        return study_colours("regime", ReportContext("study", "", "", {}, {"a": results}))
+
+    assert colours([0.1, 0.2, 2]) == colours([0.1, 2, 3])
