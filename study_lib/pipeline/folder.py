@@ -44,6 +44,11 @@ class Stored:
         )
 
 
+def has_stored_config(folder: Path) -> bool:
+    copy = folder / STUDY_FILE
+    return copy.is_file() and copy.read_bytes().startswith(STUDY_HEADING.encode())
+
+
 def check_ours(folder: Path, config: Path) -> None:
     """Refuse, before anything is written, a folder that a run would harm."""
     blocking = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
@@ -52,11 +57,7 @@ def check_ours(folder: Path, config: Path) -> None:
             f"{config}:1: {blocking} is a file, so results cannot go there; choose another --out"
         )
     copy = folder / STUDY_FILE
-    if (
-        read_manifest(folder) is None
-        and copy.is_file()
-        and not copy.read_bytes().startswith(STUDY_HEADING.encode())
-    ):
+    if read_manifest(folder) is None and copy.is_file() and not has_stored_config(folder):
         raise StudyError(f"{copy}:1: the results would overwrite this file; choose another --out or name")
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from study_lib._errors import StudyError
 from study_lib.models._columns import Column, Scalar, scalars
 from study_lib.pipeline.case_index import CaseIndex
-from study_lib.pipeline.folder import STUDY_FILE, Stored
+from study_lib.pipeline.folder import STUDY_FILE, Stored, has_stored_config
 from study_lib.pipeline.keys import model_fingerprint
 from study_lib.pipeline.manifest import (
     MANIFEST,
@@ -59,7 +59,7 @@ class Verification:
 
 
 def verify(folder: Path) -> Verification:
-    if (folder / STUDY_FILE).exists() and read_manifest(folder) is None:
+    if has_stored_config(folder) and read_manifest(folder) is None:
         return Verification(0, _TOLERANCE, [f"{MANIFEST} is missing or damaged"])
     manifest, intact = required_manifest(folder), Stored.read(folder).intact
     same_processor = manifest.platform.get("processor") == this_platform()["processor"]

@@ -55,6 +55,8 @@ def test_verify_passes_and_then_notices_a_changed_file(finished):
     failed = finished.command("verify", finished.results)
     assert (failed.returncode, "inputs/law.py" in failed.stderr) == (1, True)
     assert finished.command("verify", finished.folder).returncode == 2
+    finished.write("{", "results/study/manifest.json")
+    assert finished.command("verify", finished.results).returncode == 1
 
 
 def test_verify_notices_wrong_numbers_under_a_right_hash(finished):
