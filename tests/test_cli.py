@@ -88,6 +88,13 @@ def test_failed_cases_give_3_and_a_late_fault_of_a_report_outranks_it(lab):
     assert (lab.results / "report.html").exists()
 
 
+def test_a_path_that_would_reach_a_clusters_shell_is_refused(lab):
+    lab.write_sweep(GRID)
+    finished = lab.command("run", "study.yaml", "--profile", ROOT / "profiles/slurm", "--out", "my $HOME")
+    assert (finished.returncode, "cannot take the '$'" in finished.stderr) == (2, True)
+    assert list(lab.folder.iterdir()) == [lab.config]
+
+
 def test_a_terminal_gets_a_progress_bar(lab):
     lab.write_sweep(GRID)
     ours, theirs = pty.openpty()

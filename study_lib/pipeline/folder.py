@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,6 +60,14 @@ def check_ours(folder: Path, config: Path) -> None:
     copy = folder / STUDY_FILE
     if read_manifest(folder) is None and copy.is_file() and not has_stored_config(folder):
         raise StudyError(f"{copy}:1: the results would overwrite this file; choose another --out or name")
+
+
+def check_fit_for_cluster(path: Path) -> None:
+    """Snakemake's cluster plugins put paths in a shell command, with too little quoting for these."""
+    if unfit := re.search(r"""[$`'"\\{}%\n]""", str(path.resolve())):
+        raise StudyError(
+            f"{path.resolve()}:1: a cluster job cannot take the {unfit[0]!r} in this path; use another"
+        )
 
 
 def files_named_by_study(folder: Path) -> list[str]:

@@ -1,6 +1,7 @@
 """`strutlab run` for one study."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from study_lib._errors import RunError
 from study_lib.pipeline.engine import run_snakemake
 from study_lib.pipeline.events import Listener
-from study_lib.pipeline.folder import Stored, lock
+from study_lib.pipeline.folder import Stored, check_fit_for_cluster, lock
 from study_lib.pipeline.keys import Keys
 from study_lib.pipeline.layout import LOG
 from study_lib.pipeline.manifest import Manifest, required_manifest
@@ -17,6 +18,7 @@ from study_lib.pipeline.publishing import clear_work, count_as_reused, tidy_afte
 from study_lib.pipeline.sharding import Machine
 from study_lib.study.study import Study
 
+_EXECUTOR = re.compile(r"--executor|--profile|-e$")
 _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 
 
@@ -31,6 +33,9 @@ class Options:
 
 def run_study(study: Study, folder: Path, options: Options, listener: Listener) -> Manifest | None:
     """The manifest of the results; None after a dry run."""
+    cluster = options.profile is not None or any(map(_EXECUTOR.match, options.snakemake_arguments))
+    if cluster:
+        check_fit_for_cluster(folder)
     keys = Keys.of(study)
     cores = options.cores or _available_cores()
     dry = bool(_DRY_RUN.intersection(options.snakemake_arguments))
@@ -43,7 +48,7 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
                 clear_work(folder)
         if is_current(stored, keys, report=options.report):
             return count_as_reused(stored)
-        machine = Machine(cores, cluster=options.profile is not None)
+        machine = Machine(cores, cluster)
         preparation = Preparation(study, keys, stored, machine, report=options.report, watched=True)
         preparation.freeze(stored)
         profile = (

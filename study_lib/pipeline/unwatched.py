@@ -5,7 +5,7 @@ from pathlib import Path
 
 from study_lib._errors import StudyError
 from study_lib._shipped_files import CONFIGS
-from study_lib.pipeline.folder import Stored, lock
+from study_lib.pipeline.folder import Stored, check_fit_for_cluster, lock
 from study_lib.pipeline.keys import Keys
 from study_lib.pipeline.manifest import read_manifest, required_manifest
 from study_lib.pipeline.preparing import Preparation, is_current, read_studies
@@ -26,6 +26,9 @@ class UnwatchedRun:
             raise StudyError(
                 f"Snakemake takes the braces in out={out} for a wildcard; use strutlab run --out"
             )
+        if machine.cluster:
+            for path in filter(None, (out, config, Path())):
+                check_fit_for_cluster(path)
         self._locks = ExitStack()
         self._current: list[Stored] = []
         self._preparations: list[Preparation] = []
