@@ -51,8 +51,8 @@ def first_mesh(bar: Bar) -> Mesh:
         return FINE
     if has_redundant(bar) or bar.material.kind == ELASTIC:
         return _MEDIUM
-    if bar.section.extreme_fibre < 1.05 and bar.symmetry == UNSYMMETRIC:
-        # With all its area at the edges, a bar fails where it first yields, which may be between stations.
+    if bar.section.extreme_fibre < 1.05:
+        # With all its area at the edges, a bar loses its stiffness abruptly, at a place between stations.
         return _MEDIUM
     if 0.15 <= bar.section.tip_compression <= 0.6:
         # Residual stress makes yield set in gently and over a long stretch; too much leaves a thin core.
@@ -70,7 +70,9 @@ def next_mesh(bar: Bar, mesh: Mesh, event: int) -> Mesh:
     if event != TOP or not fails_in_span:
         return _MEDIUM
     # The top is flat, so its strains are far less sure than its load, and they decide the regime.
-    return _SHARP_TOP if abs(greatest_tension(bar) - 1) < 0.08 else mesh
+    if abs(greatest_tension(bar) - 1) >= 0.08:
+        return mesh
+    return _MEDIUM if mesh.intervals == _COARSE.intervals else _SHARP_TOP
 
 
 @lean
