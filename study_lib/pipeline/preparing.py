@@ -54,7 +54,7 @@ class Preparation:
                 published_sources(stored, fingerprint, sweep.outline.curves),
                 cost,
                 fewest_cases_a_shard(sweep, cost, self._machine),
-                seconds_between_saves=30 if self._machine.cluster and not sweep.own_model else 2,
+                seconds_between_saves=30 if self._machine.cluster else 2,
             )
             freeze(frozen, attempt.frozen(number))
             if not jobs.shards:

@@ -4,7 +4,6 @@ All goes through buffers: pyarrow's own converters import pandas, half a second 
 """
 
 import binascii
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -85,11 +84,9 @@ def kind_of_type(arrow_type: pa.DataType) -> Kind:
     return "integer" if pa.types.is_integer(arrow_type) else "number"
 
 
-def schema_of(fields: Iterable[Field], about: Mapping[str, Any] | None = None) -> pa.Schema:
-    """`about` is kept as JSON under the metadata key `strutlab`."""
+def schema_of(fields: Iterable[Field]) -> pa.Schema:
     return pa.schema(
-        [pa.field(field.name, _TYPES[field.kind], metadata={"unit": field.unit}) for field in fields],
-        metadata={"strutlab": json.dumps(about)} if about else None,
+        [pa.field(field.name, _TYPES[field.kind], metadata={"unit": field.unit}) for field in fields]
     )
 
 
