@@ -4,8 +4,8 @@ import re
 import sys
 from pathlib import Path
 
+from study_lib.modelling.description import Listing, describe
 from study_lib.models import find_model
-from study_lib.models._description import Listing, describe
 
 PAGES = sorted((Path(__file__).parent / "models").glob("*.md"))
 PLACE = re.compile(r"(<!-- model: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -9,10 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from study_lib._errors import RunError, StudyError, quoted, suggest
-from study_lib.pipeline.manifest import required_manifest, rows_file
-from study_lib.study.arrays import broadcast_inputs
-from study_lib.study.arrow import schema_of, table_of
-from study_lib.study.direct import DirectCases
+from study_lib.data.arrow import schema_of, table_of
+from study_lib.pipeline.store.manifest import required_manifest, rows_file
+from study_lib.study.direct import DirectCases, broadcast_inputs
 
 
 def solve(model: str, /, **inputs: Any) -> pd.DataFrame:
@@ -32,9 +31,9 @@ def run(
     config: str | os.PathLike[str], out: str | os.PathLike[str] = "results", cores: int | None = None
 ) -> Path:
     """Run a study as `strutlab run` does, and return its result folder. Failed cases raise nothing."""
-    from study_lib.pipeline.events import Listener
-    from study_lib.pipeline.preparing import read_studies
-    from study_lib.pipeline.running import Options, run_study
+    from study_lib.pipeline.attempt import Listener
+    from study_lib.pipeline.prepare import read_studies
+    from study_lib.pipeline.run import Options, run_study
 
     if cores is not None and cores < 1:
         raise StudyError(f"cores is {cores}; give 1 or more")

@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from study_lib._errors import StudyError
-from study_lib.pipeline.atomic import read_json, write_json
-from study_lib.pipeline.frozen import FrozenStudy, FrozenSweep
-from study_lib.pipeline.layout import Attempt
-from study_lib.pipeline.manifest import PAGE, SweepRecord, curve_file, rows_file
+from study_lib.pipeline.attempt import Attempt
+from study_lib.pipeline.frozen import FrozenStudy, finished_outline
+from study_lib.pipeline.store.atomic import read_json, write_json
+from study_lib.pipeline.store.manifest import PAGE, SweepRecord, curve_file, rows_file
 from study_lib.report.context import ReportContext, SweepResults
-from study_lib.study.rows import RowMaker
-from study_lib.study.study import Presentation, ReportEntry
+from study_lib.study.report_specs.specs import Presentation, ReportEntry
 
 
 def write_reports(attempt: Attempt, job: int) -> None:
@@ -56,14 +55,10 @@ def write_page(attempt: Attempt) -> str | None:
 def _context(attempt: Attempt, presentation: Presentation) -> ReportContext:
     sweeps = {}
     for number, jobs in enumerate(attempt.sweeps):
-        sweep, record = (
-            FrozenSweep.load(attempt, number).sweep,
-            SweepRecord(**read_json(attempt.merged(number))),
-        )
-        kinds = {name: result["kind"] for name, result in record.results.items()}
-        folder: Path = attempt.staged if jobs.shards else attempt.results
+        record = SweepRecord(**read_json(attempt.merged(number)))
+        folder: Path = attempt.results if jobs.current else attempt.staged
         sweeps[jobs.name] = SweepResults(
-            RowMaker(sweep, kinds, any_ok=record.ok > 0).outline,
+            finished_outline(attempt, number),
             folder / rows_file(jobs.name),
             {curve: folder / curve_file(jobs.name, curve) for curve in record.curves},
         )

@@ -10,13 +10,12 @@ from pathlib import Path
 
 from study_lib._errors import StudyError
 from study_lib._starting import start_quickly
-from study_lib.pipeline.atomic import read_json
-from study_lib.pipeline.events import announce
-from study_lib.pipeline.layout import LOG, Attempt
+from study_lib.pipeline.attempt import LOG, Attempt, announce
+from study_lib.pipeline.store.atomic import read_json
 
 
 def plan(attempt: Attempt, sweep: int, level: int) -> None:
-    from study_lib.pipeline.planning import plan_round
+    from study_lib.pipeline.steps.plan import plan_round
 
     plan_round(attempt, sweep, level)
 
@@ -24,14 +23,14 @@ def plan(attempt: Attempt, sweep: int, level: int) -> None:
 def solve(attempt: Attempt, sweep: int, level: int, shard: int) -> None:
     shards = read_json(attempt.plan(sweep, level))["shards"]
     if shard < shards:
-        from study_lib.pipeline.shards import solve_shard
+        from study_lib.pipeline.steps.solve import solve_shard
 
         solve_shard(attempt, sweep, level, shard, shards)
     attempt.shard(sweep, level, shard).touch()
 
 
 def merge(attempt: Attempt, sweep: int) -> None:
-    from study_lib.pipeline.merging import merge_sweep
+    from study_lib.pipeline.steps.merge import merge_sweep
 
     merge_sweep(attempt, sweep)
 
@@ -45,7 +44,7 @@ def draw(attempt: Attempt, job: int) -> None:
 
 def publish(attempt: Attempt) -> None:
     from study_lib._reporting import write_page
-    from study_lib.pipeline import publishing
+    from study_lib.pipeline.steps import publish as publishing
 
     publishing.publish(attempt, None if attempt.drawing_jobs is None else write_page(attempt))
     attempt.published.touch()

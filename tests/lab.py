@@ -12,9 +12,9 @@ import pytest
 
 import study_lib
 from study_lib import jobs
-from study_lib.pipeline.events import Listener
-from study_lib.pipeline.preparing import read_studies
-from study_lib.pipeline.running import Options, run_study
+from study_lib.pipeline.attempt import Listener
+from study_lib.pipeline.prepare import read_studies
+from study_lib.pipeline.run import Options, run_study
 
 ROOT = Path(__file__).parents[1]
 STRUTLAB = str(Path(sys.executable).with_name("strutlab"))
@@ -28,7 +28,7 @@ def run_jobs_here(attempt, *_):
             attempt.shard(number, level, 0).parent.mkdir()
             for shard in range(shards):
                 jobs.solve(attempt, number, level, shard)
-        if sweep.shards:
+        if not sweep.current:
             jobs.merge(attempt, number)
     for job in range(attempt.drawing_jobs or 0):
         jobs.draw(attempt, job)
@@ -64,7 +64,7 @@ class Lab:
     def run(self, *settings, report=False, cores=1, force=False):
         study = self.study(*settings)
         options = Options(cores=cores, report=report, force=force)
-        with mock.patch("study_lib.pipeline.running.run_snakemake", run_jobs_here):
+        with mock.patch("study_lib.pipeline.run.run_snakemake", run_jobs_here):
             return run_study(study, self.out / study.name, options, Listener())
 
     def sweep(self, keys, model="design_code", **options):

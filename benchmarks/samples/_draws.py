@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from study_lib.data.quantities import Bounded, Choice
 from study_lib.models import find_model
-from study_lib.models._quantities import Bounded, Choice
 
 _SHARE_AT_EACH_END = 0.05
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.samples._draws import Draws
-from study_lib.mechanics import sections
+from study_lib.mechanics.sections import properties as sections
 
 
 def sample(count: int, seed: int, method: str = "exact") -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ellipj, ellipk, elliprd
 
-from study_lib.mechanics.batched_roots import Floats, falling_root
+from study_lib.mechanics.numerics.batched_roots import Floats, falling_root
 
 _RIGHT_ANGLE_MODULUS = np.sqrt(0.5)
 # Enough for a load of 25 Euler loads, where the nome is 0.53.

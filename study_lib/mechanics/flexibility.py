@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from study_lib.mechanics.batched_roots import Floats, falling_root
+from study_lib.mechanics.numerics.batched_roots import Floats, falling_root
 
 Flexibility: TypeAlias = Callable[[Floats | float, Floats | float, Floats | float], Floats]
 """Of the axial load, the position of the deflection and the position of the unit force."""

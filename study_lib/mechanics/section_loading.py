@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from study_lib.mechanics.bilinear_section import (
+from study_lib.mechanics.numerics.compiled import compiled, kernel
+from study_lib.mechanics.sections.bilinear import (
     EDGES,
     UNLOADED,
     Array,
@@ -15,7 +16,6 @@ from study_lib.mechanics.bilinear_section import (
     read_edges,
     respond,
 )
-from study_lib.mechanics.compiled import compiled, kernel
 
 STEPS = 100
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.batched_roots import Floats, falling_root
 from study_lib.mechanics.flexibility import under_force
+from study_lib.mechanics.numerics.batched_roots import Floats, falling_root
 
 
 class SofteningBrace(NamedTuple):

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import Floats, Mask, first_of
-from study_lib.models._quantities import Choice, Number
+from study_lib.modelling import Choice, Floats, Mask, Number, Outputs, first_of
 
 CURVE_STEPS = np.linspace(0, 1, 101)
 

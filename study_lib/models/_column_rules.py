@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.models._columns import Floats, Integers, Labels, Mask, choose, first_of
+from study_lib.data.columns import choose
+from study_lib.modelling import Floats, Integers, Labels, Mask, first_of
 
 # Each piece of Bjorhovde's curves: its upper end, then the coefficients of 1, s, s², 1 / s and 1 / s².
 _SSRC_PIECES = {

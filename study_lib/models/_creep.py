@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Floats, Mask
-from study_lib.models._quantities import Number
+from study_lib.modelling import Floats, Inputs, Mask, Number, Outputs
 
 
 class Creeping(Inputs):

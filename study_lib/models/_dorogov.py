@@ -5,9 +5,7 @@ from typing import Any
 import numpy as np
 
 from study_lib.mechanics import flexibility
-from study_lib.models._batches import Inputs
-from study_lib.models._columns import Floats, Mask
-from study_lib.models._quantities import Choice, Number
+from study_lib.modelling import Choice, Floats, Inputs, Mask, Number
 
 NOTES = """Deflections are small and total: from the line through the pins, bow included, positive on the
 side of the bow. Lengths are over the bar's length L, and forces over its Euler load. The paper's governing

@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from study_lib.mechanics.batched_roots import falling_root
-from study_lib.models._columns import Floats, Integers
+from study_lib.mechanics.numerics.batched_roots import falling_root
+from study_lib.modelling import Floats, Integers
 
 MOST_SERIES_TERMS = 40
 

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Floats, Labels, Mask, first_of
-from study_lib.models._quantities import Choice, Number
+from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Number, Outputs, first_of
 
 _SAME_LOAD = 1e-9
 _DEFLECTION_LABEL = "Deflection / core radius"

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from study_lib.models._columns import Floats, Labels, Mask
+from study_lib.modelling import Floats, Integer, Labels, Mask, Number
 from study_lib.models._hardening_bar import (
     Buckling,
     ProbedBar,
@@ -13,7 +13,6 @@ from study_lib.models._hardening_bar import (
     two_flange_reduced_load,
     yield_ratio_input,
 )
-from study_lib.models._quantities import Integer, Number
 from study_lib.models._section_phases import (
     modulus_ratio_input,
     section_input,

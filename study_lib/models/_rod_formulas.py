@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study_lib.mechanics.plastic_rod.zones import DEFLECTION, LOAD, REVERSE_YIELD, find_points
-from study_lib.models._columns import Floats
+from study_lib.modelling import Floats
 from study_lib.models._hardening_bar import (
     on_falling_branch,
 )

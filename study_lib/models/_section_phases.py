@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.models._columns import Floats, Labels, first_of
-from study_lib.models._quantities import Choice, Number
+from study_lib.modelling import Choice, Floats, Labels, Number, first_of
 
 PHASES = {
     "elastic": "nothing has yielded",

@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from study_lib.models._batches import Inputs
-from study_lib.models._columns import Floats, Labels, Mask, first_of
-from study_lib.models._quantities import Choice, Number
+from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Number, first_of
 
 if TYPE_CHECKING:
     from study_lib.mechanics.unequal_ends.batches import Failures

@@ -4,10 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Floats, first_of
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Integer, Number
+from study_lib.modelling import Choice, Floats, Inputs, Integer, Model, Number, Outputs, first_of
 
 model = Model(
     "brace_rule",

@@ -4,14 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from study_lib.mechanics.batched_roots import first_falling_root
 from study_lib.mechanics.flexibility import SECOND_MODE_LOAD, half_sine
+from study_lib.mechanics.numerics.batched_roots import first_falling_root
 from study_lib.mechanics.softening_brace import SofteningBrace
+from study_lib.modelling import Choice, Floats, Mask, Model, Number, Outputs, first_of
 from study_lib.models import _dorogov as dorogov
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import Floats, Mask, first_of
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
 
 model = Model(
     "brittle_brace", "What load does a pinned bar carry when its brace cracks and softens?", dorogov.NOTES

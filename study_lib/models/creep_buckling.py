@@ -5,11 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import Floats, Mask, first_of
+from study_lib.modelling import Choice, Floats, Mask, Model, Number, Outputs, first_of
 from study_lib.models._creep import Creeping, over_product, refuse_extreme_times
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
 
 if TYPE_CHECKING:
     from study_lib.mechanics.creep.histories import Histories, Problems

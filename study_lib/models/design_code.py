@@ -4,11 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from study_lib.modelling import Choice, Inputs, Integer, Mask, Model, Number, Outputs
 from study_lib.models import _column_rules as rules
-from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Mask
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Integer, Number
 
 model = Model(
     "design_code",

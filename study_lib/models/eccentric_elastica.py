@@ -5,12 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Model, Number, first_of
 from study_lib.models import _elastica_formulas as formulas
 from study_lib.models._astapov import CURVE_STEPS, JudgedDeflection, Path, Shape, judged
-from study_lib.models._batches import Inputs
-from study_lib.models._columns import Floats, Labels, Mask, first_of
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
 
 # Rounded up, so that a state solved at a right angle never counts as overturned.
 RIGHT_ANGLE_LOAD = 1.393203929686

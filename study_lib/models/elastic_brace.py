@@ -12,11 +12,8 @@ from study_lib.mechanics.flexibility import (
     higher_harmonics,
     rigidly_braced_critical_load,
 )
+from study_lib.modelling import Choice, Floats, Mask, Model, Number, Outputs, first_of
 from study_lib.models import _dorogov as dorogov
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import Floats, Mask, first_of
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
 
 model = Model("elastic_brace", "How much does one elastic brace strengthen a pinned bar?", dorogov.NOTES)
 

@@ -5,12 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from study_lib.modelling import Choice, Floats, Inputs, Integer, Mask, Model, Number, first_of
 from study_lib.models import _elastica_formulas as formulas
 from study_lib.models._astapov import CURVE_STEPS, JudgedDeflection, Path, Shape, judged
-from study_lib.models._batches import Inputs
-from study_lib.models._columns import Floats, Mask, first_of
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Integer, Number
 
 if TYPE_CHECKING:
     from study_lib.mechanics.elastica import HalfWave

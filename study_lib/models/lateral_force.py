@@ -5,11 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from study_lib.mechanics.flexibility import Flexibility, half_sine, higher_harmonics
+from study_lib.modelling import Choice, Floats, Inputs, Mask, Model, Number, Outputs, first_of
 from study_lib.models import _dorogov as dorogov
-from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Floats, Mask, first_of
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
 
 model = Model(
     "lateral_force",

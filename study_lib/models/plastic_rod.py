@@ -7,10 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study_lib.mechanics.shanley_links import first_yield
-from study_lib.models._columns import Mask
-from study_lib.models._declaration import Model
+from study_lib.modelling import Choice, Mask, Model, Number
 from study_lib.models._hardening_bar import Deflected, LoadPath, falls_at_once, on_falling_branch
-from study_lib.models._quantities import Choice, Number
 from study_lib.models._rod import END_DEFLECTION, Rod, RodBuckling, add_path, scheme_at_probe
 from study_lib.models._section_phases import PHASES, curvature_ratio_output, phase_of_edges
 

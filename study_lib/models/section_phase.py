@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from study_lib.models._batches import Inputs, Outputs
-from study_lib.models._columns import Floats, Labels, Mask, first_of, placed
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
+from study_lib.data.columns import placed
+from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Model, Number, Outputs, first_of
 from study_lib.models._section_phases import (
     PHASES,
     curvature_ratio_output,

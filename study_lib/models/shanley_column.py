@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from study_lib.mechanics.shanley_links import LinkPath
-from study_lib.models._columns import Floats, Integers, Labels, Mask, first_of
-from study_lib.models._declaration import Model
+from study_lib.modelling import Choice, Flag, Floats, Integer, Integers, Labels, Mask, Model, Number, first_of
 from study_lib.models._hardening_bar import (
     Buckling,
     LoadPath,
@@ -18,7 +17,6 @@ from study_lib.models._hardening_bar import (
     two_flange_reduced_load,
     yield_ratio_input,
 )
-from study_lib.models._quantities import Choice, Flag, Integer, Number
 from study_lib.models._section_phases import PHASES, modulus_ratio_input
 
 model = Model(

@@ -5,11 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from study_lib.modelling import Floats, Mask, Model, Number, Outputs
 from study_lib.models import _unequal_ends as shared
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import Floats, Mask
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Number
 
 if TYPE_CHECKING:
     from study_lib.mechanics.unequal_ends.batches import Failures

@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from study_lib.modelling import Floats, Model, Number, Outputs
 from study_lib.models import _unequal_ends as shared
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import Floats
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Number
 
 model = Model(
     "unequal_eccentricity_slenderness",

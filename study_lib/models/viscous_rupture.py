@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from study_lib.models._batches import Outputs
-from study_lib.models._columns import first_of
+from study_lib.modelling import Choice, Model, Number, Outputs, first_of
 from study_lib.models._creep import Creeping, over_product, refuse_extreme_times
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Choice, Number
 
 model = Model(
     "viscous_rupture",

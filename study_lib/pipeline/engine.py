@@ -12,9 +12,8 @@ from pathlib import Path
 from typing import IO
 
 from study_lib._errors import RunError, StudyError, quoted
-from study_lib._shipped_files import PROFILES, SNAKEFILE
-from study_lib.pipeline.events import EVENT, NOTICE, Listener
-from study_lib.pipeline.layout import ATTEMPT_VARIABLE, LOG, Attempt
+from study_lib._installation import PROFILES, SNAKEFILE
+from study_lib.pipeline.attempt import ATTEMPT_VARIABLE, EVENT, LOG, NOTICE, Attempt, Listener
 
 _SECONDS_TO_CANCEL = 20
 _NEARLY_FULL = 5_000_000

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from study_lib.pipeline.layout import Attempt
-from study_lib.pipeline.sources import Source, leftover_sources, part_sources
-from study_lib.study.sweep import Sweep
+from study_lib.data.fields import Outline
+from study_lib.pipeline.attempt import Attempt
+from study_lib.pipeline.store.atomic import read_json
+from study_lib.pipeline.store.manifest import SweepRecord
+from study_lib.pipeline.store.parts import Source, leftover_sources, part_sources
+from study_lib.study.sweep.definition import Sweep
+from study_lib.study.sweep.rows import RowMaker
 
 if TYPE_CHECKING:
-    from study_lib.pipeline.folder import Stored
-    from study_lib.pipeline.keys import Keys
-    from study_lib.study.study import Presentation
+    from study_lib.pipeline.store.folder import Stored
+    from study_lib.pipeline.store.keys import Keys
+    from study_lib.study.report_specs.specs import Presentation
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,13 @@ class FrozenStudy:
     def load(cls, attempt: Attempt) -> "FrozenStudy":
         frozen: FrozenStudy = thaw(attempt.frozen())
         return frozen
+
+
+def finished_outline(attempt: Attempt, number: int) -> Outline:
+    """That of a merged sweep, with the outputs that its models turned out to have."""
+    record = SweepRecord(**read_json(attempt.merged(number)))
+    kinds = {name: result["kind"] for name, result in record.results.items()}
+    return RowMaker(FrozenSweep.load(attempt, number).sweep, kinds, any_ok=record.ok > 0).outline
 
 
 def freeze(content: Any, file: Path) -> None:

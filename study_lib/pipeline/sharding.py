@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from study_lib.models._columns import Integers
-from study_lib.study.identity import scramble
-from study_lib.study.sweep import Sweep
+from study_lib.data.columns import Integers
+from study_lib.data.identity import scramble
+from study_lib.study.sweep.definition import Sweep
 
 _COST_OF_HANDLING = 1e-6
 _COST_OF_A_CURVE = 3e-5
 _SOLVES_A_SEARCH = 12
-_OWN_MODEL_COST = 1e-4
 _OWN_MODEL_JOBS_ON_A_CLUSTER = 100
 _SHORTEST_JOB = 1.0
 _BLOCKS_A_SHARD = 64
@@ -32,23 +31,17 @@ class Machine:
 
 def cost_of_a_case(sweep: Sweep) -> float:
     """Rough CPU seconds."""
-    cost = _OWN_MODEL_COST
-    if not sweep.own_model:
-        cases = sweep.cases(sweep.scattered_rows(1000))
-        batch, cost = sweep.model.input_class(cases.columns, cases.size), _COST_OF_HANDLING
-        for name, method in sweep.model.methods.items():
-            effort = (batch.method == name) * (method.effort(batch) if method.effort else 1)
-            cost += method.cost * effort.sum() / max(cases.size, 1)
+    cost = _COST_OF_HANDLING + sweep.model.cost(sweep.cases(sweep.scattered_rows(1000)))
     return cost * (_SOLVES_A_SEARCH if sweep.search else 1) + _COST_OF_A_CURVE * len(sweep.outline.curves)
 
 
 def fewest_cases_a_shard(sweep: Sweep, cost: float, machine: Machine) -> int:
     """An own model may take hours a case, for all that is known of it."""
-    return 1 if sweep.own_model else math.ceil(min(_SHORTEST_JOB, machine.seconds_a_shard) / cost)
+    return 1 if sweep.model.slow else math.ceil(min(_SHORTEST_JOB, machine.seconds_a_shard) / cost)
 
 
 def shards_by_round(sweep: Sweep, cost: float, machine: Machine, most_jobs: int) -> list[int]:
-    side_by_side = _OWN_MODEL_JOBS_ON_A_CLUSTER if machine.cluster and sweep.own_model else machine.cores
+    side_by_side = _OWN_MODEL_JOBS_ON_A_CLUSTER if machine.cluster and sweep.model.slow else machine.cores
     sizes = _expected_sizes(sweep)
     counts = []
     for size in sizes:

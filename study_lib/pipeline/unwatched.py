@@ -4,18 +4,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from study_lib._errors import StudyError
-from study_lib._shipped_files import CONFIGS
-from study_lib.pipeline.folder import Stored, check_fit_for_cluster, lock
-from study_lib.pipeline.keys import Keys
-from study_lib.pipeline.manifest import read_manifest, required_manifest
-from study_lib.pipeline.preparing import Preparation, is_current, read_studies
-from study_lib.pipeline.publishing import (
-    clear_work,
-    count_as_reused,
-    interrupted_moves,
-    tidy_after_interruption,
-)
+from study_lib._installation import CONFIGS
+from study_lib.pipeline.prepare import Preparation, is_current, read_studies
 from study_lib.pipeline.sharding import Machine
+from study_lib.pipeline.steps.publish import count_as_reused, interrupted_moves, tidy_after_interruption
+from study_lib.pipeline.store.folder import Stored, check_fit_for_cluster, lock
+from study_lib.pipeline.store.keys import Keys
+from study_lib.pipeline.store.manifest import read_manifest, required_manifest
+from study_lib.pipeline.store.parts import clear_work
 
 
 class UnwatchedRun:

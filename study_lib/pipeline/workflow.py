@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from study_lib._errors import StudyError
-from study_lib.pipeline.layout import ATTEMPT_FILE, ATTEMPT_VARIABLE, WORK, Attempt, SweepJobs
+from study_lib.pipeline.attempt import ATTEMPT_FILE, ATTEMPT_VARIABLE, WORK, Attempt, SweepJobs
 
 
 class Studies:
@@ -64,7 +64,7 @@ class Studies:
 
     def merged_sweeps(self, wildcards: Any) -> list[str]:
         attempt = self._attempts[wildcards.attempt]
-        return [str(attempt.merged(number)) for number, jobs in enumerate(attempt.sweeps) if jobs.shards]
+        return [str(attempt.merged(number)) for number, jobs in enumerate(attempt.sweeps) if not jobs.current]
 
     def drawn_reports(self, wildcards: Any) -> list[str]:
         attempt = self._attempts[wildcards.attempt]

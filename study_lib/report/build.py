@@ -9,8 +9,8 @@ from study_lib.report.context import ReportContext
 from study_lib.report.product import Product
 from study_lib.report.tables.files import write_tables
 from study_lib.report.words import in_words, sentence
-from study_lib.study.reports.checks import check_report
-from study_lib.study.reports.specs import ReportSpec
+from study_lib.study.report_specs.checks import check_report
+from study_lib.study.report_specs.specs import ReportSpec
 
 _ROWS_ON_THE_PAGE = 200
 

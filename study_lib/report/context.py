@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from study_lib.study.fields import Outline
+from study_lib.data.fields import Outline
 
 
 @dataclass(frozen=True)

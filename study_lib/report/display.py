@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Floats
+from study_lib.data.columns import Floats
+from study_lib.data.fields import Field
+from study_lib.data.units import ANY_UNIT, QuantityError, conversion_factor
 from study_lib.report import numbers
 from study_lib.report.words import in_words, one_line, sentence, unit_in_print
-from study_lib.study.fields import Field
-from study_lib.study.reports.stacking import NUMERIC
-from study_lib.study.units import ANY_UNIT, QuantityError, conversion_factor
+from study_lib.study.report_specs.stacking import NUMERIC
 
 _STATISTICS = {
     "mean": "mean",

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from study_lib._errors import StudyError, quoted
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.rows import Rows
 from study_lib.report.words import listed
-from study_lib.study.reports.baselines import name_of
+from study_lib.study.report_specs.baselines import name_of
 
 _ROUND_OFF = 1e-12
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from study_lib.models._columns import Floats
+from study_lib.data.columns import Floats
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

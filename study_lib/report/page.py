@@ -11,10 +11,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from study_lib._version import VERSION
+from study_lib._installation import VERSION
+from study_lib.data.arrow import from_arrow, from_numpy
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.report.words import in_words, printable, sentence
-from study_lib.study.arrow import from_arrow, from_numpy
 
 _STATUSES = ("ok", "invalid", "failed")
 _MESSAGES_SHOWN = 5

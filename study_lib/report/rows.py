@@ -9,16 +9,16 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from study_lib._errors import StudyError, quoted
-from study_lib.models._columns import Column, Integers, Labels, Mask, concatenate, constant
+from study_lib.data.arrow import from_arrow, from_numpy
+from study_lib.data.columns import Column, Integers, Labels, Mask, concatenate, constant
+from study_lib.data.fields import Field
+from study_lib.data.units import conversion_factor
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.numbers import counted
 from study_lib.report.words import listed
-from study_lib.study.arrow import from_arrow, from_numpy
-from study_lib.study.fields import Field
-from study_lib.study.reports.specs import Report
-from study_lib.study.reports.stacking import Stack
-from study_lib.study.units import conversion_factor
+from study_lib.study.report_specs.specs import Report
+from study_lib.study.report_specs.stacking import Stack
 
 
 class Rows:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.display import Display
 from study_lib.report.numbers import significant
 from study_lib.report.rows import Rows

@@ -1,10 +1,10 @@
 """The files that a config names, and where their copies go in a result folder."""
 
-import hashlib
 import os
 from pathlib import Path
 
 from study_lib._errors import StudyError, quoted, suggest
+from study_lib._fingerprints import file_hash
 
 
 def named_file(typed: str, folder: Path) -> Path:
@@ -17,11 +17,6 @@ def named_file(typed: str, folder: Path) -> Path:
     nearest = suggest(file.name, neighbours)
     remedy = nearest if nearest.endswith("?") else "give its path from the config's folder"
     raise StudyError(f"the file {quoted(typed)} does not exist (looked for {file}); {remedy}")
-
-
-def file_hash(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 class Attachments:

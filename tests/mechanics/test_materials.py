@@ -3,9 +3,9 @@ import pytest
 
 from study_lib.mechanics.column.data import Material
 from study_lib.mechanics.column.ramberg_osgood import isotropic_hardening, tabulate_curve
-from study_lib.mechanics.compiled import kernel
-from study_lib.mechanics.materials import perfectly_plastic, with_hardening
-from study_lib.mechanics.records import records
+from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
+from study_lib.mechanics.numerics.compiled import kernel
+from study_lib.mechanics.numerics.records import records
 
 
 @kernel

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from study_lib.mechanics import sections
+from study_lib.mechanics.sections import properties as sections
 
 
 def by_points(inside, depth, width, count=2000):

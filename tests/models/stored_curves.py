@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from study_lib.data.columns import Labels
+from study_lib.data.quantities import with_default
+from study_lib.modelling.interface import Cases
 from study_lib.models import find_model
-from study_lib.models._columns import Labels
-from study_lib.models._screening import Verdicts, with_default
-from study_lib.models._solving import solve_batch
 
 
 def stored_curve(model_name, curve, **inputs):
@@ -18,7 +18,7 @@ def stored_curve(model_name, curve, **inputs):
         for name, value in inputs.items()
     }
     columns = {name: with_default(q, given.get(name), size) for name, q in model.input_quantities.items()}
-    solved = solve_batch(model, columns, Verdicts(size), [curve])
+    solved = model.solver().solve(Cases(size, columns), [curve])
     assert set(solved.columns["status"].tolist()) == {"ok"}
     points = solved.curves[curve]
     plain = {name: c.tolist() if isinstance(c, Labels) else c for name, c in points.columns.items()}

@@ -10,9 +10,9 @@ from scipy.optimize import brentq
 from scipy.special import jv
 
 import study_lib
-from study_lib.models._columns import constant
-from study_lib.models._screening import Verdicts, with_default
-from study_lib.models._solving import solve_batch
+from study_lib.data.columns import constant
+from study_lib.data.quantities import with_default
+from study_lib.modelling.interface import Cases
 from study_lib.models.creep_buckling import model
 
 METHODS = list(model.methods)
@@ -39,7 +39,7 @@ def grid(**axes):
 def with_curves(**inputs):
     given = {name: constant(value, 1) for name, value in (STRUT | inputs).items()}
     columns = {name: with_default(q, given.get(name), 1) for name, q in model.input_quantities.items()}
-    solved = solve_batch(model, columns, Verdicts(1), ["growth", "shape"])
+    solved = model.solver().solve(Cases(1, columns), ["growth", "shape"])
     return solved.columns, solved.curves["growth"].columns, solved.curves["shape"].columns
 
 

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 import study_lib
-from study_lib.pipeline import publishing
+from study_lib.pipeline.steps import publish as publishing
 from tests.lab import ROOT, STRUTLAB
 
 RUN = [STRUTLAB, "run", "study.yaml", "--no-report", "--cores", "2"]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import study_lib
-from study_lib.pipeline.verifying import verify
+from study_lib.pipeline.verify import verify
 from tests.lab import Lab
 
 FORMAT_1 = Path(__file__).with_name("format_1")

@@ -90,9 +90,9 @@ def test_editing_what_a_compiled_model_imports(lab):
 
 
 TOY_MODEL = """
-    from study_lib.models._batches import Inputs, Outputs
-    from study_lib.models._declaration import Model
-    from study_lib.models._quantities import Number
+    from study_lib.modelling.declaration import Inputs, Outputs
+    from study_lib.modelling.declaration import Model
+    from study_lib.data.quantities import Number
 
     model = Model("toy", "A model is one new file.")
 
@@ -110,7 +110,7 @@ TOY_MODEL = """
         return Found(y=multiply(given.x))
 """
 TOY_KERNEL = """
-    from study_lib.mechanics.compiled import kernel
+    from study_lib.mechanics.numerics.compiled import kernel
     from study_lib.mechanics.toy_law import factor
 
     @kernel
@@ -118,7 +118,7 @@ TOY_KERNEL = """
         return factor() * x
 """
 TOY_LAW = """
-    from study_lib.mechanics.compiled import compiled
+    from study_lib.mechanics.numerics.compiled import compiled
 
     @compiled
     def factor():

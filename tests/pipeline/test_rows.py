@@ -74,7 +74,7 @@ def test_rows_do_not_depend_on_the_shards(lab, monkeypatch):
     """
     whole, curve = lab.sweep(keys, "elastica"), pd.read_parquet(lab.results / "a.path.parquet")
     monkeypatch.setenv("_STRUTLAB_SHARD_SECONDS", "0.003")
-    monkeypatch.setattr("study_lib.pipeline.gathering._CASES_A_CHUNK", 100)
-    monkeypatch.setattr("study_lib.pipeline.gathering._CASES_A_CURVE_CHUNK", 70)
+    monkeypatch.setattr("study_lib.pipeline.steps.gather._CASES_A_CHUNK", 100)
+    monkeypatch.setattr("study_lib.pipeline.steps.gather._CASES_A_CURVE_CHUNK", 70)
     pd.testing.assert_frame_equal(lab.sweep(keys, "elastica", force=True, cores=3), whole, check_exact=True)
     pd.testing.assert_frame_equal(pd.read_parquet(lab.results / "a.path.parquet"), curve, check_exact=True)

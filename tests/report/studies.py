@@ -10,12 +10,12 @@ import pyarrow.parquet as pq
 import yaml
 from pydantic import TypeAdapter
 
+from study_lib.data.arrow import ids_to_arrow, kind_of_type
+from study_lib.data.fields import Field, Outline
 from study_lib.report.build import build_report
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.report.page import build_page
-from study_lib.study.arrow import ids_to_arrow, kind_of_type
-from study_lib.study.fields import Field, Outline
-from study_lib.study.reports.specs import ReportSpec
+from study_lib.study.report_specs.specs import ReportSpec
 
 _SPEC = TypeAdapter(ReportSpec)
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from study_lib import StudyError
+from study_lib.data.fields import SampleDesign
 from study_lib.report.kinds.sensitivity import sobol_indices
-from study_lib.study.fields import SampleDesign
 
 SENSITIVITY = "kind: sensitivity, value: z"
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from study_lib.models._columns import scalars
+from study_lib.data.columns import scalars
 
 
 def cases(lab, keys, *names, model="design_code", settings=()):

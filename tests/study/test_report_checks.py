@@ -5,7 +5,7 @@ import pytest
 import yaml
 from pydantic import TypeAdapter
 
-from study_lib.study.reports.specs import ReportSpec
+from study_lib.study.report_specs.specs import ReportSpec
 
 SWEEPS = """\
 sweeps:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from study_lib.study.sampling import Distribution, design
+from study_lib.study.sweep.sampling import Distribution, design
 
 EVEN = (np.arange(20_000) + 0.5) / 20_000
 

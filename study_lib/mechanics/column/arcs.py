@@ -5,7 +5,7 @@ from typing import NamedTuple
 from study_lib.mechanics.column.data import Bar, State
 from study_lib.mechanics.column.recording import PATH_SPACING, record
 from study_lib.mechanics.column.states import combine, controlled
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 
 class Arc(NamedTuple):

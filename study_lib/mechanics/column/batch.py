@@ -29,8 +29,8 @@ from study_lib.mechanics.column.regimes import regime
 from study_lib.mechanics.column.scaling import describe_bar
 from study_lib.mechanics.column.states import greatest_deflection, greatest_moment, unload
 from study_lib.mechanics.column.stations import has_redundant, place_stations
-from study_lib.mechanics.compiled import kernel, lean
-from study_lib.mechanics.records import records
+from study_lib.mechanics.numerics.compiled import kernel, lean
+from study_lib.mechanics.numerics.records import records
 
 
 class Solution(NamedTuple):

@@ -14,7 +14,7 @@ from study_lib.mechanics.column.recording import PATH_SPACING, record
 from study_lib.mechanics.column.states import controlled, limit_usage
 from study_lib.mechanics.column.stations import lever, redundant_lever
 from study_lib.mechanics.column.steps import accept, try_step
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 _MOST_STEPS = 200
 _LAST_LOAD = 0.8

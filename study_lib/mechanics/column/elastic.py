@@ -3,8 +3,8 @@
 import math
 
 from study_lib.mechanics.column.data import FIXED_PINNED, SYMMETRIC, Bar
-from study_lib.mechanics.compiled import lean
-from study_lib.mechanics.roots import find_root
+from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.numerics.roots import find_root
 
 # The first mode of a bar with one clamp: the least root of tan(u) = u, and the top of its shape.
 _CLAMPED_WAVE = 4.493409457909064

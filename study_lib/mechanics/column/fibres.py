@@ -11,8 +11,8 @@ from study_lib.mechanics.column.data import (
     Plate,
     Section,
 )
-from study_lib.mechanics.compiled import lean
-from study_lib.mechanics.sections import band_of_rounded_rectangle
+from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.sections.properties import band_of_rounded_rectangle
 
 _band = lean(band_of_rounded_rectangle)
 

@@ -3,7 +3,7 @@
 from study_lib.mechanics.column.data import ANTISYMMETRIC, FIXED_PINNED, SYMMETRIC, UNSYMMETRIC, Bar
 from study_lib.mechanics.column.response import respond
 from study_lib.mechanics.column.stations import has_redundant
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 
 @lean

@@ -15,7 +15,7 @@ from study_lib.mechanics.column.data import (
 from study_lib.mechanics.column.regimes import greatest_tension
 from study_lib.mechanics.column.states import end_moment, greatest_moment, strain_at
 from study_lib.mechanics.column.stations import has_redundant
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 
 class Mesh(NamedTuple):

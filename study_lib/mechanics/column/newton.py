@@ -5,7 +5,7 @@ import math
 from study_lib.mechanics.column.data import Bar
 from study_lib.mechanics.column.linear_system import linearise
 from study_lib.mechanics.column.states import combine, controlled, greatest_strain
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 _MOST_ITERATIONS = 20
 _MOST_CUTS = 5

@@ -12,7 +12,7 @@ from study_lib.mechanics.column.data import BIFURCATION, DEFLECTION_LIMIT, LOST,
 from study_lib.mechanics.column.meshes import Mesh
 from study_lib.mechanics.column.states import combine, controlled, copy, greatest_strain, limit_usage
 from study_lib.mechanics.column.steps import accept, choose_control, step_to_squash, take_first_step, try_step
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 _MOST_STEPS = 5000
 # A long step can fail, or land on an unstable branch, well short of the peak. One this short is believed.

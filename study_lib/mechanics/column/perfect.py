@@ -10,8 +10,8 @@ from study_lib.mechanics.column.data import (
 )
 from study_lib.mechanics.column.elastic import critical_load
 from study_lib.mechanics.column.recording import POINTS_BEFORE_YIELD, record_point
-from study_lib.mechanics.compiled import lean
-from study_lib.mechanics.materials import perfectly_plastic, with_hardening
+from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
+from study_lib.mechanics.numerics.compiled import lean
 
 
 @lean

@@ -7,7 +7,7 @@ The curve is kept as cubics, in cells that widen with the strain.
 import numpy as np
 
 from study_lib.mechanics.column.data import MOST_CURVE_CELLS, Material
-from study_lib.mechanics.compiled import lean, vectorised
+from study_lib.mechanics.numerics.compiled import lean, vectorised
 
 # A float's exponent and first five binary digits number the cells: 32 for each doubling of 1 + strain.
 _CELLS_PER_DOUBLING = 32

@@ -2,7 +2,7 @@
 
 from study_lib.mechanics.column.data import MOST_PATH_POINTS, Bar, State
 from study_lib.mechanics.column.states import greatest_deflection, greatest_strain
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 POINTS_BEFORE_YIELD = 20
 # Later points lie no further apart than about this share of the strain.

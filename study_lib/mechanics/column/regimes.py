@@ -15,7 +15,7 @@ from study_lib.mechanics.column.data import (
     Bar,
 )
 from study_lib.mechanics.column.states import end_moment, greatest_strain
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 
 @lean

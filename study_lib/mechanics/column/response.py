@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from study_lib.mechanics.column.data import BILINEAR, ELASTIC, RAMBERG_OSGOOD, Bar, Material, Section, Station
 from study_lib.mechanics.column.ramberg_osgood import isotropic_hardening
-from study_lib.mechanics.compiled import lean, vectorised
-from study_lib.mechanics.materials import perfectly_plastic, with_hardening
+from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
+from study_lib.mechanics.numerics.compiled import lean, vectorised
 
 # A section that has yielded throughout keeps this much stiffness, but gains no strength from it.
 _LEAST_SLOPE = 1e-8

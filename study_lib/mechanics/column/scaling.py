@@ -16,7 +16,7 @@ from study_lib.mechanics.column.data import (
     Material,
 )
 from study_lib.mechanics.column.fibres import describe_section
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 _PROOF_STRAIN = 0.002
 

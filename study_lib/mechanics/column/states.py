@@ -1,7 +1,7 @@
 """Arithmetic on states of the bar, and the greatest values along it."""
 
 from study_lib.mechanics.column.data import FIXED_FIXED, FIXED_FREE, Bar, State
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 
 @lean

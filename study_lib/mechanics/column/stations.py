@@ -4,7 +4,7 @@ import math
 
 from study_lib.mechanics.column.data import FIXED_PINNED, UNSYMMETRIC, Bar
 from study_lib.mechanics.column.elastic import initial_deflection
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 
 @lean

@@ -7,7 +7,7 @@ from study_lib.mechanics.column.newton import equilibrate
 from study_lib.mechanics.column.recording import POINTS_BEFORE_YIELD, record, record_point
 from study_lib.mechanics.column.response import remember
 from study_lib.mechanics.column.states import combine, controlled, copy, limit_usage, unload
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 
 # Larger steps, as a share of the yield strain, get no looser tolerance: a whole plate may yield within it.
 _LONG_STEP = 0.25

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.compiled import compiled, kernel
 from study_lib.mechanics.creep._blocks import Floats
 from study_lib.mechanics.creep.bars import Bars
 from study_lib.mechanics.creep.sections import Laws
+from study_lib.mechanics.numerics.compiled import compiled, kernel
 
 _TIME_TOLERANCE = 1e-9  # relative
 _SHAPE_TOLERANCE = 3e-7  # absolute, in curvatures of the order of 1

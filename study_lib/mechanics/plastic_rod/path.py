@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.bilinear_section import Array, layered_section
-from study_lib.mechanics.compiled import compiled, kernel, lean
+from study_lib.mechanics.numerics.compiled import compiled, kernel, lean
+from study_lib.mechanics.numerics.roots import find_maximum, find_root
 from study_lib.mechanics.plastic_rod.records import (
     MOST_POINTS,
     Paths,
@@ -28,7 +28,7 @@ from study_lib.mechanics.plastic_rod.shooting import (
     commit_trial,
     unloaded_rod,
 )
-from study_lib.mechanics.roots import find_maximum, find_root
+from study_lib.mechanics.sections.bilinear import Array, layered_section
 
 CASE = np.dtype(
     [

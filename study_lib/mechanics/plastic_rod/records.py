@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.bilinear_section import EDGES, Array, read_edges
-from study_lib.mechanics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean
 from study_lib.mechanics.plastic_rod.shooting import Point, Rod, state_at
+from study_lib.mechanics.sections.bilinear import EDGES, Array, read_edges
 
 _RESULT_FIELDS = (
     "reached",

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.bilinear_section import UNLOADED, Array, Section, State, commit, respond
-from study_lib.mechanics.compiled import compiled, lean
+from study_lib.mechanics.numerics.compiled import compiled, lean
+from study_lib.mechanics.sections.bilinear import UNLOADED, Array, Section, State, commit, respond
 
 _STATE_SIZE = len(UNLOADED)
 _MISS = 1e-7

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.bilinear_section import Array
-from study_lib.mechanics.compiled import compiled, kernel
-from study_lib.mechanics.roots import find_root
+from study_lib.mechanics.numerics.compiled import compiled, kernel
+from study_lib.mechanics.numerics.roots import find_root
+from study_lib.mechanics.sections.bilinear import Array
 
 _RIGHT_ANGLE = math.pi / 2
 _POINT = np.dtype([("deflection", "f8"), ("load", "f8"), ("inner_end", "f8"), ("reverse_end", "f8")])

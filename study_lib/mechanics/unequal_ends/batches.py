@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.mechanics.compiled import compiled, kernel
-from study_lib.mechanics.roots import find_root
+from study_lib.mechanics.numerics.compiled import compiled, kernel
+from study_lib.mechanics.numerics.roots import find_root
 from study_lib.mechanics.unequal_ends.length import Bar, LoadedBar, bar_with, length_with, longest, under_load
 from study_lib.mechanics.unequal_ends.loads import (
     capacity,

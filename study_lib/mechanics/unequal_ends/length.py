@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.compiled import compiled
-from study_lib.mechanics.roots import find_maximum
+from study_lib.mechanics.numerics.compiled import compiled
+from study_lib.mechanics.numerics.roots import find_maximum
 from study_lib.mechanics.unequal_ends.section import (
     Section,
     curvature_at_moment,

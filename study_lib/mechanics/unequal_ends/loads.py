@@ -2,8 +2,8 @@
 
 import math
 
-from study_lib.mechanics.compiled import compiled
-from study_lib.mechanics.roots import find_root
+from study_lib.mechanics.numerics.compiled import compiled
+from study_lib.mechanics.numerics.roots import find_root
 from study_lib.mechanics.unequal_ends.length import Bar, bar_with, length_with, longest, under_load
 
 _ANGLE_TOLERANCE = 1e-11

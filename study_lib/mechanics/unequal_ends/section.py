@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from study_lib.mechanics.compiled import compiled
-from study_lib.mechanics.roots import find_root
+from study_lib.mechanics.numerics.compiled import compiled
+from study_lib.mechanics.numerics.roots import find_root
 
 
 class Section(NamedTuple):

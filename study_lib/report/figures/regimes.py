@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from study_lib.models._columns import Labels
+from study_lib.data.columns import Labels
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.style import FILLS, fills

@@ -16,11 +16,11 @@ from matplotlib.ticker import (
 )
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Floats
+from study_lib.data.columns import Floats
 from study_lib.report import numbers
 from study_lib.report.display import Display
 from study_lib.report.figures.sheet import LETTERS_PER_INCH, wrapped
-from study_lib.study.reports.keys import Axis
+from study_lib.study.report_specs.keys import Axis
 
 Limits = tuple[float, float]
 _MOST_WORDS = 40

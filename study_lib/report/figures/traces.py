@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.figures.scales import Limits, Scale, shared
 from study_lib.report.figures.series import Look, Series
 from study_lib.report.figures.sheet import Sheet

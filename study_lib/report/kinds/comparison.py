@@ -14,8 +14,8 @@ from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn, key_columns
 from study_lib.report.words import sentence
-from study_lib.study.reports.baselines import name_of, value_meant
-from study_lib.study.reports.specs import Comparison, Measure
+from study_lib.study.report_specs.baselines import name_of, value_meant
+from study_lib.study.report_specs.specs import Comparison, Measure
 
 _MOST_COLUMNS = 1_000
 _REMEDY = "add {} to `rows` or `across`, choose one value with `where`, or reduce the cases with `statistic`"

@@ -5,7 +5,8 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Integers, concatenate
+from study_lib.data.arrow import ids_from_arrow
+from study_lib.data.columns import Integers, concatenate
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
@@ -18,9 +19,8 @@ from study_lib.report.product import Product
 from study_lib.report.rows import Rows, for_pandas, read_column
 from study_lib.report.tables.table import Table, TableColumn
 from study_lib.report.tooltips import Tooltips
-from study_lib.study.arrow import ids_from_arrow
-from study_lib.study.reports.specs import Curves
-from study_lib.study.reports.stacking import Stack
+from study_lib.study.report_specs.specs import Curves
+from study_lib.study.report_specs.stacking import Stack
 
 _MOST_CURVES = 20_000
 _MOST_NAMED_UNASKED = 12

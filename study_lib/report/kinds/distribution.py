@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from study_lib.models._columns import Floats
+from study_lib.data.columns import Floats
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display, statistic_in_words
 from study_lib.report.figures.scales import Limits, Scale, shared
@@ -21,7 +21,7 @@ from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn, key_columns
 from study_lib.report.words import listed, sentence
-from study_lib.study.reports.specs import Distribution
+from study_lib.study.report_specs.specs import Distribution
 
 _STATISTICS = ("count", "mean", "sd", "p5", "p50", "p95")
 _MEDIAN, _FRACTILE = DASHES[1:3]

@@ -18,8 +18,8 @@ from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn, key_columns
 from study_lib.report.tooltips import Tooltips
 from study_lib.report.words import common_label, listed, sentence
-from study_lib.study.reports.keys import Axis
-from study_lib.study.reports.specs import Lines, Measure
+from study_lib.study.report_specs.keys import Axis
+from study_lib.study.report_specs.specs import Lines, Measure
 
 _REMEDY = "add {} to `by` or `facet`, choose one value with `where`, or reduce the cases with `statistic`"
 _REMEDY_FOR_X = "add {} to `by` or `facet`, choose one value with `where`, or remove `along`"

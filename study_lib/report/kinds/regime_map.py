@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Floats, Integers, Mask
+from study_lib.data.columns import Floats, Integers, Mask
 from study_lib.report import numbers
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
@@ -24,8 +24,8 @@ from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn
 from study_lib.report.tooltips import Tooltips
-from study_lib.study.reports.keys import Axis
-from study_lib.study.reports.specs import RegimeMap
+from study_lib.study.report_specs.keys import Axis
+from study_lib.study.report_specs.specs import RegimeMap
 
 _MOST_VERTICES = 16_000
 _MOST_BANDS = 12

@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Floats
+from study_lib.data.columns import Floats
+from study_lib.data.fields import SampleDesign
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
@@ -19,8 +20,7 @@ from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn
 from study_lib.report.words import listed
-from study_lib.study.fields import SampleDesign
-from study_lib.study.reports.specs import Sensitivity
+from study_lib.study.report_specs.specs import Sensitivity
 
 _STANDARD_ERRORS = 1.96
 _ORDERS = {"first_order": "First order", "total": "Total"}

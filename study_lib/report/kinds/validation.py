@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from study_lib._errors import StudyError
+from study_lib.data.units import conversion_factor
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Limits, Scale
@@ -21,8 +22,7 @@ from study_lib.report.product import Product
 from study_lib.report.rows import Rows
 from study_lib.report.tables.table import Table, TableColumn, key_columns
 from study_lib.report.tooltips import Tooltips
-from study_lib.study.reports.specs import Validation
-from study_lib.study.units import conversion_factor
+from study_lib.study.report_specs.specs import Validation
 
 _BAND = 0.1
 _MOST_AS_VECTORS = 5_000

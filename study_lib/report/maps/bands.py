@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.maps.mesh import NO_CASE
 
 

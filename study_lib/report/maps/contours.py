@@ -10,7 +10,7 @@ from matplotlib.tri import Triangulation
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 
-from study_lib.models._columns import Floats
+from study_lib.data.columns import Floats
 from study_lib.report.figures.style import INK
 from study_lib.report.maps.mesh import Mesh
 

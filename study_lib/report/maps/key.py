@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Integers
+from study_lib.data.columns import Integers
 from study_lib.report.figures.regimes import meaning_of, study_colours
 from study_lib.report.figures.style import FILLS, fills
 from study_lib.report.rows import Rows

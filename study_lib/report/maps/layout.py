@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.maps import mesh as meshes
 from study_lib.report.maps.bands import band_outlines
 from study_lib.report.maps.regions import boundary_size, outlines

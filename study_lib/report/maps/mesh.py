@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import Delaunay, KDTree
 
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 
 NO_CASE = -1
 _FAR = 3.0

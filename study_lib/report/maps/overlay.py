@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from study_lib.models._columns import Integers
+from study_lib.data.columns import Integers
 from study_lib.report.figures.scales import Scale, round_values
 from study_lib.report.maps.contours import STYLE, contour_lines, draw_contours
 from study_lib.report.maps.layout import Regions
 from study_lib.report.numbers import as_typed, typeset
 from study_lib.report.rows import Rows
-from study_lib.study.reports.keys import Axis
+from study_lib.study.report_specs.keys import Axis
 
 _USUAL_LEVELS = 9
 _MOST_PIECES = 400

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from study_lib.models._columns import Floats, Integers
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.maps.mesh import NO_CASE, Mesh
 
 _CLEARANCE = 0.03

@@ -2,13 +2,50 @@
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Annotated
 
-from study_lib.models._columns import column_of
-from study_lib.study.axes import Axis, Listed, Series
+from pydantic import (
+    Field,
+    Tag,
+)
+
+from study_lib.data.columns import column_of
 from study_lib.study.config.document import Place
-from study_lib.study.config.keys import ColumnKeys, TableKeys
 from study_lib.study.config.names import Names, typed_value
+from study_lib.study.strict_keys import (
+    Filled,
+    Keys,
+    Scalar,
+    either,
+)
+from study_lib.study.sweep.axes import Axis, Listed, Series
 from study_lib.study.tables import ColumnSource, TableError, read_cases
+
+
+class ColumnKeys(Keys):
+    column: Scalar = Field(description="The header.")
+    unit: str | None = Field(None, description="The unit of the column's bare numbers.")
+
+
+ColumnMap = dict[
+    str,
+    Annotated[
+        Annotated[Scalar, Tag("<scalar>")] | Annotated[ColumnKeys, Tag("<mapping>")],
+        either("a header, or {column: HEADER, unit: UNIT}"),
+    ],
+]
+
+
+class TableKeys(Keys):
+    """Cases from a CSV, TSV, xlsx or Parquet file."""
+
+    file: Scalar = Field(description="The path, from the config's folder.")
+    sheet: Scalar | None = Field(None, description="The sheet of a workbook.")
+    columns: ColumnMap = Field({}, description="The header that feeds each input, where it is not its name.")
+    keep: Annotated[
+        Annotated[Filled[Scalar], Tag("<list>")] | Annotated[ColumnMap, Tag("<mapping>")],
+        either("a list of headers, or a mapping from names to headers"),
+    ] = Field({}, description="Further columns to carry into the results.")
 
 
 def read_case_list(cases: list[dict[str, str | None]], names: Names, place: Place) -> Axis:

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from study_lib._errors import StudyError, quoted, suggest
+from study_lib.data.expressions import ExpressionError
+from study_lib.data.units import QuantityError
 from study_lib.study.config.yaml_tree import Block, Items, YamlFault, parse_yaml
-from study_lib.study.expressions import ExpressionError
-from study_lib.study.units import QuantityError
 
 LARGEST_CONFIG = 10_000_000
 _MOST_FAULTS_SHOWN = 100

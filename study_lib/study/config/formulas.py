@@ -3,18 +3,37 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from typing import Annotated
+
+import pydantic
+from pydantic import Tag
 
 from study_lib._errors import StudyError, quoted
-from study_lib.models._columns import Kind
+from study_lib.data.columns import Kind
+from study_lib.data.expressions import Expression
+from study_lib.data.fields import Field
+from study_lib.data.units import ANY_UNIT, base_unit, conversion_factor
 from study_lib.study.config.document import Place
-from study_lib.study.config.keys import FormulaKeys
 from study_lib.study.config.names import Names
-from study_lib.study.expressions import Expression
-from study_lib.study.fields import Field
-from study_lib.study.sweep import Formula
-from study_lib.study.units import ANY_UNIT, base_unit, conversion_factor
+from study_lib.study.strict_keys import (
+    Keys,
+    Scalar,
+    either,
+)
+from study_lib.study.sweep.derived import Formula
 
 _IN_WORDS = {"number": "a number", "integer": "a number", "text": "text", "boolean": "true or false"}
+
+
+class FormulaKeys(Keys):
+    value: Scalar = pydantic.Field(description="An expression.")
+    unit: str = pydantic.Field(default="", description="The unit that it yields.")
+
+
+FormulaEntry = Annotated[
+    Annotated[Scalar | None, Tag("<scalar>")] | Annotated[FormulaKeys, Tag("<mapping>")],
+    either("an expression, or {value: EXPRESSION, unit: UNIT}"),
+]
 
 
 class Scope:

@@ -4,19 +4,57 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import (
+    Field,
+    Tag,
+)
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.models._columns import column_of
-from study_lib.study.axes import Axis, Listed, Series, Spaced, Subdivided, as_decimal
+from study_lib.data.columns import column_of
 from study_lib.study.config.document import Place
-from study_lib.study.config.keys import RangeKeys, RefineKeys
 from study_lib.study.config.names import Names, allowed_value, check_range, typed_value
-from study_lib.study.sweep import MOST_CASES, Refinement
+from study_lib.study.strict_keys import (
+    ANY_CASE,
+    Filled,
+    Keys,
+    Scalar,
+    Whole,
+    either,
+)
+from study_lib.study.sweep.axes import Axis, Listed, Series, Spaced, Subdivided, as_decimal
+from study_lib.study.sweep.definition import MOST_CASES, Refinement
+
+_LANDS_WITHIN = Fraction(1, 10**9)
+
+
+class RangeKeys(Keys):
+    """Evenly spaced values, both ends included. Give `count` or `step`."""
+
+    start: Scalar = Field(alias="from")
+    to: Scalar
+    count: Annotated[Whole, Field(ge=1)] | None = None
+    step: Scalar | None = None
+    scale: Annotated[Literal["linear", "log"], ANY_CASE] = "linear"
+
+
+SeriesKeys = Annotated[
+    Annotated[Filled[Scalar | None], Tag("<list>")] | Annotated[RangeKeys, Tag("<mapping>")],
+    either("a list such as [1, 2] or a range such as {from: 1, to: 2, count: 5}"),
+]
+
+
+class RefineKeys(Keys):
+    """Halves the grid cells whose corners differ."""
+
+    by: str = "regime"
+    axes: Annotated[list[str], Field(min_length=2, max_length=2)]
+    levels: Whole = Field(ge=0, le=16)
+
 
 Given = list[str | None] | RangeKeys
-_LANDS_WITHIN = Fraction(1, 10**9)
 
 
 def read_grid(grid: Mapping[str, Given], names: Names, place: Place) -> list[Axis]:

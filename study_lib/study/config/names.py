@@ -8,21 +8,31 @@ from typing import Any, Literal
 import numpy as np
 
 from study_lib._errors import quoted, suggest
-from study_lib.models._columns import Floats, Kind, Scalar
-from study_lib.models._declaration import Model
-from study_lib.models._quantities import Bounded, Choice, Flag, Number, Quantity, Text
-from study_lib.models._screening import limits, spelling, unknown_choice
+from study_lib.data.columns import Floats, Kind, Scalar
+from study_lib.data.expressions import CONSTANTS
+from study_lib.data.fields import Field
+from study_lib.data.quantities import (
+    RESERVED,
+    Bounded,
+    Choice,
+    Flag,
+    Number,
+    Quantity,
+    Text,
+    limits,
+    spelling,
+    unknown_choice,
+)
+from study_lib.data.units import ANY_UNIT, QuantityError
+from study_lib.data.values import infer_kind, read_value
+from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
-from study_lib.study.expressions import CONSTANTS
-from study_lib.study.fields import RESERVED, Field
-from study_lib.study.units import ANY_UNIT, QuantityError
-from study_lib.study.values import infer_kind, read_value
 
 _FREE: dict[Kind, type[Quantity[Any]]] = {"number": Number, "text": Text, "boolean": Flag}
 
 
 class Names:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: AnyModel) -> None:
         self.inputs = model.input_quantities
         self.fields = {name: Field.of(quantity) for name, quantity in self.inputs.items()}
         self.places: dict[str, Place] = {}

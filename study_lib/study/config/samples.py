@@ -1,18 +1,49 @@
 """Reading `sample`."""
 
 import math
+from typing import Annotated, Literal
+
+from pydantic import (
+    Field,
+)
 
 from study_lib._errors import StudyError
-from study_lib.study.axes import Axis, Series
+from study_lib.data.values import read_value
 from study_lib.study.config.document import Place
-from study_lib.study.config.keys import DistributionKeys, SampleKeys
 from study_lib.study.config.names import Names
-from study_lib.study.sampling import Distribution, Sampled, design
-from study_lib.study.sweep import MOST_CASES
-from study_lib.study.values import read_value
+from study_lib.study.strict_keys import (
+    ANY_CASE,
+    Keys,
+    Pair,
+    Scalar,
+    Whole,
+)
+from study_lib.study.sweep.axes import Axis, Series
+from study_lib.study.sweep.definition import MOST_CASES
+from study_lib.study.sweep.sampling import Distribution, Sampled, design
 
 _SHAPES = ("uniform", "loguniform", "normal", "lognormal")
 _MOST_INPUTS = 10_000
+
+
+class DistributionKeys(Keys):
+    """Give exactly one distribution."""
+
+    uniform: Pair | None = Field(None, description="[low, high]")
+    loguniform: Pair | None = Field(None, description="[low, high]")
+    normal: Pair | None = Field(None, description="[mean, sd]")
+    lognormal: Pair | None = Field(None, description="[mean, sd] of the variable itself")
+    min: Scalar | None = Field(None, description="Truncates a normal or lognormal distribution.")
+    max: Scalar | None = Field(None, description="Truncates a normal or lognormal distribution.")
+
+
+class SampleKeys(Keys):
+    """Every point of the other axes gets this same sample."""
+
+    method: Annotated[Literal["lhs", "sobol", "random", "saltelli"], ANY_CASE]
+    count: Whole = Field(ge=1, description="Points; saltelli solves count * (inputs + 2) cases.")
+    seed: Whole = Field(0, ge=0)
+    inputs: dict[str, DistributionKeys] = Field(min_length=1)
 
 
 def read_sample(keys: SampleKeys, names: Names, place: Place) -> Axis:

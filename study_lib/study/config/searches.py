@@ -3,20 +3,35 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from pydantic import (
+    Field,
+)
+
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.models._declaration import Model
-from study_lib.models._solving import result_quantities
+from study_lib.data.expressions import Expression, ExpressionError
+from study_lib.data.units import ANY_UNIT, QuantityError, parse_quantity
+from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
 from study_lib.study.config.formulas import Scope
-from study_lib.study.config.keys import SolveKeys
-from study_lib.study.expressions import Expression, ExpressionError
-from study_lib.study.own.model import OwnModel
-from study_lib.study.sweep import Formula, Search
-from study_lib.study.units import ANY_UNIT, QuantityError, parse_quantity
+from study_lib.study.strict_keys import (
+    Keys,
+    Pair,
+    Scalar,
+)
+from study_lib.study.sweep.definition import Search
+from study_lib.study.sweep.derived import Formula
+
+
+class SolveKeys(Keys):
+    """Finds, for each case, the input at which an output meets a target."""
+
+    sought: str = Field(alias="for")
+    target: dict[str, Scalar] = Field(min_length=1, max_length=1)
+    between: Pair
 
 
 def read_search(
-    keys: SolveKeys, model: Model, derived: Sequence[Formula], scope: Scope, place: Place
+    keys: SolveKeys, model: AnyModel, derived: Sequence[Formula], scope: Scope, place: Place
 ) -> Search | None:
     """The sought name has been declared already, so that `derived` could see it."""
     sought = scope.names.fields.get(keys.sought)
@@ -44,14 +59,14 @@ def read_search(
     return Search(keys.sought, output, parts[0], parts[1], parts[2], dependents)
 
 
-def _output(model: Model, name: str) -> tuple[str, str]:
+def _output(model: AnyModel, name: str) -> tuple[str, str]:
     """The model's own name for an output, and its unit."""
-    if isinstance(model, OwnModel):
+    if model.open_ended:
         if name in model.input_quantities:
             raise StudyError(f"{name} is an input; the target is one of the function's outputs")
         return name, ANY_UNIT
     numbers = {
-        key: quantity for key, quantity in result_quantities(model).items() if quantity.kind == "number"
+        key: quantity for key, quantity in model.result_quantities.items() if quantity.kind == "number"
     }
     output = name if name in numbers else name.removeprefix("model_")
     if output not in numbers:

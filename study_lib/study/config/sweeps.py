@@ -4,29 +4,75 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import TypeAdapter
+import pydantic
+from pydantic import Tag, TypeAdapter
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.models._columns import Labels, scalars
-from study_lib.models._declaration import Model
-from study_lib.study.axes import Axis, Listed, Series
-from study_lib.study.config.case_lists import read_case_list, read_case_table
+from study_lib.data.columns import Labels, scalars
+from study_lib.data.fields import CASE_ID, Field, Outline, SampleDesign
+from study_lib.data.units import parse_quantity
+from study_lib.modelling.interface import AnyModel
+from study_lib.study.config.case_lists import TableKeys, read_case_list, read_case_table
 from study_lib.study.config.document import Place
-from study_lib.study.config.formulas import Scope
-from study_lib.study.config.grids import read_grid, read_refinement, read_zip
-from study_lib.study.config.keys import SweepKeys, TableKeys
+from study_lib.study.config.formulas import FormulaEntry, Scope
+from study_lib.study.config.grids import RefineKeys, SeriesKeys, read_grid, read_refinement, read_zip
 from study_lib.study.config.names import Names, allowed_value
-from study_lib.study.config.samples import read_sample
-from study_lib.study.config.searches import read_search
+from study_lib.study.config.samples import SampleKeys, read_sample
+from study_lib.study.config.searches import SolveKeys, read_search
 from study_lib.study.config.validation import validated
-from study_lib.study.fields import CASE_ID, Field, Outline, SampleDesign, result_fields
+from study_lib.study.external.model import any_model
 from study_lib.study.files import named_file
-from study_lib.study.own.model import OwnModel, any_model
-from study_lib.study.sweep import MOST_CASES, Formula, Refinement, Sweep
-from study_lib.study.units import parse_quantity
+from study_lib.study.strict_keys import (
+    ONE_IS_A_LIST,
+    Filled,
+    Keys,
+    Scalar,
+    either,
+)
+from study_lib.study.sweep.axes import Axis, Listed, Series
+from study_lib.study.sweep.definition import MOST_CASES, Refinement, Sweep
+from study_lib.study.sweep.derived import Formula
+from study_lib.study.sweep.rows import result_fields
+
+
+class SweepKeys(Keys):
+    model: str = pydantic.Field(description="A built-in model, or FILE.py:FUNCTION.")
+    fixed: dict[str, Scalar | None] = pydantic.Field({}, description="Values that every case has.")
+    grid: dict[str, SeriesKeys] = pydantic.Field(
+        {}, description="Every combination of these; the last runs fastest."
+    )
+    zip: dict[str, SeriesKeys] = pydantic.Field(
+        {}, description="Lists or ranges of one length that advance together."
+    )
+    cases: (
+        Annotated[
+            Annotated[Filled[dict[str, Scalar | None]], Tag("<list>")]
+            | Annotated[TableKeys, Tag("<mapping>")],
+            either("a list of mappings, or a table such as {file: cases.csv}"),
+        ]
+        | None
+    ) = pydantic.Field(None, description="Cases one by one, or from a table.")
+    sample: SampleKeys | None = None
+    derived: dict[str, FormulaEntry] = pydantic.Field({}, description="Expressions evaluated before solving.")
+    computed: dict[str, FormulaEntry] = pydantic.Field(
+        {}, description="Expressions that also see the outputs."
+    )
+    exclude: Annotated[Filled[Scalar], ONE_IS_A_LIST] = pydantic.Field(
+        [], description="Conditions that drop a case."
+    )
+    curves: Annotated[Filled[str], ONE_IS_A_LIST] = pydantic.Field(
+        [], description="The model's curves to store."
+    )
+    refine: RefineKeys | None = None
+    solve: SolveKeys | None = None
+    timeout: Scalar | None = pydantic.Field(None, description="Seconds a case, for own models.")
+    resources: dict[str, Scalar] = pydantic.Field(
+        {}, description="Snakemake resources of this sweep's solver jobs."
+    )
+
 
 _SWEEP_KEYS = TypeAdapter(SweepKeys)
 
@@ -57,8 +103,7 @@ def read_sweep(tree: Any, used_by_reports: Collection[str] | None, place: Place)
     return None
 
 
-def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
-    own_model = model if isinstance(model, OwnModel) else None
+def _read(keys: SweepKeys, model: AnyModel, names: Names, place: Place) -> Sweep:
     axes = _axes(keys, names, place)
     varying = tuple(name for axis in axes for name, series in axis.series.items() if _varies(axis, series))
     size = math.prod(axis.size for axis in axes)
@@ -85,7 +130,7 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
     computed = _computed(keys, model, names, place / "computed")
     fields = result_fields(model, names.users_fields) | names.fields
     refinement = (
-        _refinement(keys, axes, fields, own_model is not None, names, place) if size <= MOST_CASES else None
+        _refinement(keys, axes, fields, model.open_ended, names, place) if size <= MOST_CASES else None
     )
     sample = keys.sample
     outline = Outline(
@@ -94,7 +139,7 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
         size=size,
         varying=varying,
         grid=tuple(name for name in varying if name in keys.grid),
-        open_ended=own_model is not None,
+        open_ended=model.open_ended,
         curves=_curves(keys.curves, model, place / "curves"),
         sample=SampleDesign(sample.method, sample.count, tuple(sample.inputs)) if sample else None,
         refined=tuple(keys.refine.axes) if keys.refine else (),
@@ -102,7 +147,7 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
     )
     return Sweep(
         name=str(place.path[-1]),
-        own_model=own_model,
+        model=model,
         outline=outline,
         users_fields=names.users_fields,
         axes=tuple(axes),
@@ -112,7 +157,7 @@ def _read(keys: SweepKeys, model: Model, names: Names, place: Place) -> Sweep:
         computed=computed,
         refinement=refinement,
         search=search,
-        timeout=_timeout(keys.timeout, own_model, place / "timeout"),
+        timeout=_timeout(keys.timeout, model, place / "timeout"),
         resources=_resources(keys.resources, place / "resources"),
         place=str(place),
     )
@@ -152,14 +197,14 @@ def _varies(axis: Axis, series: Series) -> bool:
     return not np.array_equal(values[1:], values[:-1], equal_nan=True)
 
 
-def _computed(keys: SweepKeys, model: Model, names: Names, place: Place) -> tuple[Formula, ...]:
+def _computed(keys: SweepKeys, model: AnyModel, names: Names, place: Place) -> tuple[Formula, ...]:
     for name in keys.computed.keys() & names.inputs.keys() - names.places.keys():
         (place / name).fault(f"{name} is an input; set it under derived, or give the result another name")
     names.used.update(keys.computed)
     users = [*names.users_fields, *(Field(name, "number") for name in keys.computed)]
     results = result_fields(model, users)
     del results[CASE_ID.name]
-    return Scope(names, results, isinstance(model, OwnModel)).formulas(keys.computed, place)
+    return Scope(names, results, model.open_ended).formulas(keys.computed, place)
 
 
 def _refinement(
@@ -183,7 +228,7 @@ def _refinement(
     return read_refinement(keys.refine, axes, names, place / "refine")
 
 
-def _curves(wanted: list[str], model: Model, place: Place) -> dict[str, dict[str, Field]]:
+def _curves(wanted: list[str], model: AnyModel, place: Place) -> dict[str, dict[str, Field]]:
     curves = {}
     for index, name in enumerate(wanted):
         if curve := model.curves.get(name.lower()):
@@ -193,14 +238,14 @@ def _curves(wanted: list[str], model: Model, place: Place) -> dict[str, dict[str
     return curves
 
 
-def _timeout(text: str | None, own_model: OwnModel | None, place: Place) -> float | None:
+def _timeout(text: str | None, model: AnyModel, place: Place) -> float | None:
     with place.catching("timeout"):
         if text is None:
             return None
         seconds = parse_quantity(text, "s")
         if seconds <= 0:
             raise StudyError("no case can end in no time; give seconds above 0")
-        if own_model is None:
+        if not model.slow:
             place.notice("timeout is not used: it applies to own models only")
         return seconds
     return None

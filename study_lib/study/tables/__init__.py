@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from study_lib.models._quantities import Quantity
+from study_lib.data.quantities import Quantity
 from study_lib.study.tables.records import CaseTable, ColumnSource, TableError
 
 __all__ = ["CaseTable", "ColumnSource", "TableError", "read_cases"]

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from study_lib.models._columns import Floats, Integers, Labels, Mask
-from study_lib.study.arrow import to_arrow, to_numpy
+from study_lib.data.arrow import to_arrow, to_numpy
+from study_lib.data.columns import Floats, Integers, Labels, Mask
 
 TOP_ROWS = 100
 """The header is looked for among so many filled rows."""

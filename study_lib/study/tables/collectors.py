@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from study_lib._errors import quoted
-from study_lib.models._columns import Column, Integers, Labels
-from study_lib.study.fields import Field
+from study_lib.data.columns import Column, Integers, Labels
+from study_lib.data.fields import Field
+from study_lib.data.units import ANY_UNIT, QuantityError, base_unit, conversion_factor, parse_free_quantity
 from study_lib.study.tables.cells import Cells, distinct, matching
 from study_lib.study.tables.column_units import is_unit
 from study_lib.study.tables.headers import Feed, heading
 from study_lib.study.tables.numbers import NumberColumn
-from study_lib.study.units import ANY_UNIT, QuantityError, base_unit, conversion_factor, parse_free_quantity
 
 _TRUTHS = dict.fromkeys(["true", "yes", "y", "1", "1.0"], 1) | dict.fromkeys(
     ["false", "no", "n", "0", "0.0"], 0

@@ -5,10 +5,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from study_lib._errors import quoted
+from study_lib.data.units import ANY_UNIT, QuantityError, base_unit, conversion_factor
 from study_lib.study.tables.cells import Row
 from study_lib.study.tables.headers import Feed, heading
 from study_lib.study.tables.records import Fault, row_fault
-from study_lib.study.units import ANY_UNIT, QuantityError, base_unit, conversion_factor
 
 _NO_UNIT = {"", "-", "--", "–", "—", "−", "/", "1", "none", "dimensionless", "unitless"}
 _MECHANICAL = {"", "N", "mm", "MPa", "h", "N mm", "N/mm", "mm^2", "mm^3", "mm^4", "1/h", "deg"}

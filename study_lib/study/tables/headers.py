@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from study_lib._errors import quoted, suggest
-from study_lib.models._quantities import Quantity
+from study_lib.data.quantities import Quantity
 from study_lib.study.tables.cells import Row, column_letters
 from study_lib.study.tables.records import ColumnSource, ConfigPath, Fault, row_fault
 

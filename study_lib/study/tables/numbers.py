@@ -14,8 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from study_lib._errors import quoted
-from study_lib.models._columns import Floats, Integers, Labels, Mask
-from study_lib.study.arrow import to_numpy
+from study_lib.data.arrow import to_numpy
+from study_lib.data.columns import Floats, Integers, Labels, Mask
+from study_lib.data.units import conversion_factor, round_significant
 from study_lib.study.tables.cells import (
     Cells,
     any_contains,
@@ -26,7 +27,6 @@ from study_lib.study.tables.cells import (
     select,
 )
 from study_lib.study.tables.spelling import DOUBTFUL, PLAIN, Spelt, read_spelling
-from study_lib.study.units import conversion_factor, round_significant
 
 
 @dataclass

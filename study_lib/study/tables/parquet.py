@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from study_lib._errors import quoted
-from study_lib.study.arrow import to_numpy
+from study_lib.data.arrow import to_numpy
 from study_lib.study.tables.cells import PADDING, Block, Cells, Row, blank_nulls, mask_of, trim
 from study_lib.study.tables.limits import check_rows
 from study_lib.study.tables.records import file_error

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from study_lib._errors import quoted
-from study_lib.models._columns import Column, Integers, Labels
+from study_lib.data.columns import Column, Integers, Labels
 from study_lib.study.tables.cells import Block, Row, Sheet, column_letters
 from study_lib.study.tables.collectors import Collector
 from study_lib.study.tables.column_units import column_unit

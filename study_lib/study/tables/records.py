@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from study_lib._errors import StudyError
-from study_lib.models._columns import Column, Labels
-from study_lib.study.fields import Field
+from study_lib.data.columns import Column, Labels
+from study_lib.data.fields import Field
 
 ConfigPath: TypeAlias = tuple[str | int, ...]
 Fault: TypeAlias = tuple[ConfigPath | None, str]

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from study_lib.study.units import QuantityError, parse_quantity
+from study_lib.data.units import QuantityError, parse_quantity
 
 PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 DOUBTFUL = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"

@@ -5,10 +5,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from study_lib.models._columns import scalars
-from study_lib.models._quantities import Choice, Flag, Integer, Number
+from study_lib.data.columns import scalars
+from study_lib.data.quantities import Choice, Flag, Integer, Number
+from study_lib.data.units import ANY_UNIT
 from study_lib.study.tables import ColumnSource, TableError, read_cases
-from study_lib.study.units import ANY_UNIT
 
 ROOT = Path(__file__).resolve().parents[3]
 DATASETS = ROOT.parent / "shared" / "datasets"

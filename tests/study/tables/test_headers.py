@@ -1,7 +1,7 @@
 import pytest
 
-from study_lib.models._quantities import Number
-from study_lib.study.fields import Field
+from study_lib.data.fields import Field
+from study_lib.data.quantities import Number
 from tests.study.tables.samples import faults, only_fault, read, save_text, values
 
 

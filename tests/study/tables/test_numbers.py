@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from study_lib.study.fields import Field
+from study_lib.data.fields import Field
+from study_lib.data.units import parse_quantity
 from study_lib.study.tables import delimited
-from study_lib.study.units import parse_quantity
 from tests.study.tables.samples import only_fault, read, save_text, values
 
 

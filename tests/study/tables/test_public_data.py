@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from study_lib.models._quantities import Number
+from study_lib.data.quantities import Number
 from tests.study.tables.samples import DATASETS, INPUTS, needs_datasets, only_fault, read, values
 
 pytestmark = needs_datasets

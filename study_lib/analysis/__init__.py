@@ -1,0 +1,1 @@
+"""Table in, table out: one file for each kind of analysis."""

@@ -1,0 +1,183 @@
+"""The command line. Each command imports what it needs, so that the light ones start at once."""
+
+import signal
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from study_lib._errors import RunError, StudyError, quoted
+from study_lib._starting import start_quickly
+
+_DONE, _OTHER_FAULT, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3
+
+_app = typer.Typer(
+    help="Parameter studies of compressed bars: from a YAML file to regime maps and comparison tables.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+_Out = Annotated[Path, Option(metavar="DIR", help="The folder that holds each study's results.")]
+
+
+@_app.command("run", options_metavar="[OPTIONS] [-- SNAKEMAKE ARGS]")
+def _run(
+    context: typer.Context,
+    configs: Annotated[list[Path], Argument(metavar="CONFIG...")],
+    out: _Out = Path("results"),
+    cores: Annotated[int | None, Option(min=1, metavar="N", help="Cores to use; by default all.")] = None,
+    profile: Annotated[
+        str | None, Option(metavar="P", help="slurm, or a Snakemake profile of your own.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="PATH=VALUE", help="Override a value: sweeps.a.fixed.length=4m"),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Solve stored cases again.")] = False,
+    no_report: Annotated[bool, Option("--no-report", help="Write the results alone.")] = False,
+) -> None:
+    """Solve what is not stored yet, and write the results and the report."""
+    began = time.monotonic()
+    from study_lib.cli.progress import progress_display, say_summary
+    from study_lib.cli.text import say, warn
+    from study_lib.pipeline.engine import find_profile
+    from study_lib.pipeline.prepare import read_studies
+    from study_lib.pipeline.run import Options, run_study
+
+    options = Options(cores, profile and find_profile(profile), force, not no_report, context.obj)
+    statuses = set()
+    for study in read_studies(configs, out, settings or ()):
+        say(f"Running {study.name}")
+        for notice in study.notices:
+            warn(notice)
+        try:
+            with closing(progress_display()) as progress:
+                manifest = run_study(study, out / study.name, options, progress)
+        except RunError as fault:
+            warn(str(fault))
+            statuses.add(_OTHER_FAULT)
+            continue
+        except KeyboardInterrupt:
+            raise RunError(
+                "Interrupted. What was solved is kept, and the same command goes on from there."
+            ) from None
+        if manifest:
+            say_summary(manifest, out / study.name, time.monotonic() - began)
+            statuses |= {_SOME_FAILED for record in manifest.sweeps.values() if record.failed}
+            statuses |= {_OTHER_FAULT for _ in manifest.faults}
+        began = time.monotonic()
+    raise typer.Exit(min(statuses, default=_DONE))
+
+
+@_app.command("check")
+def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path("results")) -> None:
+    """Validate a study and show its cases, without solving or writing anything."""
+    from study_lib.cli.answers import say_preview
+    from study_lib.cli.text import counted, say, warn
+    from study_lib.pipeline.prepare import read_studies
+    from study_lib.pipeline.preview import preview
+    from study_lib.pipeline.store.folder import Stored
+
+    (study,) = read_studies([config], out)
+    for notice in study.notices:
+        warn(notice)
+    reports = counted(len(study.presentation.reports), "report")
+    say(f"{config} is valid: {counted(len(study.sweeps), 'sweep')}, {reports}")
+    stored = Stored.read(out / study.name)
+    for sweep in study.sweeps.values():
+        say_preview(sweep, preview(sweep, stored))
+
+
+@_app.command("solve")
+def _solve(
+    model: Annotated[str, Argument(metavar="MODEL")],
+    inputs: Annotated[list[str] | None, Argument(metavar="NAME=VALUE...")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the row as one JSON object.")] = False,
+) -> None:
+    """Solve one case and print its result row."""
+    from study_lib.cli.answers import say_row
+    from study_lib.study.direct import solve_typed
+
+    texts: dict[str, str] = {}
+    for pair in inputs or ():
+        name, equals, text = pair.partition("=")
+        if not equals:
+            raise StudyError(f"{quoted(pair)} is not NAME=VALUE; write length=3m, or length='3 m' in quotes")
+        if name.strip() in texts:
+            raise StudyError(f"{name} is given twice; give it once")
+        texts[name.strip()] = text
+    rows = solve_typed(model, texts)
+    say_row(rows, as_json=as_json)
+    raise typer.Exit(_SOME_FAILED if any(rows.columns["status"] == "failed") else _DONE)
+
+
+@_app.command("models")
+def _models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None) -> None:
+    """List the models, or describe one."""
+    from study_lib.cli.answers import say_model
+    from study_lib.cli.text import say_table
+    from study_lib.models import find_model, model_names
+
+    if model:
+        say_model(find_model(model))
+    else:
+        say_table([(name, find_model(name).summary) for name in model_names()])
+
+
+@_app.command("init")
+def _init(example: Annotated[str | None, Argument(metavar="[EXAMPLE]")] = None) -> None:
+    """Copy a shipped study into this folder, or list them."""
+    from study_lib.cli.examples import copy_example, example_titles
+    from study_lib.cli.text import say, say_table
+
+    if example:
+        copies = copy_example(example, Path())
+        say(f"Wrote {', '.join(map(str, copies))}. Next: strutlab run {copies[0]}")
+    else:
+        say_table(list(example_titles().items()))
+
+
+@_app.command("schema")
+def _schema() -> None:
+    """Print the JSON Schema of a config, for editors."""
+    import json
+
+    from study_lib.study.json_schema import config_schema
+
+    print(json.dumps(config_schema(), indent=1))
+
+
+@_app.command("verify")
+def _verify(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+    """Check a study's result folder against its manifest, and solve a sample of it again."""
+    from study_lib.cli.answers import say_verification
+    from study_lib.pipeline.verify import verify
+
+    verification = verify(folder)
+    say_verification(verification)
+    raise typer.Exit(_DONE if verification.passed else _OTHER_FAULT)
+
+
+def main() -> None:
+    arguments, for_snakemake = sys.argv[1:], []
+    if arguments[:1] == ["run"] and "--" in arguments:
+        cut = arguments.index("--")
+        arguments, for_snakemake = arguments[:cut], arguments[cut + 1 :]
+    # A scheduler or `timeout` ends us with SIGTERM; the jobs have to be stopped then too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    start_quickly()
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        _app(arguments, prog_name="strutlab", obj=for_snakemake)
+    except (StudyError, OSError) as fault:
+        from study_lib.cli.text import warn
+
+        warn(str(fault))
+        sys.exit(_OTHER_FAULT if isinstance(fault, RunError | OSError) else _BAD_INPUT)

@@ -1,0 +1,1 @@
+"""What every layer shares: columns, their descriptions, Arrow, units and expressions."""

@@ -1,0 +1,45 @@
+"""`case_id`: a hash of a case's inputs. Stored results depend on it, so it must never change."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from study_lib.data.columns import Column, Labels, Scalar, is_constant
+
+Ids: TypeAlias = NDArray[np.uint64]
+
+
+def case_ids(model: str, columns: Mapping[str, Column], defaults: Mapping[str, Scalar], size: int) -> Ids:
+    """A sum of one term for each value that is neither null nor the default, so order does not matter."""
+    total = np.full(size, hash_text(model), np.uint64)
+    for name, column in columns.items():
+        total += _terms(name, column[:1] if is_constant(column) else column, defaults.get(name))
+    return scramble(total)
+
+
+def hash_text(text: str) -> np.uint64:
+    digest = hashlib.blake2b(text.encode(errors="replace"), digest_size=8).digest()
+    return np.uint64(int.from_bytes(digest, "big"))
+
+
+def scramble(bits: Ids) -> Ids:
+    """The finaliser of SplitMix64: each bit of the result depends on every bit given."""
+    bits = bits ^ (bits >> np.uint64(30))
+    bits *= np.uint64(0xBF58476D1CE4E5B9)
+    bits ^= bits >> np.uint64(27)
+    bits *= np.uint64(0x94D049BB133111EB)
+    bits ^= bits >> np.uint64(31)
+    return bits
+
+
+def _terms(name: str, column: Column, default: Scalar) -> Ids:
+    if isinstance(column, Labels):
+        terms = [0 if text == default else hash_text(f"{name}={text}") for text in column.options]
+        return column.spread(terms, 0, np.uint64)
+    # Adding zero turns -0.0 into 0.0.
+    values = np.where(column < 0, np.nan, column) if column.dtype == np.int8 else column + 0.0
+    counts = ~np.isnan(values) if default is None else ~np.isnan(values) & (values != default)
+    return scramble(scramble(values.view(np.uint64)) ^ hash_text(name)) * counts

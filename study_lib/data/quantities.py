@@ -1,0 +1,167 @@
+"""What a model says about each of its inputs, outputs and curve columns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from study_lib._errors import quoted, suggest
+from study_lib.data.columns import (
+    Column,
+    Floats,
+    Integers,
+    Kind,
+    Labels,
+    Mask,
+    Scalar,
+    choose,
+    constant,
+    is_constant,
+    is_null,
+)
+
+Values = TypeVar("Values")
+
+
+RESERVED = ("case_id", "status", "message", "regime", "sweep")
+
+
+@dataclass
+class Quantity(Generic[Values]):
+    """One named value of a case. Read from a batch of inputs, it gives the whole column."""
+
+    kind: ClassVar[Kind]
+    meaning: str
+    _: KW_ONLY
+    label: str = ""
+    """For axes and table heads; by default the name in words."""
+    unit: str = ""
+    default: Scalar = None
+    optional: bool = False
+    """An input that may be left out, or an output that may be null."""
+    worked_out: bool = False
+    """An optional input that the methods return, so that the row holds it when it was left out."""
+    used_when: Callable[[Any], Mask] | None = None
+    """Given the inputs, the cases that do not ignore this one."""
+    added: bool = False
+    """Came after the first release. In a case that ignores it, it is only a column of the user's."""
+    group: str = ""
+    """Inputs of one group are alternatives: setting one displaces the others that a sweep carries over."""
+    name: str = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, batch: Any, owner: type) -> Values:
+        values: Values = self._for_methods(batch.columns[self.name])
+        return values
+
+    def _for_methods(self, column: Any) -> Any:
+        return column
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and not self.optional and not self.worked_out
+
+
+@dataclass(kw_only=True)
+class Bounded(Quantity[Values]):
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+
+    def allows(self, values: Floats) -> Mask:
+        """Null is allowed here; whether it may be missing is another question."""
+        outside = np.isinf(values)
+        for bound, breaks in (
+            (self.above, np.less_equal),
+            (self.at_least, np.less),
+            (self.below, np.greater_equal),
+            (self.at_most, np.greater),
+        ):
+            if bound is not None:
+                outside |= breaks(values, bound)
+        if self.kind == "integer":
+            outside |= np.floor(values) < values
+        return ~outside
+
+    @property
+    def range(self) -> str:
+        if self.at_least is not None and self.at_most is not None:
+            return f"{self.at_least:.10g} to {self.at_most:.10g}"
+        bounds = {
+            "above": self.above,
+            "at least": self.at_least,
+            "below": self.below,
+            "at most": self.at_most,
+        }
+        return " and ".join(f"{word} {bound:.10g}" for word, bound in bounds.items() if bound is not None)
+
+
+class Number(Bounded[Floats]):
+    kind = "number"
+
+
+class Integer(Bounded[Integers]):
+    """As an output that may be null, return it as floats with NaN."""
+
+    kind = "integer"
+
+    def _for_methods(self, column: Any) -> Any:
+        return column.astype(np.int64)
+
+
+@dataclass
+class Choice(Quantity[Labels]):
+    """One of a few words, each with its meaning. Codes follow the order of `options`."""
+
+    kind = "text"
+    options: Mapping[str, str] = field(default_factory=dict)
+
+
+class Text(Quantity[Labels]):
+    kind = "text"
+
+
+class Flag(Quantity[Any]):
+    kind = "boolean"
+
+
+def with_default(quantity: Quantity[Any], column: Column | None, size: int) -> Column:
+    """The input as a model takes it. A choice's codes follow its options; unknown words come after them."""
+    default = constant(quantity.default, size, quantity.kind)
+    column = default if column is None else column
+    if quantity.default is not None:
+        column = choose(is_null(column), default, column)
+    if isinstance(quantity, Choice) and isinstance(column, Labels):
+        words = [spelling(quantity, word) for word in column.options]
+        options = list(dict.fromkeys([*quantity.options, *words]))
+        code_of = {word: code for code, word in enumerate(options)}
+        shown = column[:1] if is_constant(column) else column
+        codes = shown.spread([code_of[word] for word in words], -1, np.int32)
+        return Labels(np.broadcast_to(codes, size), options)
+    return column
+
+
+def spelling(choice: Choice, word: str) -> str:
+    """The option that a word means, in any letter case; an unknown word stays as it is."""
+    return next((option for option in choice.options if option.lower() == word.strip().lower()), word)
+
+
+def limits(quantity: Bounded[Any]) -> str:
+    """Completes "x must be ..."."""
+    bounds = quantity.range
+    if " to " in bounds:
+        bounds = f"from {bounds}"
+    if quantity.kind == "integer":
+        return f"a whole number {bounds}".strip()
+    return f"{bounds} {quantity.unit}".strip() if bounds else "a finite number"
+
+
+def unknown_choice(choice: Choice, word: str) -> str:
+    remedy = suggest(word, choice.options)
+    if remedy.endswith("?"):
+        remedy += f" (the choices: {', '.join(choice.options)})"
+    return f"unknown {choice.name} {quoted(word)}; {remedy}"

@@ -1,0 +1,1 @@
+"""Compiling, records and root finders, for every solver."""

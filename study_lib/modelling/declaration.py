@@ -1,0 +1,202 @@
+"""Where a built-in model states its inputs, outputs, curves and methods."""
+
+import inspect
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from study_lib._fingerprints import fingerprint
+from study_lib.data.columns import Column, Floats, Integers, Labels, Mask, choose, is_constant, scalars, take
+from study_lib.data.quantities import Choice, Quantity, with_default
+from study_lib.modelling.interface import AnyModel, Cases, Curve, Solver
+
+
+class Inputs:
+    """Valid cases. Each declared input is an attribute; a left-out number is NaN."""
+
+    def __init__(self, columns: Mapping[str, Column], size: int, curves: Collection[str] = ()) -> None:
+        self.columns = columns
+        self.size = size
+        self._curves = curves
+
+    @property
+    def method(self) -> Labels:
+        method = self.columns["method"]
+        assert isinstance(method, Labels)
+        return method
+
+    def wants(self, curve: str) -> bool:
+        return curve in self._curves
+
+    def subset(self, rows: Integers) -> Self:
+        """The cases at some rising row numbers."""
+        if len(rows) == self.size:
+            return self
+        columns = {name: take(column, rows) for name, column in self.columns.items()}
+        return type(self)(columns, len(rows), self._curves)
+
+
+class Outputs:
+    """The results of a batch, worked-out inputs included. Scalars stand for every case.
+
+    Null is NaN, or an output left out. A choice is a word, an array of words, `Labels`, or integer codes
+    in the order of its options.
+    """
+
+    def __init__(self, **columns: Any) -> None:
+        self.columns = columns
+        self.curves: dict[str, tuple[Any, dict[str, Any]]] = {}
+        self.problems: list[tuple[str, Mask, str]] = []
+
+    def add_curve(self, name: str, /, *, keep: Mask | bool = True, **columns: Any) -> None:
+        """Columns and `keep` broadcast to (cases, points); only the kept points are stored."""
+        self.curves[name] = (keep, columns)
+
+    def refuse(self, cases: Mask, message: str) -> None:
+        """Mark cases `invalid` for a reason that shows only in solving."""
+        self.problems.append(("invalid", np.asarray(cases), message))
+
+    def fail(self, cases: Mask, message: str) -> None:
+        """Mark cases that the method should have solved and could not."""
+        self.problems.append(("failed", np.asarray(cases), message))
+
+
+Declared = TypeVar("Declared", bound=type)
+Given = TypeVar("Given", bound=Inputs)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Method:
+    solve: Callable[[Any], Outputs]
+    cost: float
+    """Rough CPU seconds a case, from which shards are sized."""
+    effort: Callable[[Any], Floats] | None
+    """Given the inputs, each case's multiple of that cost, where cases differ widely."""
+
+
+class Model(AnyModel):
+    """A problem, filled in by the decorators below. `notes` says what it leaves out.
+
+    The module that makes it calls it `model`.
+    """
+
+    def __init__(self, name: str, summary: str, notes: str = "", *, accuracy: float = 1e-6) -> None:
+        super().__init__(name, summary, inspect.cleandoc(notes))
+        self.accuracy = accuracy
+        self.input_class: type[Inputs] = Inputs
+        self.methods: dict[str, Method] = {}
+        self.checks: list[Callable[[Any], Iterable[tuple[Mask, str]]]] = []
+        self._fill: Callable[[Any], dict[str, Column]] | None = None
+        self._module = ""
+
+    def inputs(self, declared: type[Given]) -> type[Given]:
+        self.input_class = declared
+        self.input_quantities |= _quantities(declared)
+        return declared
+
+    def outputs(self, declared: Declared) -> Declared:
+        self.output_quantities = _quantities(declared)
+        return declared
+
+    def fill(self, implied: Function) -> Function:
+        """Add a function that returns whole columns for the inputs that others imply; see `filled_in`."""
+        self._fill = implied
+        return implied
+
+    def curve(self, name: str) -> Callable[[Declared], Declared]:
+        """Declare a curve's columns; the class's docstring is its meaning."""
+
+        def register(declared: Declared) -> Declared:
+            self.curves[name] = Curve(_first_paragraph(declared), _quantities(declared))
+            return declared
+
+        return register
+
+    def check(self, rules: Function) -> Function:
+        """Add a function that yields (mask, message) for combinations that the model does not cover.
+
+        Such cases become `invalid`, with the first message that applies, and reach no method.
+        """
+        self.checks.append(rules)
+        return rules
+
+    def method(
+        self, *, cost: float, effort: Callable[[Any], Floats] | None = None, default: bool = False
+    ) -> Callable[[Function], Function]:
+        """Add a method, named after its function and explained by its docstring's first paragraph.
+
+        The first is the default unless a later one claims that.
+        """
+
+        def register(solve: Function) -> Function:
+            self._module = solve.__module__
+            self.methods[solve.__name__] = Method(solve, cost, effort)
+            earlier = self.input_quantities.pop("method", None)
+            choice = Choice(
+                "how the case is solved",
+                {name: _first_paragraph(method.solve) for name, method in self.methods.items()},
+                name="method",
+                default=solve.__name__ if default or earlier is None else earlier.default,
+            )
+            self.input_quantities = {"method": choice, **self.input_quantities}
+            return solve
+
+        return register
+
+    def solver(self, timeout: float | None = None, folder: Path | None = None) -> Solver:
+        from study_lib.modelling.solving import MethodSolver
+
+        return MethodSolver(self)
+
+    def cost(self, cases: Cases) -> float:
+        batch, total = self.input_class(cases.columns, cases.size), 0.0
+        with np.errstate(all="ignore"):
+            for name, method in self.methods.items():
+                effort = (batch.method == name) * (method.effort(batch) if method.effort else 1)
+                total += method.cost * np.nansum(effort)
+        return total / max(cases.size, 1)
+
+    def fingerprint(self) -> str:
+        return fingerprint(Path(inspect.getfile(import_module(self._module))))
+
+    def filled_in(self, cases: Cases) -> dict[str, Column]:
+        with np.errstate(all="ignore"):
+            return self._fill(self.input_class(cases.columns, cases.size)) if self._fill else {}
+
+    def uses(self, name: str, cases: Cases) -> Mask:
+        used_when = self.input_quantities[name].used_when
+        with np.errstate(all="ignore"):
+            used = used_when(self.input_class(cases.columns, cases.size)) if used_when else True
+        return np.broadcast_to(used, cases.size)
+
+    def relevant(self, cases: Cases) -> dict[str, Column]:
+        columns = super().relevant(cases)
+        for name, quantity in self.input_quantities.items():
+            column = columns[name]
+            left_out = is_constant(column) and scalars(column[:1]) == [quantity.default]
+            if quantity.added and quantity.used_when and not left_out:
+                default = with_default(quantity, None, cases.size)
+                columns[name] = choose(self.uses(name, cases), column, default)
+        return columns
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _declared_in, (self._module,)
+
+
+def _declared_in(module: str) -> Model:
+    model: Model = import_module(module).model
+    return model
+
+
+def _quantities(declared: type) -> dict[str, Quantity[Any]]:
+    members = {name: member for owner in reversed(declared.__mro__) for name, member in vars(owner).items()}
+    return {name: member for name, member in members.items() if isinstance(member, Quantity)}
+
+
+def _first_paragraph(documented: object) -> str:
+    return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split())

@@ -1,0 +1,1 @@
+"""The steps of a run. Each reads files of the attempt and writes others."""

@@ -1,0 +1,1 @@
+"""The result folder, and finding solved cases in it."""

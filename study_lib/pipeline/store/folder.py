@@ -1,0 +1,107 @@
+"""A study's result folder: what can be trusted in it, and who may write to it."""
+
+import errno
+import fcntl
+import os
+import re
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from study_lib._errors import RunError, StudyError
+from study_lib._fingerprints import file_hash
+from study_lib.pipeline.store.manifest import PAGE, Manifest, read_manifest
+
+STUDY_FILE = "study.yaml"
+STUDY_HEADING = "# Written by strutlab. To repeat the study: strutlab run study.yaml\n"
+_PATIENCE = 3.0
+
+
+@dataclass(frozen=True)
+class Stored:
+    folder: Path
+    manifest: Manifest
+    intact: frozenset[str]
+    """The listed files that still have their hash."""
+
+    @classmethod
+    def read(cls, folder: Path) -> "Stored":
+        manifest = read_manifest(folder) or Manifest()
+        present = [name for name in manifest.files if (folder / name).is_file()]
+        return cls(
+            folder, manifest, frozenset(n for n in present if file_hash(folder / n) == manifest.files[n])
+        )
+
+    @classmethod
+    def nothing(cls, folder: Path) -> "Stored":
+        return cls(folder, Manifest(), frozenset())
+
+    def has_sweep(self, name: str, key: str) -> bool:
+        """Whether the sweep's files can stand as they are. Failed cases are always tried again."""
+        record = self.manifest.sweeps.get(name)
+        return bool(
+            record and record.key == key and not record.failed and self.intact.issuperset(record.files(name))
+        )
+
+
+def has_stored_config(folder: Path) -> bool:
+    copy = folder / STUDY_FILE
+    return copy.is_file() and copy.read_bytes().startswith(STUDY_HEADING.encode())
+
+
+def check_ours(folder: Path, config: Path) -> None:
+    """Refuse, before anything is written, a folder that a run would harm."""
+    blocking = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not blocking.is_dir():
+        raise StudyError(
+            f"{config}:1: {blocking} is a file, so results cannot go there; choose another --out"
+        )
+    copy = folder / STUDY_FILE
+    if read_manifest(folder) is None and copy.is_file() and not has_stored_config(folder):
+        raise StudyError(f"{copy}:1: the results would overwrite this file; choose another --out or name")
+
+
+def check_fit_for_cluster(path: Path) -> None:
+    """Snakemake's cluster plugins put paths in a shell command, with too little quoting for these."""
+    if unfit := re.search(r"""[$`'"\\{}%\n]""", str(path.resolve())):
+        raise StudyError(
+            f"{path.resolve()}:1: a cluster job cannot take the {unfit[0]!r} in this path; use another"
+        )
+
+
+def files_named_by_study(folder: Path) -> list[str]:
+    """What the stored config wrote, for a folder whose manifest is lost."""
+    from study_lib.study.config.document import Document
+
+    try:
+        tree = Document(folder / STUDY_FILE).tree
+        sweeps, reports = set(tree["sweeps"]), {report["name"] for report in tree.get("reports") or ()}
+    except (StudyError, LookupError, TypeError):
+        return []
+    files = [file for file in folder.glob("*.parquet") if file.name.partition(".")[0] in sweeps]
+    files += [
+        file for kind in ("figures", "tables") for file in folder.glob(f"{kind}/*") if file.stem in reports
+    ]
+    return [PAGE, *(file.relative_to(folder).as_posix() for file in files if file.is_file())]
+
+
+def lock(folder: Path) -> IO[bytes]:
+    """Held until the file is closed in every process that has it, so it ends with a killed run."""
+    folder.mkdir(parents=True, exist_ok=True)
+    file = (folder / ".lock").open("ab")
+    # The processes of a run that was just killed take a moment to go.
+    deadline = time.monotonic() + _PATIENCE
+    while True:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return file
+        except OSError as error:
+            if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                return file  # Some cluster file systems are mounted without locks.
+            if time.monotonic() > deadline:
+                file.close()
+                raise RunError(
+                    f"another run of this study is already writing to {folder}; let it end first"
+                ) from None
+        time.sleep(0.1)

@@ -1,0 +1,1 @@
+"""A validated sweep: its cases, and the rows that they make."""

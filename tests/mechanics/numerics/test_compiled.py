@@ -1,0 +1,56 @@
+"""The cache of machine code, on nodes that differ and beside an installation that is read-only."""
+
+import subprocess
+import sys
+
+PROGRAM = """
+    import sys
+    from study_lib.mechanics.numerics.compiled import kernel
+
+    @kernel
+    def doubling(x):
+        return 2 * x
+
+    print(doubling(21.0), "numba.np.linalg" in sys.modules)
+"""
+
+
+def compiles(lab, **env):
+    finished = lab.command("program.py", program=sys.executable, env={"NUMBA_CACHE_DIR": "cache", **env})
+    answer, compiler_loaded = finished.stdout.split()
+    assert answer == "42.0", finished
+    return compiler_loaded == "True"
+
+
+def test_each_kind_of_processor_compiles_once_and_nothing_is_written_beside_the_source(lab):
+    lab.write(PROGRAM, "program.py")
+    other = {"NUMBA_CPU_NAME": "generic"}
+    assert [compiles(lab), compiles(lab, **other), compiles(lab), compiles(lab, **other)] == [
+        True,
+        True,
+        False,
+        False,
+    ]
+    assert {file.name for file in lab.folder.iterdir()} == {"program.py", "cache"}
+
+
+def test_a_damaged_cache_is_made_again(lab):
+    lab.write(PROGRAM, "program.py")
+    assert compiles(lab)
+    for file in lab.folder.glob("cache/**/*.nb[ci]"):
+        file.write_bytes(file.read_bytes()[:50])
+    assert compiles(lab)
+    assert all(file.stat().st_size > 50 for file in lab.folder.glob("cache/**/*.nb[ci]"))
+
+
+def test_without_a_writable_cache_folder_a_temporary_one_serves(lab):
+    blocked = str(lab.write(PROGRAM, "program.py"))
+    env = {"NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked, "TMPDIR": str(lab.folder)}
+    assert [compiles(lab, **env), compiles(lab, **env)] == [True, False]
+
+
+def test_jobs_that_start_together_compile_once(lab, monkeypatch):
+    program = lab.write(PROGRAM, "program.py")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(lab.folder / "cache"))
+    jobs = [subprocess.Popen([sys.executable, program], stderr=subprocess.PIPE, text=True) for _ in range(3)]
+    assert sum(job.communicate()[1].count("compiling") for job in jobs) == 1
