@@ -17,8 +17,7 @@ from benchmarks.samples import column as samples
 from study_lib.data.columns import Labels
 from study_lib.data.quantities import with_default
 from study_lib.mechanics.column import data
-from study_lib.mechanics.column.batch import solve_columns
-from study_lib.mechanics.column.meshes import FINE
+from study_lib.mechanics.column.batch import FINE, solve_columns
 from study_lib.models.column import column
 
 # The least shares of each sample that must lie within 0.3 % and within 1.5 %.

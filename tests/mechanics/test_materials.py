@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from study_lib.mechanics.column.data import Material
-from study_lib.mechanics.column.ramberg_osgood import isotropic_hardening, tabulate_curve
+from study_lib.mechanics.column.response import isotropic_hardening, tabulate_curve
 from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
 from study_lib.mechanics.numerics.compiled import kernel
 from study_lib.mechanics.numerics.records import records

@@ -6,7 +6,7 @@ of gyration. So an elastic section has force = axial strain and moment = curvatu
 Compression is positive.
 """
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 # Codes. Those of the inputs follow the order of the model's options.
 RECTANGLE, CIRCLE, TUBE, BOX, I_SECTION, TWO_FLANGE = range(6)
@@ -24,6 +24,20 @@ MOST_FIBRES = 2 * MOST_STRIPS * (MOST_STRIPS + 1) + 8
 MOST_CURVE_CELLS = 1024
 MOST_PATH_POINTS = 500
 SHAPE_POINTS = 41
+
+
+class Mesh(NamedTuple):
+    intervals: int
+    """An even number along the bar; twice as many are used if it has a redundant."""
+    strips: int
+    step: float
+    """The longest step, as a share of the greatest strain."""
+    newton_tolerance: float
+    """The last correction of strain, as a share of the step."""
+    load_tolerance: float
+    """The range that may be left open around the peak load, as a share of it."""
+    end_hinges: bool
+    """Whether it allows for a plastic hinge at a pinned end, at some cost in accuracy elsewhere."""
 
 
 class Column:

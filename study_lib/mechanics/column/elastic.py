@@ -1,8 +1,11 @@
-"""The elastic bar in closed form: its bow, its critical load and the load at which it first yields."""
+"""Closed forms: the bow, the critical load, first yield, and the peak of a perfect column."""
 
 import math
 
-from study_lib.mechanics.column.data import FIXED_PINNED, SYMMETRIC, Bar
+from study_lib.mechanics.column import data
+from study_lib.mechanics.column.data import Bar, Plate
+from study_lib.mechanics.column.states import POINTS_BEFORE_YIELD, record_point
+from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
 from study_lib.mechanics.numerics.compiled import lean
 from study_lib.mechanics.numerics.roots import find_root
 
@@ -17,7 +20,7 @@ _NEARLY = 1 - 1e-10
 
 @lean
 def initial_deflection(bar: Bar, position: float) -> float:
-    if bar.supports == FIXED_PINNED:
+    if bar.supports == data.FIXED_PINNED:
         down = 1 - position
         return bar.bow * (math.sin(_CLAMPED_WAVE * down) - down * _CLAMPED_SINE) / _CLAMPED_TOP
     one_wave = bar.bow * math.sin(math.pi * position)
@@ -28,7 +31,7 @@ def initial_deflection(bar: Bar, position: float) -> float:
 def critical_load(bar: Bar, bending_stiffness: float) -> float:
     """The buckling load of the straight bar, at a share of its elastic bending stiffness."""
     euler_load = bar.euler_load * bending_stiffness
-    if bar.supports == FIXED_PINNED:
+    if bar.supports == data.FIXED_PINNED:
         return euler_load * (_CLAMPED_WAVE / math.pi) ** 2
     if bar.brace_stiffness == 0 or euler_load == 0:
         return euler_load
@@ -58,7 +61,7 @@ def first_yield_load(bar: Bar) -> float:
     if bar.bow == 0:
         return strength if strength <= critical else math.nan
     # Perry and Robertson's quadratic.
-    lever = bar.bow / _CLAMPED_TOP if bar.supports == FIXED_PINNED else bar.bow
+    lever = bar.bow / _CLAMPED_TOP if bar.supports == data.FIXED_PINNED else bar.bow
     amplified = critical * lever * bar.section.extreme_fibre
     root = math.sqrt((strength - critical) ** 2 + amplified * (2 * (strength + critical) + amplified))
     return 2 * strength * critical / (strength + critical + amplified + root)
@@ -79,7 +82,7 @@ def _greatest_lever(bar: Bar, load: float) -> float:
     if abs(ratio - 1) < 1e-5 and bar.brace_stiffness > 0:
         ratio = 1 - 1e-5  # Terms that cancel in a braced bar are each infinite at the Euler load.
     wave = math.pi * math.sqrt(ratio)
-    if bar.supports == FIXED_PINNED:
+    if bar.supports == data.FIXED_PINNED:
         sine, cosine = math.sin(wave), math.cos(wave)
         clamp = (wave * sine - 2 * math.sin(wave / 2) ** 2) / (wave * cosine - sine)
         bow = bar.bow / (_CLAMPED_TOP * (1 - load / bar.critical_load))
@@ -95,7 +98,7 @@ def _greatest_pinned_lever(bar: Bar, ratio: float, wave: float) -> float:
     bow, second_bow = bar.bow / (1 - ratio), bar.second_bow / (1 - ratio / 4)
     # Equal and opposite eccentricities are kept apart, as each pair has a pole that the other has not.
     equal, opposite = (top + bottom) / (2 * half_cosine), (top - bottom) / (2 * half_sine)
-    if bar.brace_stiffness == 0 and bar.symmetry == SYMMETRIC and top >= 0:
+    if bar.brace_stiffness == 0 and bar.symmetry == data.SYMMETRIC and top >= 0:
         return bow + equal
     from_bottom = equal * half_sine + opposite * half_cosine
     if bar.brace_stiffness == 0:
@@ -142,3 +145,61 @@ def _greatest_sum(ends: tuple[float, float, float], bows: tuple[float, float, fl
         before, middle = middle, after
         end_wave, bow_wave = end_wave * end_turn, bow_wave * bow_turn
     return greatest
+
+
+@lean
+def is_perfect(bar: Bar) -> bool:
+    return not (bar.bow or bar.second_bow or bar.eccentricity_bottom or bar.eccentricity_top)
+
+
+@lean
+def squeeze_straight(bar: Bar) -> tuple[float, int]:
+    """The peak load, and the event that sets it."""
+    low, high, event = 0.0, bar.strain_limit, data.STRAIN_LIMIT
+    while high - low > 1e-14 * high:
+        middle = (low + high) / 2
+        load, strain, stiffness = _straight(bar, middle)
+        if strain > bar.strain_limit:
+            high, event = middle, data.STRAIN_LIMIT
+        elif load >= critical_load(bar, stiffness):
+            high, event = middle, data.BIFURCATION
+        else:
+            low = middle
+    if bar.wants_path:
+        bar.path_length = 0
+        for point in range(2 * POINTS_BEFORE_YIELD + 1):
+            load, strain, _ = _straight(bar, low * (point / (2 * POINTS_BEFORE_YIELD)))
+            record_point(bar, 0.0, load, strain)
+    return _straight(bar, low)[0], event
+
+
+@lean
+def _straight(bar: Bar, progress: float) -> tuple[float, float, float]:
+    """Load, strain and bending stiffness. `progress` is the stress for Ramberg-Osgood, or else the strain."""
+    material, section = bar.material, bar.section
+    if material.kind == data.ELASTIC:
+        return progress, progress, 1.0
+    if material.kind == data.RAMBERG_OSGOOD:
+        plastic = material.proof_strain * progress**material.exponent
+        return progress, progress + plastic, progress / (progress + material.exponent * plastic)
+    load, stiffness = perfectly_plastic(progress, 1.0)
+    if section.tip_compression > 0:
+        flange, web = _squeeze_plate(section.flange, progress), _squeeze_plate(section.web, progress)
+        load, stiffness = 2 * (flange[0] + web[0]), 2 * (flange[1] + web[1])
+    ratio = material.modulus_ratio
+    return with_hardening(load, progress, ratio), progress, with_hardening(stiffness, 1.0, ratio)
+
+
+@lean
+def _squeeze_plate(plate: Plate, strain: float) -> tuple[float, float]:
+    """The force in a perfectly plastic plate, and the second moment of its elastic core."""
+    least = strain + min(plate.first_stress, plate.last_stress)
+    rise = abs(plate.last_stress - plate.first_stress)
+    core = 0.0 if least >= 1 else 1.0 if least + rise <= 1 else (1 - least) / rise
+    inner, outer = plate.inner_level, plate.outer_level
+    if not plate.across and plate.first_stress < plate.last_stress:
+        outer = inner + core * (outer - inner)
+    elif not plate.across:
+        inner = outer - core * (outer - inner)
+    stress = core * (least + core * rise / 2) + 1 - core
+    return plate.area * stress, plate.area * core * (inner**2 + inner * outer + outer**2) / 3

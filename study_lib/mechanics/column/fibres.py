@@ -2,15 +2,7 @@
 
 import math
 
-from study_lib.mechanics.column.data import (
-    ECCS,
-    I_SECTION,
-    NO_PATTERN,
-    TWO_FLANGE,
-    Column,
-    Plate,
-    Section,
-)
+from study_lib.mechanics.column.data import ECCS, I_SECTION, NO_PATTERN, TWO_FLANGE, Column, Plate, Section
 from study_lib.mechanics.numerics.compiled import lean
 from study_lib.mechanics.sections.properties import band_of_rounded_rectangle
 

@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from study_lib.mechanics.column.data import BILINEAR, ELASTIC, RAMBERG_OSGOOD, Bar, Material, Section, Station
-from study_lib.mechanics.column.ramberg_osgood import isotropic_hardening
+import numpy as np
+
+from study_lib.mechanics.column import data
+from study_lib.mechanics.column.data import Bar, Material, Section, Station
 from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
 from study_lib.mechanics.numerics.compiled import lean, vectorised
 
@@ -24,10 +26,14 @@ def respond(bar: Bar, station: Station, axial: float, curvature: float) -> Respo
     section, material = bar.section, bar.material
     if not station.has_history:
         strain = abs(axial) + abs(curvature) * section.extreme_fibre + section.tip_compression
-        if station.never_bends or material.kind == ELASTIC or (material.kind == BILINEAR and strain < 1):
+        if (
+            station.never_bends
+            or material.kind == data.ELASTIC
+            or (material.kind == data.BILINEAR and strain < 1)
+        ):
             return Response(axial, curvature, 1.0, 0.0, 1.0)
         _begin_history(section, material, station)
-    if material.kind == RAMBERG_OSGOOD:
+    if material.kind == data.RAMBERG_OSGOOD:
         return _sum_ramberg_osgood(section, material, station, axial, curvature)
     plastic = _sum_perfectly_plastic(section, station, axial, curvature)
     slope = max(material.modulus_ratio, _LEAST_SLOPE)
@@ -46,7 +52,7 @@ def _begin_history(section: Section, material: Material, station: Station) -> No
     stress, travel = station.unstrained_stress, station.plastic_travel
     for i in range(section.count):
         stress.concave[i] = stress.convex[i] = section.residual_stress[i]
-    if material.kind == RAMBERG_OSGOOD:
+    if material.kind == data.RAMBERG_OSGOOD:
         for i in range(section.count):
             travel.concave[i] = travel.convex[i] = 0.0
 
@@ -97,7 +103,7 @@ def remember(bar: Bar, station: Station, axial: float, curvature: float) -> None
     """Make this deformation the one from which the fibres load and unload."""
     if not station.has_history:
         return
-    if bar.material.kind == RAMBERG_OSGOOD:
+    if bar.material.kind == data.RAMBERG_OSGOOD:
         _remember_ramberg_osgood(bar.section, bar.material, station, axial, curvature)
     else:
         _remember_perfectly_plastic(bar.section, station, axial, curvature)
@@ -126,3 +132,55 @@ def _remember_ramberg_osgood(
             flow = trial - isotropic_hardening(material, trial, travel[i])[0]
             unstrained[i] -= flow
             travel[i] += abs(flow)
+
+
+# A float's exponent and first five binary digits number the cells: 32 for each doubling of 1 + strain.
+_CELLS_PER_DOUBLING = 32
+_DROPPED_BITS = 47
+_FIRST_CELL = int(np.float64(1).view(np.int64)) >> _DROPPED_BITS
+
+
+@lean
+def tabulate_curve(material: Material, greatest_strain: float) -> None:
+    exponent = material.exponent
+    material.knee = material.proof_strain ** (-1 / (exponent - 1))
+    strain, stress, slope, width = 0.0, 0.0, 1.0, 1 / _CELLS_PER_DOUBLING
+    count = 0
+    while strain * material.knee < greatest_strain and count < data.MOST_CURVE_CELLS:
+        next_stress, next_slope = _solve(strain + width, stress + slope * width, exponent)
+        chord = (next_stress - stress) / width
+        cell = material.cells[count]
+        cell.start, cell.value, cell.slope = strain, stress, slope
+        cell.square = (3 * chord - 2 * slope - next_slope) / width
+        cell.cube = (slope + next_slope - 2 * chord) / width**2
+        strain, stress, slope = strain + width, next_stress, next_slope
+        count += 1
+        if count % _CELLS_PER_DOUBLING == 0:
+            width *= 2
+    last = material.cells[count - 1]
+    last.square = last.cube = 0.0
+    material.cell_count = count
+
+
+@lean
+def _solve(strain: float, stress: float, exponent: float) -> tuple[float, float]:
+    """Stress and slope by Newton's method, from a close guess."""
+    while True:
+        plastic = stress**exponent
+        slope = stress / (stress + exponent * plastic)
+        change = slope * (strain - stress - plastic)
+        stress += change
+        if not abs(change) > 1e-7 * stress:
+            return stress, slope
+
+
+@vectorised
+def isotropic_hardening(material: Material, trial: float, plastic_travel: float) -> tuple[float, float]:
+    """Stress and slope of a fibre: the elastic trial, or the first-loading curve if that is lower."""
+    strain = (abs(trial) + plastic_travel) * (1 / material.knee)
+    number = (np.float64(1 + strain).view(np.int64) >> _DROPPED_BITS) - _FIRST_CELL
+    cell = material.cells[min(max(int(number), 0), material.cell_count - 1)]
+    past = strain - cell.start
+    stress = material.knee * (cell.value + past * (cell.slope + past * (cell.square + past * cell.cube)))
+    slope = cell.slope + past * (2 * cell.square + 3 * past * cell.cube)
+    return min(max(trial, -stress), stress), slope if stress < abs(trial) else 1.0

@@ -1,6 +1,6 @@
-"""Arithmetic on states of the bar, and the greatest values along it."""
+"""Arithmetic on states of the bar, the greatest values along it, and the record of its path."""
 
-from study_lib.mechanics.column.data import FIXED_FIXED, FIXED_FREE, Bar, State
+from study_lib.mechanics.column.data import FIXED_FIXED, FIXED_FREE, MOST_PATH_POINTS, Bar, State
 from study_lib.mechanics.numerics.compiled import lean
 
 
@@ -106,3 +106,25 @@ def _top_near(bar: Bar, i: int, before: float, value: float, after: float) -> fl
     if bend * value > 0 and abs(slope) * max(below, above) < 2 * abs(bend):
         return abs(value + slope**2 / (4 * bend))
     return abs(value)
+
+
+POINTS_BEFORE_YIELD = 20
+# Later points lie no further apart than about this share of the strain.
+PATH_SPACING = 0.04
+
+
+@lean
+def record_point(bar: Bar, deflection: float, load: float, strain: float) -> None:
+    if bar.path_length == MOST_PATH_POINTS:
+        # Make room by dropping every second point.
+        for i in range(MOST_PATH_POINTS // 2):
+            bar.path[i] = bar.path[2 * i]
+        bar.path_length = MOST_PATH_POINTS // 2
+    point = bar.path[bar.path_length]
+    point.deflection, point.load, point.strain = deflection, load, strain
+    bar.path_length += 1
+
+
+@lean
+def record(bar: Bar, state: State) -> None:
+    record_point(bar, greatest_deflection(bar, state), state.load, greatest_strain(bar, state))
