@@ -7,9 +7,8 @@ import numpy as np
 from study_lib.data.columns import Scalar, scalars
 from study_lib.pipeline.steps.plan import Planned
 from study_lib.pipeline.store.folder import Stored
-from study_lib.pipeline.store.index import CaseIndex
 from study_lib.pipeline.store.keys import model_fingerprint
-from study_lib.pipeline.store.parts import leftover_sources, published_sources
+from study_lib.pipeline.store.parts import CaseIndex, leftover_sources, published_sources
 from study_lib.study.sweep.definition import Sweep
 
 _CASES_SHOWN = 5

@@ -14,7 +14,6 @@ from study_lib.data.identity import Ids
 from study_lib.pipeline.sharding import cost_of_a_case
 from study_lib.pipeline.steps.solve import SweepSolver
 from study_lib.pipeline.store.folder import STUDY_FILE, Stored, has_stored_config
-from study_lib.pipeline.store.index import CaseIndex
 from study_lib.pipeline.store.keys import model_fingerprint
 from study_lib.pipeline.store.manifest import (
     MANIFEST,
@@ -24,7 +23,7 @@ from study_lib.pipeline.store.manifest import (
     rows_file,
     this_platform,
 )
-from study_lib.pipeline.store.parts import read_batches
+from study_lib.pipeline.store.parts import CaseIndex, read_batches
 from study_lib.study.config.studies import read_study
 from study_lib.study.sweep.definition import Sweep
 

@@ -24,8 +24,7 @@ from study_lib.data.columns import (
     kind_of,
     take,
 )
-from study_lib.pipeline.store.index import CaseIndex
-from study_lib.pipeline.store.parts import Source, read_batches
+from study_lib.pipeline.store.parts import CaseIndex, Source, read_batches
 from study_lib.study.sweep.definition import Sweep
 from study_lib.study.sweep.rows import RowMaker, kind_or_default, result_kinds
 

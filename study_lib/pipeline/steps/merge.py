@@ -17,11 +17,10 @@ from study_lib.modelling.interface import STATUSES
 from study_lib.pipeline.attempt import Attempt
 from study_lib.pipeline.frozen import FrozenSweep
 from study_lib.pipeline.steps.gather import Chunk, Gathered
-from study_lib.pipeline.steps.plan import Planned
-from study_lib.pipeline.steps.threads import in_order
+from study_lib.pipeline.steps.plan import Planned, in_order
 from study_lib.pipeline.store.atomic import read_json, replacing, write_json
-from study_lib.pipeline.store.index import CaseIndex
 from study_lib.pipeline.store.manifest import SweepRecord, curve_file, rows_file
+from study_lib.pipeline.store.parts import CaseIndex
 
 _MESSAGES_KEPT = 5
 _MESSAGES_COUNTED = 10_000

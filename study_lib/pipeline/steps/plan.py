@@ -1,7 +1,10 @@
 """Planning a round: its cases, and which of them are not stored yet."""
 
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +15,13 @@ from study_lib.data.identity import Ids
 from study_lib.pipeline.attempt import Attempt, announce
 from study_lib.pipeline.frozen import FrozenSweep
 from study_lib.pipeline.steps.refine import added_rows
-from study_lib.pipeline.steps.threads import in_order
 from study_lib.pipeline.store.atomic import replacing, write_json
-from study_lib.pipeline.store.index import CaseIndex
+from study_lib.pipeline.store.parts import CaseIndex
 from study_lib.study.sweep.definition import MOST_CASES, Sweep
 
 _CASES_A_CHUNK = 2**16
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -95,3 +99,18 @@ def _refined_rows(attempt: Attempt, number: int, level: int, frozen: FrozenSweep
             f"{MOST_CASES:,}; give fewer levels"
         )
     return rows
+
+
+def in_order(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:
+    """Like `map`, on threads (array work releases the GIL), and only a few items ahead."""
+    if threads == 1:
+        yield from map(function, items)
+        return
+    ahead: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for item in items:
+            ahead.append(pool.submit(function, item))
+            if len(ahead) > threads:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()

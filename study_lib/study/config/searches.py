@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import Expression, ExpressionError
@@ -13,11 +11,7 @@ from study_lib.data.units import ANY_UNIT, QuantityError, parse_quantity
 from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
 from study_lib.study.config.formulas import Scope
-from study_lib.study.strict_keys import (
-    Keys,
-    Pair,
-    Scalar,
-)
+from study_lib.study.strict_keys import Keys, Pair, Scalar
 from study_lib.study.sweep.definition import Search
 from study_lib.study.sweep.derived import Formula
 

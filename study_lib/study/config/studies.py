@@ -6,13 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import (
-    Field,
-    TypeAdapter,
-)
+from pydantic import Field, TypeAdapter
 
 from study_lib.study.config.document import Document, Place, replaced
-from study_lib.study.config.inputs import notice_unused_inputs
 from study_lib.study.config.presentation import (
     _check_names,
     _check_report,
@@ -20,14 +16,11 @@ from study_lib.study.config.presentation import (
     _names_used,
     _read_reports,
 )
-from study_lib.study.config.sweeps import read_sweep
+from study_lib.study.config.sweeps import notice_unused_inputs, read_sweep
 from study_lib.study.config.validation import validated
 from study_lib.study.files import Attachments, named_file
 from study_lib.study.report_specs.specs import Presentation, ReportEntry
-from study_lib.study.strict_keys import (
-    Keys,
-    Scalar,
-)
+from study_lib.study.strict_keys import Keys, Scalar
 from study_lib.study.sweep.definition import Sweep
 
 

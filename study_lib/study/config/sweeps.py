@@ -25,13 +25,7 @@ from study_lib.study.config.searches import SolveKeys, read_search
 from study_lib.study.config.validation import validated
 from study_lib.study.external.model import any_model
 from study_lib.study.files import named_file
-from study_lib.study.strict_keys import (
-    ONE_IS_A_LIST,
-    Filled,
-    Keys,
-    Scalar,
-    either,
-)
+from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar, either
 from study_lib.study.sweep.axes import Axis, Listed, Series
 from study_lib.study.sweep.definition import MOST_CASES, Refinement, Sweep
 from study_lib.study.sweep.derived import Formula
@@ -75,6 +69,7 @@ class SweepKeys(Keys):
 
 
 _SWEEP_KEYS = TypeAdapter(SweepKeys)
+_MOST_CASES_TRIED = 50_000
 
 
 @dataclass(frozen=True)
@@ -265,3 +260,19 @@ def _resources(given: Mapping[str, str], place: Place) -> dict[str, int | str]:
             )
         resources[name] = int(text) if is_whole else text
     return resources
+
+
+def notice_unused_inputs(sweep: Sweep, names: Names) -> None:
+    optional = [
+        name
+        for name, quantity in names.inputs.items()
+        if quantity.used_when and name in names.places and name not in names.used
+    ]
+    if not optional:
+        return
+    _, cases = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
+    if search := sweep.search:
+        cases = sweep.trial(cases, search.high.evaluate(cases.columns, cases.size))
+    for name in optional:
+        if cases.size and not sweep.model.uses(name, cases).any():
+            names.places[name].notice(f"{name} is set, but no case of the sweep {sweep.name} uses it")
