@@ -62,9 +62,7 @@ def _context(attempt: Attempt, presentation: Presentation) -> ReportContext:
             folder / rows_file(jobs.name),
             {curve: folder / curve_file(jobs.name, curve) for curve in record.curves},
         )
-    return ReportContext(
-        presentation.name, presentation.title, presentation.description, presentation.units, sweeps
-    )
+    return ReportContext(presentation, sweeps)
 
 
 def _in_words(error: Exception) -> str:

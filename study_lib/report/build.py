@@ -1,14 +1,15 @@
 """One report: its files, and its section of the page."""
 
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from study_lib._errors import StudyError
 from study_lib.report.context import ReportContext
-from study_lib.report.product import Product
-from study_lib.report.tables.files import write_tables
-from study_lib.report.words import in_words, sentence
+from study_lib.report.rows import Rows
+from study_lib.report.tables import Product, write_tables
+from study_lib.report.text import in_words, sentence
 from study_lib.study.report_specs.checks import check_report
 from study_lib.study.report_specs.specs import ReportSpec
 
@@ -19,28 +20,27 @@ def build_report(spec: ReportSpec, context: ReportContext, folder: Path) -> dict
     """Write `figures/<name>.*` and `tables/<name>.*`, and return the section as plain data."""
     # An own model's outputs were not known when the config was checked.
     outlines = {name: sweep.outline for name, sweep in context.sweeps.items()}
-    for _, fault in check_report(spec, outlines):
-        raise StudyError(fault)
-    if spec.kind == "comparison":
-        return _build(spec, context, folder)
-    from study_lib.report.figures.style import journal_style
-
-    with journal_style():
-        return _build(spec, context, folder)
-
-
-def _build(spec: ReportSpec, context: ReportContext, folder: Path) -> dict[str, Any]:
-    product: Product = import_module(f"study_lib.report.kinds.{spec.kind}").make(spec, context)
+    for _, error in check_report(spec, outlines):
+        raise StudyError(error)
     title = spec.title or sentence(in_words(spec.name))
-    write_tables(product, title, folder / "tables" / spec.name)
-    section: dict[str, Any] = {
-        "name": spec.name,
-        "title": title,
-        "notes": product.notes,
-        "tables": [table.for_page(_ROWS_ON_THE_PAGE) for table in product.tables],
-    }
-    if product.sheet:
-        section["figure"] = product.sheet.save(folder / "figures" / spec.name, title)
-    if product.tooltips:
-        section["tooltips"] = product.tooltips.packed()
+    rows = Rows(spec, context)
+    # A comparison has no figure, and need not wait for matplotlib.
+    with (
+        nullcontext()
+        if spec.kind == "comparison"
+        else import_module("study_lib.report.figures.sheet").journal_style()
+    ):
+        product: Product = import_module(f"study_lib.report.kinds.{spec.kind}").make(spec, rows)
+        write_tables(product, title, rows.notes, folder / "tables" / spec.name)
+        tables = [table.for_page(_ROWS_ON_THE_PAGE) for table in product.tables]
+        section: dict[str, Any] = {
+            "name": spec.name,
+            "title": title,
+            "notes": rows.notes,
+            "tables": tables,
+        }
+        if product.sheet:
+            section["figure"] = product.sheet.save(folder / "figures" / spec.name, title)
+        if product.tooltips:
+            section["tooltips"] = product.tooltips.packed()
     return section

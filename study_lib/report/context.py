@@ -1,26 +1,20 @@
 """What the reports are given: finished Parquet files and the words that go around them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from study_lib.data.fields import Outline
+from study_lib.study.report_specs.specs import Presentation
 
 
-@dataclass(frozen=True)
-class SweepResults:
+class SweepResults(NamedTuple):
     outline: Outline
     """Complete: an own model's outputs are in it."""
     rows: Path
     curves: Mapping[str, Path]
 
 
-@dataclass(frozen=True)
-class ReportContext:
-    name: str
-    title: str
-    description: str
-    """Markdown."""
-    units: Mapping[str, str]
-    """The display unit of a column, by its name."""
+class ReportContext(NamedTuple):
+    presentation: Presentation
     sweeps: Mapping[str, SweepResults]

@@ -11,8 +11,17 @@ from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
 from study_lib.data.fields import Field
 from study_lib.data.units import ANY_UNIT, QuantityError, conversion_factor
-from study_lib.report import numbers
-from study_lib.report.words import in_words, one_line, sentence, unit_in_print
+from study_lib.report.text import (
+    as_typed,
+    fixed,
+    in_words,
+    one_line,
+    rounded,
+    sentence,
+    told_apart,
+    typeset,
+    unit_in_print,
+)
 from study_lib.study.report_specs.stacking import NUMERIC
 
 _STATISTICS = {
@@ -81,15 +90,15 @@ class Display:
             words = {value: self.word(value) for value in values.dropna().unique()}
             return [words.get(value, "") for value in values]
         if self.places is not None:
-            return numbers.fixed(self.scaled(values), self.places)
-        return (numbers.told_apart if keys else numbers.rounded)(self.scaled(values))
+            return fixed(self.scaled(values), self.places)
+        return (told_apart if keys else rounded)(self.scaled(values))
 
     def word(self, value: Any) -> str:
         """One value on its own, without the unit."""
         if pd.isna(value):
             return "none"
         if self.numeric:
-            return numbers.typeset(numbers.as_typed(value * self.factor))
+            return typeset(as_typed(value * self.factor))
         return sentence(self._in_a_phrase(value)) if self._holds_identifiers else self._in_a_phrase(value)
 
     def phrase(self, value: Any, *, brief: bool = False, first: bool = True) -> str:

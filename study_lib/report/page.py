@@ -5,20 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from study_lib._installation import VERSION
-from study_lib.data.arrow import from_arrow, from_numpy
 from study_lib.report.context import ReportContext, SweepResults
-from study_lib.report.words import in_words, printable, sentence
+from study_lib.report.text import in_words, printable, sentence
 
 _STATUSES = ("ok", "invalid", "failed")
 _MESSAGES_SHOWN = 5
-_MESSAGES_COUNTED = 10_000
 _LONGEST_MESSAGE = 500
 
 
@@ -34,8 +32,8 @@ def build_page(context: ReportContext, sections: Sequence[dict[str, Any]], folde
     templates.filters["thousands"] = "{:,}".format
     sweeps = [_sweep_summary(name, results) for name, results in context.sweeps.items()]
     page = templates.get_template("page.html").render(
-        title=context.title or sentence(in_words(context.name)),
-        description=_from_markdown(context.description),
+        title=context.presentation.title or sentence(in_words(context.presentation.name)),
+        description=_from_markdown(context.presentation.description),
         sections=[own | {"title": own["title"] or sentence(in_words(own["name"]))} for own in sections],
         sweeps=sweeps,
         totals={status: sum(sweep[status] for sweep in sweeps) for status in ("cases", *_STATUSES)},
@@ -56,15 +54,12 @@ def _sweep_summary(name: str, results: SweepResults) -> dict[str, Any]:
     messages: dict[str, Counter[str]] = {"invalid": Counter(), "failed": Counter()}
     with pq.ParquetFile(results.rows) as file:
         for batch in file.iter_batches(1 << 18, columns=["status", "message"]):
-            statuses = from_arrow(batch["status"])
-            for status in _STATUSES:
-                own = batch["message"].take(from_numpy(np.flatnonzero(statuses == status)))
-                counts[status] += len(own)
-                if status in messages:
-                    found = own.value_counts().to_pylist()
-                    messages[status].update({one["values"] or "": one["counts"] for one in found})
-                    # Messages that quote a value may all differ, and only the commonest matter.
-                    messages[status] = Counter(dict(messages[status].most_common(_MESSAGES_COUNTED)))
+            for found in (
+                pa.table(batch).group_by(["status", "message"]).aggregate([([], "count_all")]).to_pylist()
+            ):
+                counts[found["status"]] += found["count_all"]
+                if found["status"] in messages:
+                    messages[found["status"]][found["message"] or ""] += found["count_all"]
     commonest = [
         {"status": status, "text": text[:_LONGEST_MESSAGE], "count": count}
         for status, own in messages.items()

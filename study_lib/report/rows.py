@@ -1,6 +1,6 @@
-"""The result rows that one report works on. Only the columns that it asks for are read."""
+"""The result rows that one report works on, and their groups. Only the columns that it asks for are read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,14 @@ from study_lib._errors import StudyError, quoted
 from study_lib.data.arrow import from_arrow, from_numpy
 from study_lib.data.columns import Column, Integers, Labels, Mask, concatenate, constant
 from study_lib.data.fields import Field
-from study_lib.data.units import conversion_factor
+from study_lib.data.units import conversion_factor, round_significant
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
-from study_lib.report.numbers import counted
-from study_lib.report.words import listed
+from study_lib.report.text import counted, listed
 from study_lib.study.report_specs.specs import Report
-from study_lib.study.report_specs.stacking import Stack
+from study_lib.study.report_specs.stacking import Stack, name_of
+
+_ROUND_OFF = 1e-12
 
 
 class Rows:
@@ -37,7 +38,9 @@ class Rows:
         """Sentences for the reader, on what the report leaves out."""
 
     def display(self, name: str) -> Display:
-        return Display.of(self.stack.fields[name], self.context.units).named(self._labels.get(name))
+        return Display.of(self.stack.fields[name], self.context.presentation.units).named(
+            self._labels.get(name)
+        )
 
     def phrase(self, key: Mapping[str, Any], *, brief: bool = False) -> str:
         """A group's values in words. A null is passed over: it belongs to another sweep of the stack."""
@@ -60,15 +63,9 @@ class Rows:
 
     def accounted(self, complete: Mask, needed: str, *, allow_null: bool = False) -> Mask:
         """The same for any test of completeness. With `allow_null`, it is enough that some case is `ok`."""
-        status = self.frame["status"]
-        solved = (status == "ok").to_numpy()
-        counts = {
-            "invalid": int((status == "invalid").sum()),
-            "failed": int((status == "failed").sum()),
-            "with a null value": int((solved & ~complete).sum()),
-        }
-        reasons = listed([f"{count:,} {reason}" for reason, count in counts.items() if count])
-        total, used = counted(len(status), "case"), solved & complete
+        solved = (self.frame["status"] == "ok").to_numpy()
+        reasons = self.lacking(complete)
+        total, used = counted(len(solved), "case"), solved & complete
         if not (solved if allow_null else used).any():
             raise StudyError(
                 f"there is nothing to show: no case is ok and has {needed} ({total}: {reasons}); "
@@ -76,6 +73,16 @@ class Rows:
             )
         self.notes.append(f"Left out of {total}: {reasons}." if reasons else f"{total}, none left out.")
         return used
+
+    def lacking(self, complete: Mask, null: str = "with a null value") -> str:
+        """How many cases are invalid, failed or not complete, in words."""
+        status = self.frame["status"]
+        cases = {
+            "invalid": status == "invalid",
+            "failed": status == "failed",
+            null: (status == "ok") & ~complete,
+        }
+        return listed([f"{own.sum():,} {reason}" for reason, own in cases.items() if own.any()])
 
     def _chosen(self, where: str | None) -> Integers | None:
         if where is None:
@@ -121,3 +128,92 @@ def for_pandas(column: Column) -> pd.Categorical | np.ndarray:
     if column.dtype == np.int8:
         return pd.Categorical.from_codes(column, pd.Index(["false", "true"], dtype=object))
     return column
+
+
+class Groups:
+    """Numbers rise and text keeps the config's order; `as_given` keeps that for numbers too.
+
+    Null is a value like any other. With no names, all rows are one group.
+    """
+
+    def __init__(self, frame: pd.DataFrame, names: Sequence[str], *, as_given: bool = False) -> None:
+        self.names = list(dict.fromkeys(names))
+        self.codes: Integers = np.zeros(len(frame), np.int64)
+        for name in self.names:
+            rising = not as_given and frame[name].dtype == float
+            # One number reached by two routes is one key.
+            column = (
+                round_significant(frame[name].to_numpy(), 13) if frame[name].dtype == float else frame[name]
+            )
+            ranks, values = pd.factorize(column, sort=rising, use_na_sentinel=False)
+            if as_given:
+                ranks = pd.factorize(self.codes * len(values) + ranks)[0]
+            self.codes = pd.factorize(self.codes * (ranks.max(initial=0) + 1) + ranks, sort=True)[0]
+        self.first = np.unique(self.codes, return_index=True)[1]
+        self.keys = frame[self.names].iloc[self.first].reset_index(drop=True)
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def key(self, group: int) -> dict[str, Any]:
+        return {name: self.keys[name].iloc[group] for name in self.names}
+
+    def members(self) -> Iterator[Integers]:
+        """The row numbers in each group."""
+        order = np.argsort(self.codes, kind="stable")
+        yield from np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
+
+
+def statistic_of(values: pd.Series, groups: Groups, statistic: str) -> pd.Series:
+    """Nulls are skipped. The standard deviation is that of a sample, and percentiles interpolate."""
+    grouped = values.groupby(groups.codes)
+    if statistic == "cov":
+        return grouped.std() / grouped.mean().abs().replace(0, np.nan)
+    if statistic.startswith("p"):
+        return grouped.quantile(float(statistic[1:]) / 100)
+    return grouped.agg("std" if statistic == "sd" else statistic).astype(float)
+
+
+def only_value(values: pd.Series, groups: Groups, rows: Rows, remedy: str) -> pd.Series:
+    """The one value of each group, nulls aside; a group with two is an error.
+
+    `remedy` has `{}` for the name of the input that varies.
+    """
+    filled = np.flatnonzero(values.notna())
+    witness = np.full(len(groups), len(values) - 1)
+    np.minimum.at(witness, groups.codes[filled], filled)
+    comparable = values.to_numpy() if values.dtype == float else values.cat.codes.to_numpy()
+    partners = witness[groups.codes[filled]]
+    clashes = np.flatnonzero(~np.isclose(comparable[filled], comparable[partners], _ROUND_OFF, 0))
+    if len(clashes):
+        pair = np.array([partners[clashes[0]], filled[clashes[0]]])
+        group = groups.codes[pair[0]]
+        varying = _varying(rows, values.index[pair], values.index[groups.codes == group])
+        place = ", ".join(f"{name} = {_typed(value)}" for name, value in groups.key(group).items())
+        names = listed([f"'{name}'" for name in varying[:5]])
+        both = listed([*map(_typed, values.iloc[pair])])
+        raise StudyError(
+            f"cases with different values of '{values.name}' ({both}) fall together "
+            f"at {place}, because {names} {'varies' if len(varying) == 1 else 'vary'}; "
+            + remedy.format(names if len(varying) == 1 else "them")
+        )
+    return values.iloc[witness].where(groups.codes[witness] == np.arange(len(groups))).reset_index(drop=True)
+
+
+def _varying(rows: Rows, pair: pd.Index, group: pd.Index) -> list[str]:
+    """The inputs that vary within a group, first those that part two of its cases with different values."""
+    parting = _differing(rows, rows.stack.varying, pair)
+    if "sweep" in parting:
+        return ["sweep"]
+    if not parting:
+        return _differing(rows, [name for name in rows.stack.fields if name != "case_id"], pair)[:1]
+    return list(dict.fromkeys(parting + _differing(rows, rows.stack.varying, group)))
+
+
+def _differing(rows: Rows, names: list[str], places: pd.Index) -> list[str]:
+    cases = rows.fetch(names, np.sort(places.to_numpy()))
+    return [name for name in names if cases[name].nunique(dropna=False) > 1]
+
+
+def _typed(value: Any) -> str:
+    return quoted(value) if isinstance(value, str) else name_of(value)

@@ -15,7 +15,7 @@ from study_lib.data.fields import Field, Outline
 from study_lib.report.build import build_report
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.report.page import build_page
-from study_lib.study.report_specs.specs import ReportSpec
+from study_lib.study.report_specs.specs import Presentation, ReportSpec
 
 _SPEC = TypeAdapter(ReportSpec)
 
@@ -33,8 +33,7 @@ def grid(**axes):
 class Results:
     def __init__(self, folder, **words):
         self.folder = folder
-        self.context = ReportContext("study", "A study", "", {}, {})
-        self.context = replace(self.context, **words)
+        self.context = ReportContext(replace(Presentation("study", "A study", "", {}, ()), **words), {})
         self.sections = []
         self._ids = itertools.count()
 

@@ -8,6 +8,7 @@ import pytest
 
 from study_lib import StudyError
 from study_lib.report.kinds import lines
+from study_lib.report.rows import Rows
 from tests.report.studies import grid, spec_of
 
 LINES = "kind: lines, x: x, y: y"
@@ -16,7 +17,7 @@ CURVES = "kind: curves, curve: path, x: sway, y: load"
 
 def drawn(results, keys):
     """The points of each line of each panel."""
-    sheet = lines.make(spec_of(keys), results.context).sheet
+    sheet = lines.make(spec_of(keys), Rows(spec_of(keys), results.context)).sheet
     return [[line.get_xydata() for line in panel.lines] for panel in sheet.panels]
 
 
@@ -55,7 +56,7 @@ def test_columns_in_one_unit_share_a_panel_and_others_get_their_own(results):
 
 
 def test_a_figure_has_display_units_and_users_text_as_typed(results):
-    results.context.units["x"] = "m"
+    results.context.presentation.units["x"] = "m"
     labels = ["$1 or $2", "_5 % <b>", r"$\frac{$"]
     cases = grid(label=labels, x=[1000.0, 2000.0]).assign(y=1.0)
     results.add("a", cases, fields={"x": {"unit": "mm", "label": "Length"}})

@@ -7,9 +7,9 @@ from PIL import Image
 
 from study_lib import StudyError
 from study_lib.report.context import ReportContext, SweepResults
-from study_lib.report.figures.regimes import study_colours
-from study_lib.report.figures.style import FILLS
-from study_lib.report.maps.layout import regions_of
+from study_lib.report.figures.regions import regions_of
+from study_lib.report.figures.series import study_colours
+from study_lib.report.figures.sheet import FILLS
 from tests.report.studies import grid
 
 MAP = "kind: regime_map, x: x, y: y"
@@ -128,7 +128,7 @@ def test_a_regime_has_one_colour_in_all_figures_and_its_meaning_in_the_legend(re
 
 
 def test_contours_are_labelled_in_the_display_unit(results):
-    results.context.units["load"] = "kN"
+    results.context.presentation.units["load"] = "kN"
     cases = with_disc(square(15)).eval("load = 100000 * x")
     results.add("a", cases, ["x", "y"], {"load": {"unit": "N"}})
     results.report(MAP + ", contours: {name: load, levels: [33 kN, 77000]}")
@@ -179,6 +179,6 @@ def test_a_regime_has_one_colour_whatever_its_share_of_the_study(lab):
     def colours(slendernesses):
         lab.sweep(f"fixed: {{method: euler}}\ngrid: {{relative_slenderness: {slendernesses}}}")
         results = SweepResults(lab.study().sweeps["a"].outline, lab.results / "a.parquet", {})
-        return study_colours("regime", ReportContext("study", "", "", {}, {"a": results}))
+        return study_colours("regime", ReportContext(lab.study().presentation, {"a": results}))
 
     assert colours([0.1, 0.2, 2]) == colours([0.1, 2, 3])

@@ -29,7 +29,7 @@ def test_validation_gives_the_mean_and_scatter_of_measured_over_predicted(result
 
 
 def test_a_measured_column_without_a_unit_takes_that_of_the_prediction(results):
-    results.context.units["load"] = "kN"
+    results.context.presentation.units["load"] = "kN"
     results.add("a", pd.DataFrame({"test": [1100.0], "load": [1000.0]}), fields={"load": {"unit": "N"}})
     assert results.report("kind: validation, measured: test, predicted: load")["mean"][0] == pytest.approx(
         1.1

@@ -8,7 +8,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import (
     AutoMinorLocator,
-    FixedLocator,
     LogLocator,
     MaxNLocator,
     NullFormatter,
@@ -17,10 +16,10 @@ from matplotlib.ticker import (
 
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
-from study_lib.report import numbers
 from study_lib.report.display import Display
 from study_lib.report.figures.sheet import LETTERS_PER_INCH, wrapped
-from study_lib.study.report_specs.keys import Axis
+from study_lib.report.text import counted, significant, superscript, told_apart, typeset
+from study_lib.study.report_specs.specs import Axis
 
 Limits = tuple[float, float]
 _MOST_WORDS = 40
@@ -33,7 +32,7 @@ class Scale:
     def __init__(
         self, display: Display, values: Any = (), axis: Axis | None = None, *, as_words: bool = False
     ) -> None:
-        axis = axis or Axis(name=display.field.name)
+        axis = axis or Axis.model_construct(name=display.field.name)
         self.display = display.named(axis.label)
         self.name = axis.name
         self.words: list[Any] | None = None
@@ -44,9 +43,7 @@ class Scale:
         self.levels = [*map(self._position, axis.levels)] if isinstance(axis.levels, tuple) else axis.levels
         self.log = self.words is None and axis.scale == "log"
         if self.words is None and axis.scale is None and display.field.scale == "log":
-            self.log = not (np.asarray(values) <= 0).any() and all(
-                e is None or e > 0 for e in (self.low, self.high)
-            )
+            self.log = not (np.append(values, [self.low, self.high]).astype(float) <= 0).any()
 
     def place(self, values: Any) -> Floats:
         """NaN for a value that has no place: null, or not above 0 on a logarithmic axis."""
@@ -61,10 +58,8 @@ class Scale:
         count = int((np.asarray(values) <= 0).sum()) if self.log else 0
         if count and count == pd.notna(values).sum():
             raise StudyError(f"no value of '{self.name}' is above 0; use `scale: linear`")
-        lost = numbers.counted(count, "point")
-        return [f"Not drawn: {lost} at or below 0 on the logarithmic axis of {self.display.label}."] * bool(
-            count
-        )
+        lost = f"{counted(count, 'point')} at or below 0 on the logarithmic axis of {self.display.label}"
+        return [f"Not drawn: {lost}."] if count else []
 
     def even(self, positions: Any) -> Floats:
         """Positions in a measure in which equal steps are equally long on paper."""
@@ -102,18 +97,16 @@ class Scale:
             self._draw_words(panel, which, inches)
         elif self.log:
             ticks = self._ticks(limits, room)
-            axis.set_ticks(ticks, [*map(numbers.typeset, _logarithmic(ticks))])
+            axis.set_ticks(ticks, [*map(typeset, _logarithmic(ticks))])
             decades = math.log10(limits[1] / limits[0])
             axis.set_minor_locator(LogLocator(subs="all", numticks=99) if decades < 9 else NullLocator())
         else:
             ticks, power = self._ticks(limits, room), _power_of_ten(limits)
-            axis.set_ticks(ticks, [*map(numbers.typeset, numbers.told_apart(ticks / 10.0**power))])
+            axis.set_ticks(ticks, [*map(typeset, told_apart(ticks / 10.0**power))])
             plain = isinstance(self.levels, list) or self.display.field.kind == "integer"
             axis.set_minor_locator(NullLocator() if plain else AutoMinorLocator(2))
             if power:
-                unit = (
-                    f"{'' if self.display.unit else '× '}10{numbers.superscript(power)} {self.display.unit}"
-                )
+                unit = f"{'' if self.display.unit else '× '}10{superscript(power)} {self.display.unit}"
                 heading = f"{self.display.label} ({unit.strip()})"
         axis.set_minor_formatter(NullFormatter())
         panel.set(**{f"{which}lim": limits, f"{which}label": wrapped(heading, inches)})
@@ -137,9 +130,10 @@ class Scale:
         slanted = which == "x" and longest > room * LETTERS_PER_INCH * 0.85
         width = 1.5 if slanted or which == "y" else room * 0.9
         lines = 3 if which == "x" and not slanted else max(1, min(3, int(room * 4)))
-        axis.set_major_locator(FixedLocator(range(0, len(self.words), every)))
         slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-        axis.set_ticklabels([wrapped(text, width, lines) for text in texts], **slant)
+        axis.set_ticks(
+            range(0, len(self.words), every), [wrapped(text, width, lines) for text in texts], **slant
+        )
 
 
 def round_values(limits: Limits, count: int, *, log: bool, whole: bool = False) -> Floats:
@@ -175,6 +169,6 @@ def _power_of_ten(limits: Limits) -> int:
 def _logarithmic(ticks: Floats) -> list[str]:
     """All as plain numbers, or all as powers of ten."""
     if ((ticks > 0.999e-4) & (ticks < 99_999)).all():
-        return [numbers.significant(tick, 6) for tick in ticks]
+        return [significant(tick, 6) for tick in ticks]
     parts = (f"{tick:.5e}".split("e") for tick in ticks)
     return [f"{float(mantissa):g}e{int(exponent)}" for mantissa, exponent in parts]

@@ -1,31 +1,50 @@
-"""The look of each line or set of points, and the legends that tell them apart."""
+"""Lines and points in panels: the look of each series, and the legends that tell them apart."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize, to_hex
+from matplotlib.lines import Line2D
 
-from study_lib.report.figures.regimes import meaning_of, study_colours
-from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.sheet import Sheet
-from study_lib.report.figures.style import DASHES, INK, MARKERS, RAMP, ramp, strokes
-from study_lib.report.groups import Groups
-from study_lib.report.rows import Rows
-from study_lib.report.words import sentence
+from study_lib.data.columns import Floats, Integers, Labels
+from study_lib.report.context import ReportContext
+from study_lib.report.display import Display
+from study_lib.report.figures.scales import Limits, Scale, shared
+from study_lib.report.figures.sheet import (
+    DASHES,
+    FILLS,
+    INK,
+    MARKERS,
+    RAMP,
+    STROKES,
+    Sheet,
+    palette,
+)
+from study_lib.report.figures.tooltips import Tooltips
+from study_lib.report.rows import Groups, Rows, read_column
+from study_lib.report.text import sentence
 
 _MOST_IN_ONE_LEGEND = 8
 """With more series than this, colours and patterns get a legend each where they can."""
 _MOST_ENTRIES = 40
+_PATTERNS = 18
+"""After this many, dashes and markers repeat."""
 _MOST_WITHOUT_A_COLOUR_BAR = 12
+_CLEAR_COLOURS = 7
+_MOST_MARKED = 16
+"""A line of more points than this reads as a curve, and gets no markers."""
+_MOST_POINTS_AS_VECTORS = 60_000
+_MOST_LINES_AS_VECTORS = 200
 
 
-@dataclass(frozen=True)
-class Look:
+class Look(NamedTuple):
     colour: str
     pattern: int = 0
 
@@ -63,20 +82,25 @@ class Series:
 
     def explain(self, sheet: Sheet, sample: Sample) -> list[str]:
         """Add the legends. Returns a note if there are too many series for one."""
-        palette, count = self._palette, len(self.looks)
-        if palette and (not self._crossed or count > _MOST_IN_ONE_LEGEND):
-            if palette.scale:
-                palette.add_colour_bar(sheet)
+        hues, count = self._palette, len(self.looks)
+        if hues and (not self._crossed or count > _MOST_IN_ONE_LEGEND):
+            if hues.scale:
+                hues.add_colour_bar(sheet)
             elif len(self._hues) <= _MOST_ENTRIES:
-                self._explain_colours(sheet, sample, palette)
+                looks = [self.looks[first] for first in self._hues.first]
+                samples = [sample(Look(look.colour) if self._crossed else look) for look in looks]
+                sheet.add_legend(list(zip(samples, hues.texts(), strict=True)), hues.title)
             if self._crossed or self._extras[0]:
-                self._explain_patterns(sheet, sample)
-            if palette.scale or len(self._hues) <= _MOST_ENTRIES:
+                firsts = enumerate(np.unique(self._patterns, return_index=True)[1])
+                sheet.add_legend(
+                    [(sample(Look(INK, n)), self._text(row, self._names[1:])) for n, row in firsts]
+                )
+            if hues.scale or len(self._hues) <= _MOST_ENTRIES:
                 return []
         elif count <= _MOST_ENTRIES:
             if count > 1 or self._extras[0]:
                 sheet.add_legend(
-                    [(sample(look), self._text(n, self._names)) for n, look in enumerate(self.looks)]
+                    [(sample(own), self._text(n, self._names)) for n, own in enumerate(self.looks)]
                 )
             return []
         return [f"The {count:,} series are too many for a legend; the table names them."]
@@ -84,22 +108,11 @@ class Series:
     def _looks(self) -> list[Look]:
         count = len(self._keys)
         if self._palette is None:
-            return [Look(colour, series) for series, colour in enumerate(strokes(count))]
+            return [Look(colour, series % _PATTERNS) for series, colour in enumerate(palette(count))]
         # Patterns that only repeat the colours still keep the lines apart in grey print.
         patterns = self._patterns if self._crossed else np.arange(count) * (not self._palette.graded)
         colours = [self._palette.colours[hue] for hue in self._hues.codes]
-        return list(map(Look, colours, patterns.tolist()))
-
-    def _explain_colours(self, sheet: Sheet, sample: Sample, palette: "_Palette") -> None:
-        looks = [self.looks[first] for first in self._hues.first]
-        samples = [sample(Look(look.colour) if self._crossed else look) for look in looks]
-        sheet.add_legend(list(zip(samples, palette.texts(), strict=True)), palette.title)
-
-    def _explain_patterns(self, sheet: Sheet, sample: Sample) -> None:
-        firsts = enumerate(np.unique(self._patterns, return_index=True)[1])
-        sheet.add_legend(
-            [(sample(Look(INK, own)), self._text(first, self._names[1:])) for own, first in firsts]
-        )
+        return list(map(Look, colours, (patterns % _PATTERNS).tolist()))
 
     def _text(self, series: int, names: list[str]) -> str:
         phrase = self._rows.phrase({name: self._keys[name].iloc[series] for name in names}, brief=True)
@@ -125,7 +138,7 @@ class _Palette:
             regimes = study_colours("regime", rows.context)
             self.colours = [regimes.get(word, INK) for word in values]
         else:
-            self.colours = ramp(len(values)) if self.graded and len(values) > 4 else strokes(len(values))
+            self.colours = palette(len(values), STROKES[:4] if self.graded else STROKES)
 
     def texts(self) -> list[str]:
         if self._values.name == "regime" and not self._values.hasnans:
@@ -137,3 +150,103 @@ class _Palette:
         colours = ScalarMappable((LogNorm if self.scale.log else Normalize)(*self._limits), RAMP)
         bar = sheet.figure.colorbar(colours, ax=sheet.panels, aspect=28, pad=0.02)
         self.scale.draw(bar.ax, "y", self._limits, sheet.panel_height)
+
+
+def study_colours(name: str, context: ReportContext) -> dict[str, str]:
+    """A colour for each word that the column holds anywhere in the study, listed in the models' order.
+
+    A word's place in its model's list sets its colour, so that studies agree too. Where two models'
+    words want one colour, the commoner word has it.
+    """
+    declared: list[str] = []
+    places: dict[str, int] = {}
+    held: Counter[str] = Counter()
+    for sweep in context.sweeps.values():
+        field = sweep.outline.fields.get(name)
+        if field and field.kind == "text":
+            column = read_column(sweep.rows, field, sweep.outline.fields, None)
+            assert isinstance(column, Labels)
+            counts = np.bincount(column.codes + 1, minlength=len(column.options) + 1)[1:]
+            held += Counter(dict(zip(column.options, counts.tolist(), strict=True)))
+            declared += field.meanings
+            # Models list their ordinary regimes last, and the first colours are the easiest to tell apart.
+            places = {
+                word: place for place, word in enumerate(list(field.meanings)[::-1][:_CLEAR_COLOURS])
+            } | places
+    free = dict(enumerate(palette(max(len(held), len(FILLS)), FILLS)))
+    by_count = [word for word, _ in held.most_common()]
+    colours = {word: free.pop(places[word]) for word in by_count if places.get(word) in free}
+    colours |= zip([word for word in by_count if word not in colours], free.values(), strict=False)
+    return {word: colours[word] for word in [*declared, *sorted(held)] if word in held}
+
+
+def meaning_of(word: str, regime: Display) -> str:
+    if regime.field.name != "regime":
+        return regime.phrase(word, brief=True)
+    meaning = re.sub(r"`(\w+)`", lambda name: name[1].replace("_", " "), regime.field.meanings.get(word, ""))
+    return sentence(meaning) or regime.word(word)
+
+
+class Trace(NamedTuple):
+    """One series in one panel. NaN breaks the line."""
+
+    panel: int
+    series: int
+    x: Floats
+    y: Floats
+    points: Integers
+    """The row of the report's table behind each position."""
+
+
+def draw_traces(
+    sheet: Sheet, traces: list[Trace], series: Series, x: Scale, y: list[Scale], tooltips: Tooltips
+) -> list[str]:
+    """`y` has a scale for each panel. Returns notes for the reader."""
+    in_panel: list[list[Trace]] = [[] for _ in sheet.panels]
+    for trace in traces:
+        in_panel[trace.panel].append(trace)
+    lengths = [len(trace.x) for trace in traces]
+    heavy = len(traces) > _MOST_LINES_AS_VECTORS or sum(lengths) > _MOST_POINTS_AS_VECTORS
+    marked = not heavy and bool(x.words is not None or np.median(lengths) <= _MOST_MARKED)
+    x_limits = _limits([[trace.x for trace in own] for own in in_panel], [x] * len(y))
+    y_limits = _limits([[trace.y for trace in own] for own in in_panel], y)
+    for place, (panel, own) in enumerate(zip(sheet.panels, in_panel, strict=True)):
+        x.draw(panel, "x", x_limits[place], sheet.panel_width)
+        y[place].draw(panel, "y", y_limits[place], sheet.panel_height)
+        panel.grid(True)
+        alike: dict[Look, list[Trace]] = {}
+        for trace in own:
+            alike.setdefault(series.looks[trace.series], []).append(trace)
+            tooltips.add(panel, trace.x, trace.y, trace.points)
+        for look, together in alike.items():
+            _draw(panel, together, look, marked=marked, heavy=heavy)
+    notes = series.explain(sheet, lambda look: Line2D([], [], **_style(look, marked=marked)))
+    sheet.lay_out()
+    return notes
+
+
+def _limits(positions: list[list[Floats]], scales: list[Scale]) -> list[Limits]:
+    joined = [np.concatenate([np.empty(0), *own]) for own in positions]
+    limits: dict[int, Limits] = {}
+    for scale in dict.fromkeys(scales):
+        places = [place for place, own in enumerate(scales) if own is scale]
+        whole = scale.limits(np.concatenate([joined[place] for place in places]))
+        own_limits = [scale.limits(joined[p]) if np.isfinite(joined[p]).any() else whole for p in places]
+        limits.update(zip(places, shared(own_limits, whole, scale), strict=True))
+    return [limits[place] for place in range(len(scales))]
+
+
+def _draw(panel: Axes, traces: list[Trace], look: Look, *, marked: bool, heavy: bool) -> None:
+    x, y = np.hstack([np.pad([own.x, own.y], [(0, 0), (0, 1)], constant_values=np.nan) for own in traces])[
+        :, :-1
+    ]
+    drawn = np.pad(np.isfinite(x + y), 1)
+    alone = drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
+    style = _style(look, marked=marked or bool(alone.any()))
+    lone_points = None if marked else np.flatnonzero(alone).tolist()
+    panel.plot(x, y, markevery=lone_points, rasterized=heavy, lw=0.7 if heavy else None, **style)
+
+
+def _style(look: Look, *, marked: bool) -> dict[str, Any]:
+    marker = look.marker if marked else "none"
+    return {"color": look.colour, "linestyle": look.dashes, "marker": marker, "markerfacecolor": "white"}

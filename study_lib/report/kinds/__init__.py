@@ -1,1 +1,1 @@
-"""One file for each kind of report. Its `make(spec, context)` returns a `Product`."""
+"""One file for each kind of report. Its `make(spec, rows)` returns a `Product`."""

@@ -7,15 +7,12 @@ import numpy as np
 import pandas as pd
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.report.context import ReportContext
 from study_lib.report.display import Display, statistic_in_words
-from study_lib.report.groups import Groups, only_value, statistic_of
-from study_lib.report.product import Product
-from study_lib.report.rows import Rows
-from study_lib.report.tables.table import Table, TableColumn, key_columns
-from study_lib.report.words import sentence
-from study_lib.study.report_specs.baselines import name_of, value_meant
+from study_lib.report.rows import Groups, Rows, only_value, statistic_of
+from study_lib.report.tables import Product, Table, TableColumn, key_columns
+from study_lib.report.text import sentence
 from study_lib.study.report_specs.specs import Comparison, Measure
+from study_lib.study.report_specs.stacking import name_of, value_meant
 
 _MOST_COLUMNS = 1_000
 _REMEDY = "add {} to `rows` or `across`, choose one value with `where`, or reduce the cases with `statistic`"
@@ -30,28 +27,27 @@ class _Entry:
     column: TableColumn
 
 
-def make(spec: Comparison, context: ReportContext) -> Product:
-    rows = Rows(spec, context)
+def make(spec: Comparison, rows: Rows) -> Product:
     frame = _cases(spec, rows)
     lines = Groups(frame, spec.rows, as_given=True)
     # A row with no solved case is left out, but such a column stays, empty: it may be the baseline.
-    shown = np.unique(lines.codes[frame["status"] == "ok"] if not _lists_faults(spec) else lines.codes)
+    shown = np.unique(lines.codes[frame["status"] == "ok"] if not _lists_unsolved(spec) else lines.codes)
     entries = _entries(spec, frame, lines, rows)
     if spec.across and len(spec.value) == 1 and len(spec.statistic) > 1:
         rows.notes.insert(0, f"Statistics of: {rows.display(spec.value[0]).label}.")
     errors = _errors(spec, entries, rows)
     columns = [*key_columns(lines, rows), *(entry.column for entry in entries), *errors]
     table = Table([replace(column, values=column.values.iloc[shown]) for column in columns])
-    return Product(table, rows.notes, _summary(errors) if errors else None)
+    return Product(table, summary=_summary(errors) if errors else None)
 
 
-def _lists_faults(spec: Comparison) -> bool:
+def _lists_unsolved(spec: Comparison) -> bool:
     return not {"status", "message"}.isdisjoint(spec.rows + spec.across + spec.value)
 
 
 def _cases(spec: Comparison, rows: Rows) -> pd.DataFrame:
     frame, keys = rows.frame, list(spec.rows + spec.across)
-    if _lists_faults(spec):
+    if _lists_unsolved(spec):
         rows.notes.append("Invalid and failed cases are listed too.")
         return frame
     rows.accounted(frame[list(spec.value)].notna().all(axis=1).to_numpy(), "a value", allow_null=True)
@@ -92,10 +88,8 @@ def _entry(across: dict[str, Any], measure: Measure, values: pd.Series, rows: Ro
     if not across:
         group, display = (display.label, display.named(sentence(statistic))) if statistic else ("", display)
     elif measure.suffix:
-        group, display = (
-            phrase,
-            display.named(sentence(statistic)) if measure.suffix == measure.statistic else in_full,
-        )
+        group = phrase
+        display = display.named(sentence(statistic)) if measure.suffix == measure.statistic else in_full
     else:
         group, display = in_full.heading, replace(display, label=phrase, unit="")
     name = "_".join(filter(None, [_name(across), measure.suffix])) or measure.value
@@ -134,8 +128,12 @@ def _error(entry: _Entry, baseline: pd.Series, against: str, several: bool) -> T
 
 def _baseline_values(spec: Comparison, entries: list[_Entry], rows: Rows) -> dict[str, Any] | None:
     """The `across` values that the baseline fixes; None if it names one single column among several."""
+
+    def value(name: str, text: str) -> Any:
+        return value_meant(text, rows.stack.fields[name], (entry.across[name] for entry in entries))
+
     if isinstance(spec.baseline, dict):
-        return {name: _value(name, text or "null", entries, rows) for name, text in spec.baseline.items()}
+        return {name: value(name, text or "null") for name, text in spec.baseline.items()}
     baseline = str(spec.baseline)
     combinations = {_name(entry.across): entry.across for entry in entries if entry.across}
     if baseline in combinations:
@@ -143,12 +141,8 @@ def _baseline_values(spec: Comparison, entries: list[_Entry], rows: Rows) -> dic
     if any(entry.column.name == baseline for entry in entries):
         return None
     if len(spec.across) == 1:
-        return {spec.across[0]: _value(spec.across[0], baseline, entries, rows)}
+        return {spec.across[0]: value(spec.across[0], baseline)}
     raise StudyError(f"the baseline {quoted(baseline)} is no column; {suggest(baseline, combinations)}")
-
-
-def _value(name: str, text: str, entries: list[_Entry], rows: Rows) -> Any:
-    return value_meant(text, rows.stack.fields[name], (entry.across[name] for entry in entries))
 
 
 def _name(across: dict[str, Any]) -> str:
@@ -162,8 +156,7 @@ def _summary(errors: list[TableColumn]) -> Table:
     places = max(column.display.places or 0 for column in errors)
     columns = [TableColumn("", Display.text(heading), pd.Series(names))]
     for statistic in ("count", "min", "max", "mean"):
-        display = Display.number(
-            sentence(statistic_in_words(statistic)), 0 if statistic == "count" else places
-        )
+        label = sentence(statistic_in_words(statistic))
+        display = Display.number(label, 0 if statistic == "count" else places)
         columns.append(TableColumn("", display, pd.Series([error.values.agg(statistic) for error in errors])))
     return Table(columns)

@@ -7,18 +7,14 @@ import pyarrow.parquet as pq
 from study_lib._errors import StudyError
 from study_lib.data.arrow import ids_from_arrow
 from study_lib.data.columns import Integers, concatenate
-from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.series import Series
-from study_lib.report.figures.sheet import Sheet, facet_columns, facet_titles
-from study_lib.report.figures.traces import Trace, draw_traces
-from study_lib.report.groups import Groups
-from study_lib.report.numbers import counted
-from study_lib.report.product import Product
-from study_lib.report.rows import Rows, for_pandas, read_column
-from study_lib.report.tables.table import Table, TableColumn
-from study_lib.report.tooltips import Tooltips
+from study_lib.report.figures.series import Series, Trace, draw_traces
+from study_lib.report.figures.sheet import faceted
+from study_lib.report.figures.tooltips import Tooltips
+from study_lib.report.rows import Groups, Rows, for_pandas, read_column
+from study_lib.report.tables import Product, Table, TableColumn, key_columns
+from study_lib.report.text import counted
 from study_lib.study.report_specs.specs import Curves
 from study_lib.study.report_specs.stacking import Stack
 
@@ -26,28 +22,21 @@ _MOST_CURVES = 20_000
 _MOST_NAMED_UNASKED = 12
 
 
-def make(spec: Curves, context: ReportContext) -> Product:
-    rows = Rows(spec, context)
+def make(spec: Curves, rows: Rows) -> Product:
     cases, by = _cases(spec, rows)
     stack = Stack(rows.stack.outlines, spec.curve)
     owners, points = _points(spec, cases, stack, rows)
-    keys = [
-        TableColumn(name, rows.display(name), cases[name].iloc[owners], is_key=True)
-        for name in dict.fromkeys([*spec.facet, *by])
-    ]
-    if len(Groups(cases, [*spec.facet, *by])) < len(cases):
+    lines = Groups(cases, [*spec.facet, *by])
+    keys = key_columns(lines, rows, lines.codes[owners])
+    if len(lines) < len(cases):
         keys.append(TableColumn("case_id", Display.text("Case"), cases["case_id"].iloc[owners]))
     x, y = (
-        Scale(Display.of(stack.fields[axis.name], context.units), points[axis.name], axis)
+        Scale(Display.of(stack.fields[axis.name], rows.context.presentation.units), points[axis.name], axis)
         for axis in (spec.x, spec.y)
     )
     taken = [key.name for key in keys]
-    columns = keys + [
-        TableColumn(
-            f"{spec.curve}_{own.name}" if own.name in taken else own.name, own.display, points[own.name]
-        )
-        for own in (x, y)
-    ]
+    names = {own: f"{spec.curve}_{own.name}" if own.name in taken else own.name for own in (x, y)}
+    columns = keys + [TableColumn(name, own.display, points[own.name]) for own, name in names.items()]
     tooltips = Tooltips(rows, columns, cases.index.to_numpy()[owners])
     facets, groups = Groups(cases, spec.facet), Groups(cases, by)
     across, up = x.place(points[x.name]), y.place(points[y.name])
@@ -55,10 +44,10 @@ def make(spec: Curves, context: ReportContext) -> Product:
         Trace(facets.codes[owners[own[0]]], groups.codes[owners[own[0]]], across[own], up[own], own)
         for own in np.split(np.arange(len(owners)), np.flatnonzero(np.diff(owners)) + 1)
     ]
-    sheet = Sheet(facet_titles(facets, rows), facet_columns(facets))
-    notes = x.unplaced(points[x.name]) + y.unplaced(points[y.name])
-    notes += draw_traces(sheet, traces, Series(groups.keys, rows), x, [y] * len(facets), tooltips)
-    return Product(Table(columns), rows.notes + notes, sheet=sheet, tooltips=tooltips)
+    sheet = faceted(facets, rows)
+    rows.notes += x.unplaced(points[x.name]) + y.unplaced(points[y.name])
+    rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), x, [y] * len(facets), tooltips)
+    return Product(Table(columns), sheet, tooltips)
 
 
 def _cases(spec: Curves, rows: Rows) -> tuple[pd.DataFrame, list[str]]:

@@ -1,26 +1,20 @@
 """A histogram, with the mean, scatter and fractiles."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from study_lib.data.columns import Floats
-from study_lib.report.context import ReportContext
 from study_lib.report.display import Display, statistic_in_words
 from study_lib.report.figures.scales import Limits, Scale, shared
 from study_lib.report.figures.series import Series
-from study_lib.report.figures.sheet import Sheet, facet_titles
-from study_lib.report.figures.style import DASHES, INK, STROKES
-from study_lib.report.groups import Groups, statistic_of
-from study_lib.report.product import Product
-from study_lib.report.rows import Rows
-from study_lib.report.tables.table import Table, TableColumn, key_columns
-from study_lib.report.words import listed, sentence
+from study_lib.report.figures.sheet import DASHES, INK, STROKES, Sheet, faceted
+from study_lib.report.rows import Groups, Rows, statistic_of
+from study_lib.report.tables import Product, Table, TableColumn, key_columns
+from study_lib.report.text import listed, sentence
 from study_lib.study.report_specs.specs import Distribution
 
 _STATISTICS = ("count", "mean", "sd", "p5", "p50", "p95")
@@ -32,32 +26,19 @@ _MOST_SIDE_BY_SIDE = 16
 """With a number of groups between these two, each gets a panel of its own."""
 
 
-class _Histogram(NamedTuple):
-    edges: Floats
-    shares: Floats
-    """Per cent of the group's cases."""
-
-
-def make(spec: Distribution, context: ReportContext) -> Product:
-    rows = Rows(spec, context)
+def make(spec: Distribution, rows: Rows) -> Product:
     frame = rows.frame[rows.usable(spec.value.name)]
     values, groups = frame[spec.value.name], Groups(frame, spec.by)
     scale = Scale(rows.display(spec.value.name), values, spec.value)
     rows.notes += _pooled(frame, groups, rows) + scale.unplaced(values)
     statistics = {name: statistic_of(values, groups, name) for name in _STATISTICS}
-    columns = [
-        TableColumn(
-            name, _display(scale.display, name), own, group="" if name == "count" else scale.display.label
-        )
-        for name, own in statistics.items()
-    ]
+    columns = key_columns(groups, rows)
+    for name, own in statistics.items():
+        display = scale.display.reduced(name).named(sentence(statistic_in_words(name)))
+        columns.append(TableColumn(name, display, own, group="" if name == "count" else scale.display.label))
     marks = np.column_stack([scale.place(statistics[name]) for name in ("p5", "p50", "p95")])
     sheet = _draw(scale, scale.place(values), groups, marks, rows)
-    return Product(Table(key_columns(groups, rows) + columns), rows.notes, sheet=sheet)
-
-
-def _display(value: Display, statistic: str) -> Display:
-    return value.reduced(statistic).named(sentence(statistic_in_words(statistic)))
+    return Product(Table(columns), sheet)
 
 
 def _pooled(frame: pd.DataFrame, groups: Groups, rows: Rows) -> list[str]:
@@ -65,29 +46,30 @@ def _pooled(frame: pd.DataFrame, groups: Groups, rows: Rows) -> list[str]:
     sampled = rows.stack.sampled
     names = [name for name in rows.stack.varying if sampled and name not in sampled]
     others = rows.fetch(names, frame.index.to_numpy())
-    mixed = [name for name in names if others[name].groupby(groups.codes).nunique().max() > 1]
-    return [f"Pooled over every value of {listed([rows.display(name).label for name in mixed])}."] * bool(
-        mixed
-    )
+    mixed = [
+        rows.display(name).label for name in names if others[name].groupby(groups.codes).nunique().max() > 1
+    ]
+    return [f"Pooled over every value of {listed(mixed)}."] if mixed else []
 
 
 def _draw(scale: Scale, positions: Floats, groups: Groups, fractiles: Floats, rows: Rows) -> Sheet:
     samples = [own[np.isfinite(own)] for own in (positions[cases] for cases in groups.members())]
     apart = _MOST_OVERLAID < len(groups) <= _MOST_SIDE_BY_SIDE
     histograms = _histograms(scale, samples, apart=apart)
-    sheet = Sheet(facet_titles(groups, rows) if apart else [""], shape=0.66)
+    sheet = faceted(groups, rows, 0.66) if apart else Sheet([""], shape=0.66)
     series = Series(groups.keys, rows)
     for group, histogram in enumerate(histograms):
         panel = sheet.panels[group if apart else 0]
         colour = STROKES[0] if apart else series.looks[group].colour
-        panel.stairs(histogram.shares, histogram.edges, color=colour, linewidth=1)
+        panel.stairs(*histogram, color=colour, linewidth=1)
         if len(groups) <= _MOST_SIDE_BY_SIDE:
-            panel.stairs(histogram.shares, histogram.edges, fill=True, color=(colour, _TINT), linewidth=0)
-            _mark(panel, fractiles[group], INK if apart or len(groups) == 1 else colour)
+            panel.stairs(*histogram, fill=True, color=(colour, _TINT), linewidth=0)
+            for position, dashes in zip(fractiles[group], (_FRACTILE, _MEDIAN, _FRACTILE), strict=True):
+                panel.axvline(position, color=INK if apart or len(groups) == 1 else colour, ls=dashes, lw=0.9)
     height = Scale(Display.number("Share of cases", unit="%"))
-    tallest = max(histogram.shares.max() for histogram in histograms) or 1
-    for panel, histogram in zip(sheet.panels, histograms, strict=False):
-        scale.draw(panel, "x", _limits(scale, histogram.edges), sheet.panel_width)
+    tallest = max(shares.max() for shares, _ in histograms) or 1
+    for panel, (_, edges) in zip(sheet.panels, histograms, strict=False):
+        scale.draw(panel, "x", _limits(scale, edges), sheet.panel_width)
         height.draw(panel, "y", (0, 1.06 * tallest), sheet.panel_height)
     if not apart:
         rows.notes += series.explain(sheet, lambda look: Patch(fc=(look.colour, _TINT), ec=look.colour))
@@ -98,24 +80,19 @@ def _draw(scale: Scale, positions: Floats, groups: Groups, fractiles: Floats, ro
     return sheet
 
 
-def _mark(panel: Axes, fractiles: Floats, colour: str) -> None:
-    for position, dashes in zip(fractiles, (_FRACTILE, _MEDIAN, _FRACTILE), strict=True):
-        panel.axvline(position, color=colour, linestyle=dashes, linewidth=0.9)
-
-
 def _limits(scale: Scale, positions: Floats) -> Limits:
     return scale.limits(positions, 0.03, from_zero=False)
 
 
-def _histograms(scale: Scale, samples: list[Floats], *, apart: bool) -> list[_Histogram]:
-    """All groups share their bins, unless they are drawn apart and lie far apart too."""
+def _histograms(scale: Scale, samples: list[Floats], *, apart: bool) -> list[tuple[Floats, Floats]]:
+    """Per cent of each group, and its bins. Groups share bins, unless drawn apart and far apart too."""
     whole = _limits(scale, np.concatenate(samples))
     if apart and shared([_limits(scale, own) for own in samples], whole, scale)[0] != whole:
         edges = [_edges(scale, [own]) for own in samples]
     else:
         edges = [_edges(scale, samples)] * len(samples)
     return [
-        _Histogram(bins, 100 * np.histogram(own, bins)[0] / max(len(own), 1))
+        (100 * np.histogram(own, bins)[0] / max(len(own), 1), bins)
         for own, bins in zip(samples, edges, strict=True)
     ]
 

@@ -6,20 +6,15 @@ import numpy as np
 import pandas as pd
 
 from study_lib._errors import StudyError
-from study_lib.report.context import ReportContext
 from study_lib.report.display import statistic_in_words
 from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.series import Series
-from study_lib.report.figures.sheet import Sheet, facet_columns, facet_titles
-from study_lib.report.figures.traces import Trace, draw_traces
-from study_lib.report.groups import Groups, only_value, statistic_of
-from study_lib.report.product import Product
-from study_lib.report.rows import Rows
-from study_lib.report.tables.table import Table, TableColumn, key_columns
-from study_lib.report.tooltips import Tooltips
-from study_lib.report.words import common_label, listed, sentence
-from study_lib.study.report_specs.keys import Axis
-from study_lib.study.report_specs.specs import Lines, Measure
+from study_lib.report.figures.series import Series, Trace, draw_traces
+from study_lib.report.figures.sheet import Sheet, faceted
+from study_lib.report.figures.tooltips import Tooltips
+from study_lib.report.rows import Groups, Rows, only_value, statistic_of
+from study_lib.report.tables import Product, Table, TableColumn, key_columns
+from study_lib.report.text import common_label, listed, sentence
+from study_lib.study.report_specs.specs import Axis, Lines, Measure
 
 _REMEDY = "add {} to `by` or `facet`, choose one value with `where`, or reduce the cases with `statistic`"
 _REMEDY_FOR_X = "add {} to `by` or `facet`, choose one value with `where`, or remove `along`"
@@ -28,14 +23,13 @@ _Band = tuple[Scale, list[Measure]]
 """A vertical axis, and the measures on it."""
 
 
-def make(spec: Lines, context: ReportContext) -> Product:
-    rows = Rows(spec, context)
+def make(spec: Lines, rows: Rows) -> Product:
     points = _Points(spec, rows)
     columns = points.keys + list(points.measured.values())
-    tooltips = Tooltips(rows, [_named_in_full(column) for column in columns], points.cases)
+    tooltips = Tooltips(rows, columns, points.cases)
     sheet = _draw(spec, points, rows, tooltips)
     table = Table([replace(column, values=column.values[points.filled]) for column in columns])
-    return Product(table, rows.notes, sheet=sheet, tooltips=tooltips)
+    return Product(table, sheet, tooltips)
 
 
 class _Points:
@@ -79,17 +73,9 @@ def _column(measure: Measure, values: pd.Series, groups: Groups, rows: Rows) -> 
     return TableColumn(measure.name, display.named(heading), reduced, group=display.label)
 
 
-def _named_in_full(column: TableColumn) -> TableColumn:
-    label = f"{column.group}: {column.display.label}" if column.group else None
-    return replace(column, display=column.display.named(label))
-
-
 def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> Sheet:
     facets, bands = Groups(points.frame, spec.facet), _bands(spec, points, rows)
-    a_row_each = len(bands) > 1 and 1 < len(facets) <= 4
-    sheet = Sheet(
-        facet_titles(facets, rows) * len(bands), len(facets) if a_row_each else facet_columns(facets)
-    )
+    sheet = faceted(facets, rows, repeats=len(bands))
     x = Scale(rows.display(spec.x.name), points.frame[spec.x.name], spec.x)
     rows.notes += x.unplaced(points.frame[spec.x.name])
     for scale, measures in bands:
@@ -129,11 +115,8 @@ def _distinct(measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, 
     distinct: dict[str, Measure] = {}
     for measure in measures:
         plain = not measure.statistic or (alone and measure.statistic not in _UNLIKE_THE_COLUMN)
-        parts = [
-            rows.display(measure.value).label if several else "",
-            "" if plain else statistic_in_words(measure.statistic),
-        ]
-        extra = ", ".join(filter(None, parts))
+        label = rows.display(measure.value).label if several else ""
+        extra = ", ".join(filter(None, [label, "" if plain else statistic_in_words(measure.statistic)]))
         taken = extra in distinct and distinct[extra].value != measure.value
         distinct.setdefault(f"{extra} ({measure.value})" if taken else extra, measure)
     return distinct
@@ -157,7 +140,6 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
     if measures[0].statistic in _UNLIKE_THE_COLUMN:
         label = f"{settings.get('label', display.label)}: {statistic_in_words(measures[0].statistic)}"
         # Beside other statistics, the config's ends and ticks are meant for those.
-        settings = (settings if len(measures) == len(spec.measures) else {"name": axes[0].name}) | {
-            "label": label
-        }
+        settings = settings if len(measures) == len(spec.measures) else {"name": axes[0].name}
+        settings["label"] = label
     return Scale(display, points.values_of(measures), Axis.model_construct(**settings))

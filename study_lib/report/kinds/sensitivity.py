@@ -10,24 +10,19 @@ from matplotlib.patches import Patch
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
 from study_lib.data.fields import SampleDesign
-from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.sheet import Sheet, wrapped
-from study_lib.report.figures.style import FILLS, INK, STROKES
-from study_lib.report.numbers import counted
-from study_lib.report.product import Product
+from study_lib.report.figures.sheet import FILLS, INK, STROKES, Sheet, wrapped
 from study_lib.report.rows import Rows
-from study_lib.report.tables.table import Table, TableColumn
-from study_lib.report.words import listed
+from study_lib.report.tables import Product, Table, TableColumn
+from study_lib.report.text import counted
 from study_lib.study.report_specs.specs import Sensitivity
 
 _STANDARD_ERRORS = 1.96
 _ORDERS = {"first_order": "First order", "total": "Total"}
 
 
-def make(spec: Sensitivity, context: ReportContext) -> Product:
-    rows = Rows(spec, context)
+def make(spec: Sensitivity, rows: Rows) -> Product:
     design, values = _complete_design(spec.value, rows)
     if np.ptp(values[:, :2]) <= 1e-12 * np.abs(values).max():
         raise StudyError(
@@ -43,13 +38,10 @@ def make(spec: Sensitivity, context: ReportContext) -> Product:
             TableColumn(name, Display.number(part, 3), indices[name], group=heading)
             for name, part in parts.items()
         ]
-    notes = [
-        *rows.notes,
-        f"Low and high bound a 95 % confidence interval, from {counted(design.count, 'sample point')}.",
-    ]
-    return Product(
-        Table(columns), notes, sheet=_draw(indices, list(labels.values()), rows.display(spec.value))
+    rows.notes.append(
+        f"Low and high bound a 95 % confidence interval, from {counted(design.count, 'sample point')}."
     )
+    return Product(Table(columns), _draw(indices, list(labels.values()), rows.display(spec.value)))
 
 
 def _complete_design(value: str, rows: Rows) -> tuple[SampleDesign, Floats]:
@@ -66,11 +58,7 @@ def _complete_design(value: str, rows: Rows) -> tuple[SampleDesign, Floats]:
             f"the Saltelli design is incomplete: it needs exactly {size:,} cases and has {len(places):,}; "
             "let neither `exclude` nor `where` cut into the sample"
         )
-    status = rows.frame["status"]
-    lacking = {word: int((status == word).sum()) for word in ("invalid", "failed")}
-    lacking[f"null in '{value}'"] = int((rows.frame[value].isna() & (status == "ok")).sum())
-    if any(lacking.values()):
-        reasons = listed([f"{count:,} {reason}" for reason, count in lacking.items() if count])
+    if reasons := rows.lacking(rows.frame[value].notna().to_numpy(), f"null in '{value}'"):
         raise StudyError(
             f"the Saltelli design is incomplete ({reasons}, of {size:,} cases), which would bias the Sobol "
             "indices; narrow the distributions, or cut them off with `min` and `max`, until every case is ok"

@@ -10,18 +10,14 @@ from matplotlib.lines import Line2D
 
 from study_lib._errors import StudyError
 from study_lib.data.units import conversion_factor
-from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Limits, Scale
 from study_lib.report.figures.series import Look, Series
-from study_lib.report.figures.sheet import Sheet
-from study_lib.report.figures.style import FAINT_INK, INK
-from study_lib.report.groups import Groups, statistic_of
-from study_lib.report.numbers import counted
-from study_lib.report.product import Product
-from study_lib.report.rows import Rows
-from study_lib.report.tables.table import Table, TableColumn, key_columns
-from study_lib.report.tooltips import Tooltips
+from study_lib.report.figures.sheet import FAINT_INK, INK, Sheet
+from study_lib.report.figures.tooltips import Tooltips
+from study_lib.report.rows import Groups, Rows, statistic_of
+from study_lib.report.tables import Product, Table, TableColumn, key_columns
+from study_lib.report.text import counted
 from study_lib.study.report_specs.specs import Validation
 
 _BAND = 0.1
@@ -29,14 +25,11 @@ _MOST_AS_VECTORS = 5_000
 _RATIO = "Measured / predicted"
 
 
-def make(spec: Validation, context: ReportContext) -> Product:
-    rows = Rows(spec, context)
+def make(spec: Validation, rows: Rows) -> Product:
     frame = rows.frame[rows.usable(spec.measured.name, spec.predicted.name)]
     if zeros := int((frame[spec.predicted.name] == 0).sum()):
         if zeros == len(frame):
-            raise StudyError(
-                f"'{spec.predicted.name}' is 0 in every case, so there is no ratio; choose another"
-            )
+            raise StudyError(f"'{spec.predicted.name}' is always 0, so there is no ratio; choose another")
         rows.notes.append(f"Also left out: {counted(zeros, 'case')} with a prediction of 0.")
         frame = frame[frame[spec.predicted.name] != 0]
     x, y = _scales(spec, frame, rows)
@@ -51,7 +44,7 @@ def make(spec: Validation, context: ReportContext) -> Product:
     table = Table(key_columns(groups, rows) + _statistics(ratio, groups))
     everything = TableColumn("", Display.text("Group"), pd.Series(["All cases"]))
     summary = Table([everything, *_statistics(ratio, Groups(frame, []))]) if len(groups) > 1 else None
-    return Product(table, rows.notes, summary, sheet, tooltips)
+    return Product(table, sheet, tooltips, summary)
 
 
 def _statistics(ratio: pd.Series, groups: Groups) -> list[TableColumn]:
@@ -66,7 +59,10 @@ def _scales(spec: Validation, frame: pd.DataFrame, rows: Rows) -> list[Scale]:
     """Both axes in one unit and on one scale. A column without a unit is taken to have the other's."""
     axes = spec.predicted, spec.measured
     displays = [rows.display(axis.name) for axis in axes]
-    lead = max(displays, key=lambda display: (display.field.name in rows.context.units, bool(display.unit)))
+    lead = max(
+        displays,
+        key=lambda display: (display.field.name in rows.context.presentation.units, bool(display.unit)),
+    )
     stored = lead.field.unit or next((display.field.unit for display in displays if display.field.unit), "")
     scales = []
     for axis, display in zip(axes, displays, strict=True):

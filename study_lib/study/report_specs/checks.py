@@ -1,44 +1,60 @@
-"""The faults in a report's entry that show in the sweeps' columns, without their values."""
+"""The errors in a report's entry that show in the sweeps' columns, without their values."""
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
-from study_lib._errors import quoted, suggest
+from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import ExpressionError
 from study_lib.data.fields import Field, Outline
 from study_lib.data.units import QuantityError
-from study_lib.study.report_specs.baselines import baseline_faults
-from study_lib.study.report_specs.keys import Axis
 from study_lib.study.report_specs.specs import (
+    Axis,
     Comparison,
     Curves,
-    Distribution,
     KeyPath,
-    Lines,
     RegimeMap,
     Report,
     ReportSpec,
     Sensitivity,
     Validation,
 )
-from study_lib.study.report_specs.stacking import NUMERIC, Stack, convertible
+from study_lib.study.report_specs.stacking import NUMERIC, Stack, convertible, name_of, value_meant
 
-Faults = Iterator[tuple[KeyPath, str]]
+Errors = Iterator[tuple[KeyPath, str]]
 _KIND_IN_WORDS = {"number": "numbers", "integer": "numbers", "text": "text", "boolean": "true or false"}
+_PLOTTED = ("x", "y", "value", "measured", "predicted")
+_MOST_COMBINATIONS = 10_000
 
 
-def check_report(spec: ReportSpec, outlines: Mapping[str, Outline]) -> Faults:
-    """Each fault, with the path of keys to it inside the entry."""
+def check_report(spec: ReportSpec, outlines: Mapping[str, Outline]) -> Errors:
+    """Each error, with the path of keys to it inside the entry."""
     if any(sweep not in outlines for sweep in spec.sweeps):
         return
     stack = Stack({sweep: outlines[sweep] for sweep in spec.sweeps})
     for path, name in spec.mentions(*spec.column_keys):
         yield from _column(path, name, stack)
     yield from _condition(spec.where, stack)
-    yield from _BY_KIND[spec.kind](spec, stack)
+    yield from _different(spec, *spec.distinct_keys)
+    if not isinstance(spec, Curves):
+        yield from _plotted(spec, stack)
+    if spec.kind in _BY_KIND:
+        yield from _BY_KIND[spec.kind](spec, stack)
 
 
-def _column(path: KeyPath, name: str, stack: Stack) -> Faults:
+def _plotted(spec: Report, stack: Stack) -> Errors:
+    for path, name in spec.mentions(*spec.numeric_keys):
+        field = stack.fields.get(name)
+        if field and field.kind not in NUMERIC:
+            yield path, f"'{name}' holds {_KIND_IN_WORDS[field.kind]}; `{path[0]}` needs a column of numbers"
+    for path, axis in spec.entries(*type(spec).model_fields):
+        if isinstance(axis, Axis) and axis.name in stack.fields:
+            yield from (((*path, key), error) for key, error in _axis(axis, stack.fields[axis.name]))
+    yield from _in_every_sweep(spec, stack, *(key for key in _PLOTTED if hasattr(spec, key)))
+
+
+def _column(path: KeyPath, name: str, stack: Stack) -> Errors:
     if name not in stack.fields:
         if not stack.open_ended:
             yield path, f"there is no column {quoted(name)}; {suggest(name, stack.fields)}"
@@ -61,7 +77,7 @@ def _in_unit(unit: str) -> str:
     return f"in {unit}" if unit else "a pure number"
 
 
-def _condition(text: str | None, stack: Stack) -> Faults:
+def _condition(text: str | None, stack: Stack) -> Errors:
     if text is None:
         return
     try:
@@ -73,22 +89,12 @@ def _condition(text: str | None, stack: Stack) -> Faults:
         if all(name in stack.fields for name in condition.names):
             kind = condition.kind({name: field.kind for name, field in stack.fields.items()})
             if kind != "boolean":
-                yield (
-                    ("where",),
-                    f"{quoted(text)} is no condition; write a comparison, such as capacity > 0.5",
-                )
+                yield ("where",), f"{quoted(text)} is no condition; write a comparison, as in capacity > 0.5"
     except ExpressionError as error:
         yield ("where",), str(error)
 
 
-def _numbers(spec: Report, stack: Stack, *keys: str) -> Faults:
-    for path, name in spec.mentions(*keys):
-        field = stack.fields.get(name)
-        if field and field.kind not in NUMERIC:
-            yield path, f"'{name}' holds {_KIND_IN_WORDS[field.kind]}; `{path[0]}` needs a column of numbers"
-
-
-def _in_every_sweep(spec: Report, stack: Stack, *keys: str) -> Faults:
+def _in_every_sweep(spec: Report, stack: Stack, *keys: str) -> Errors:
     """A sweep with none of the columns that a key names would add nothing to the report."""
     for key in keys:
         names = [name for _, name in spec.mentions(key)]
@@ -100,17 +106,11 @@ def _in_every_sweep(spec: Report, stack: Stack, *keys: str) -> Faults:
                 yield (key,), f"{lack}; add it there with `derived` or `computed`, or leave the sweep out"
 
 
-def _different(spec: Report, *keys: str) -> Faults:
+def _different(spec: Report, *keys: str) -> Errors:
     first_use: dict[str, str | int] = {}
     for path, name in spec.mentions(*keys):
         if first_use.setdefault(name, path[0]) != path[0]:
             yield path, f"'{name}' is both `{first_use[name]}` and `{path[0]}`; use it for one of them"
-
-
-def _axes(spec: Report, stack: Stack, *keys: str) -> Faults:
-    for path, axis in spec.entries(*keys):
-        if axis.name in stack.fields:
-            yield from (((*path, key), fault) for key, fault in _axis(axis, stack.fields[axis.name]))
 
 
 def _axis(axis: Axis, field: Field) -> Iterator[tuple[str, str]]:
@@ -136,11 +136,7 @@ def _axis(axis: Axis, field: Field) -> Iterator[tuple[str, str]]:
         yield "max", f"the axis runs from {axis.min} to {axis.max}; `max` must be above `min`"
 
 
-def _regime_map(spec: RegimeMap, stack: Stack) -> Faults:
-    yield from _different(spec, "x", "y", "facet")
-    yield from _axes(spec, stack, "x", "y", "contours")
-    yield from _numbers(spec, stack, "contours")
-    yield from _in_every_sweep(spec, stack, "x", "y")
+def _regime_map(spec: RegimeMap, stack: Stack) -> Errors:
     by = stack.fields.get(spec.by)
     # A user's own column may hold whole numbers, which shows only in its values.
     if by and by.kind == "number" and stack.known_units(spec.by):
@@ -151,28 +147,15 @@ def _regime_map(spec: RegimeMap, stack: Stack) -> Faults:
             yield ("contours",), f"contours need numbers on both axes, unlike '{name}'; make it a `facet`"
 
 
-def _comparison(spec: Comparison, stack: Stack) -> Faults:
-    yield from _different(spec, "rows", "across", "value")
-    yield from _in_every_sweep(spec, stack, "value")
-    if set(spec.statistic) - {"count"}:
-        yield from _numbers(spec, stack, "value")
-    yield from baseline_faults(spec, stack)
+def _comparison(spec: Comparison, stack: Stack) -> Errors:
+    yield from _baseline(spec, stack)
     values = [stack.fields.get(name) for name in spec.value]
     counted = "count" in spec.statistic
     if spec.baseline is not None and not counted and all(f and f.kind not in NUMERIC for f in values):
         yield ("baseline",), f"'{spec.value[0]}' is no number, so it has no error; remove `baseline`"
 
 
-def _lines(spec: Lines, stack: Stack) -> Faults:
-    yield from _different(spec, "x", "by", "facet")
-    yield from _axes(spec, stack, "x", "y")
-    yield from _in_every_sweep(spec, stack, "x", "y")
-    if spec.statistic != ("count",):
-        yield from _numbers(spec, stack, "y")
-
-
-def _curves(spec: Curves, stack: Stack) -> Faults:
-    yield from _different(spec, "by", "facet")
+def _curves(spec: Curves, stack: Stack) -> Errors:
     yield from _different(spec, "x", "y")
     lacking = {
         sweep: outline for sweep, outline in stack.outlines.items() if spec.curve not in outline.curves
@@ -187,37 +170,20 @@ def _curves(spec: Curves, stack: Stack) -> Faults:
         if name in points.fields:
             yield from _column(path, name, points)
         else:
-            yield (
-                path,
-                f"the curve '{spec.curve}' has no column {quoted(name)}; {suggest(name, points.fields)}",
-            )
-    yield from _numbers(spec, points, "x", "y")
-    yield from _axes(spec, points, "x", "y")
-    yield from _in_every_sweep(spec, points, "x", "y")
+            remedy = suggest(name, points.fields)
+            yield path, f"the curve '{spec.curve}' has no column {quoted(name)}; {remedy}"
+    yield from _plotted(spec, points)
 
 
-def _validation(spec: Validation, stack: Stack) -> Faults:
-    yield from _numbers(spec, stack, "measured", "predicted")
-    yield from _axes(spec, stack, "measured", "predicted")
-    yield from _in_every_sweep(spec, stack, "measured", "predicted")
-    units = {name: unit for _, name in spec.mentions("measured", "predicted") for unit in _units(name, stack)}
+def _validation(spec: Validation, stack: Stack) -> Errors:
+    names = [name for _, name in spec.mentions("measured", "predicted")]
+    units = {name: unit for name in names for unit in stack.known_units(name).values()}
     if not convertible(units.values()):
         held = " but ".join(f"'{name}' is {_in_unit(unit)}" for name, unit in units.items())
         yield ("predicted",), f"{held}; give two columns of one dimension"
 
 
-def _units(name: str, stack: Stack) -> list[str]:
-    return list(stack.known_units(name).values())
-
-
-def _distribution(spec: Distribution, stack: Stack) -> Faults:
-    yield from _numbers(spec, stack, "value")
-    yield from _axes(spec, stack, "value")
-    yield from _in_every_sweep(spec, stack, "value")
-
-
-def _sensitivity(spec: Sensitivity, stack: Stack) -> Faults:
-    yield from _numbers(spec, stack, "value")
+def _sensitivity(spec: Sensitivity, stack: Stack) -> Errors:
     if len(spec.sweeps) > 1 and spec.where is None:
         yield ("sweep",), "Sobol indices come from one sample; name one sweep, and make a report for each"
     for sweep, outline in stack.outlines.items():
@@ -230,12 +196,51 @@ def _sensitivity(spec: Sensitivity, stack: Stack) -> Faults:
             yield ("sweep",), f"{repeated}; choose one of them with `where`"
 
 
-_BY_KIND: dict[str, Callable[[Any, Stack], Faults]] = {
+def _baseline(spec: Comparison, stack: Stack) -> Iterator[tuple[KeyPath, str]]:
+    if isinstance(spec.baseline, dict):
+        for name, text in spec.baseline.items():
+            if name not in spec.across:
+                yield ("baseline", name), f"{quoted(name)} is not in `across`; {suggest(name, spec.across)}"
+            elif error := _value_error(text or "null", name, stack):
+                yield ("baseline", name), error
+    elif spec.baseline is not None and (error := _name_error(spec.baseline, spec, stack)):
+        yield ("baseline",), error
+
+
+def _name_error(baseline: str, spec: Comparison, stack: Stack) -> str | None:
+    suffixes = [measure.suffix for measure in spec.measures if measure.suffix]
+    if not spec.across and not suffixes:
+        return "there is nothing to compare with the baseline; add `across`, such as method"
+    if len(spec.across) == 1 and not any(baseline.endswith(f"_{suffix}") for suffix in suffixes):
+        return _value_error(baseline, spec.across[0], stack)
+    choices: list[Sequence[Any]] = [stack.possible_values(name) for name in spec.across]
+    if not 0 < math.prod(map(len, choices)) <= _MOST_COMBINATIONS:
+        return None
+    names = [name_of(*values) for values in product(*choices) if values]
+    names += [name_of(*values) for values in product(*choices, suffixes)]
+    if baseline in names:
+        return None
+    return f"the table has no column {quoted(baseline)}; {suggest(baseline, names)}"
+
+
+def _value_error(text: str, name: str, stack: Stack) -> str | None:
+    if name not in stack.fields or text == "null":
+        return None
+    field, values = stack.fields[name], stack.possible_values(name)
+    try:
+        if values:
+            value_meant(text, field, values)
+        elif field.kind in NUMERIC:
+            field.amount(text)
+    except (StudyError, QuantityError) as error:
+        return str(error)
+    return None
+
+
+_BY_KIND: dict[str, Callable[[Any, Stack], Errors]] = {
     "regime_map": _regime_map,
     "comparison": _comparison,
-    "lines": _lines,
     "curves": _curves,
     "validation": _validation,
-    "distribution": _distribution,
     "sensitivity": _sensitivity,
 }

@@ -1,8 +1,13 @@
 """The columns of one sweep, or of several whose rows are stacked, as one report sees them."""
 
+import math
+from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
+from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import Scalar
 from study_lib.data.expressions import Expression
 from study_lib.data.fields import Field, Outline
@@ -67,18 +72,18 @@ class Stack:
     def condition(self, text: str) -> Expression:
         return Expression(text, {name: self.words(name) for name in self.fields})
 
-    def unit_if_known(self, name: str, sweep: str) -> str | None:
-        """No unit means a pure number on a built-in model's column, and nothing at all on a user's."""
-        outline, unit = self.outlines[sweep], self.parts[sweep][name].unit
-        if unit or outline.model not in model_names() or f"model_{name}" in outline.fields:
-            return unit or None
-        model = find_model(outline.model)
-        declared = name in model.input_quantities or name in model.output_quantities
-        return "" if declared or name not in outline.fields else None
-
     def known_units(self, name: str) -> dict[str, str]:
-        units = {sweep: self.unit_if_known(name, sweep) for sweep in self.holders(name)}
-        return {sweep: unit for sweep, unit in units.items() if unit is not None}
+        """By sweep. No unit means a pure number on a built-in model's column, and nothing on a user's."""
+        units = {}
+        for sweep, field in self.holders(name).items():
+            outline = self.outlines[sweep]
+            if outline.model in model_names() and f"model_{name}" not in outline.fields:
+                model = find_model(outline.model)
+                if name in model.input_quantities | model.output_quantities or name not in outline.fields:
+                    units[sweep] = field.unit
+            if field.unit:
+                units[sweep] = field.unit
+        return units
 
 
 def convertible(units: Iterable[str]) -> bool:
@@ -93,15 +98,39 @@ def convertible(units: Iterable[str]) -> bool:
 
 
 def _merged(fields: list[Field]) -> Field:
-    meanings: dict[str, str] = {}
-    for field in fields:
-        for word, meaning in field.meanings.items():
-            meanings.setdefault(word, meaning)
+    words = {word: "" for field in fields for word in field.meanings}
     return replace(
         fields[0],
         kind="number" if {field.kind for field in fields} == set(NUMERIC) else fields[0].kind,
         unit=next((field.unit for field in fields if field.unit), ""),
         label=next((field.label for field in fields if field.label), ""),
         scale="log" if any(field.scale == "log" for field in fields) else "linear",
-        meanings=meanings,
+        meanings=words | dict(ChainMap(*(dict(field.meanings) for field in fields))),
     )
+
+
+def name_of(*values: Any) -> str:
+    """Numbers have the fewest digits that read back as the same number."""
+    return "_".join(map(_one_name, values))
+
+
+def _one_name(value: Any) -> str:
+    if value is None or value != value:
+        return "null"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else repr(float(value) + 0.0).removesuffix(".0")
+
+
+def value_meant(text: str, field: Field, values: Iterable[Any]) -> Any:
+    """The one of a column's values that the text stands for, in any letter case or unit."""
+    known = {name_of(value): value for value in values}
+    spellings = [text, *(name for name in known if name.lower() == text.lower())]
+    if field.kind in NUMERIC:
+        with suppress(QuantityError):
+            number = field.amount(text)
+            spellings += [name for name in known if name != "null" and math.isclose(known[name], number)]
+    for spelling in spellings:
+        if spelling in known:
+            return known[spelling]
+    raise StudyError(f"'{field.name}' is never {quoted(text)}; {suggest(text, known)}")

@@ -12,9 +12,10 @@ from matplotlib.axes import Axes
 
 from study_lib.data.columns import Floats, Integers
 from study_lib.report.display import Display
-from study_lib.report.numbers import significant
+from study_lib.report.figures.mesh import thinned
 from study_lib.report.rows import Rows
-from study_lib.report.tables.table import TableColumn
+from study_lib.report.tables import TableColumn
+from study_lib.report.text import significant
 
 _MOST_POINTS = 24_000
 _MOST_BYTES = 700_000
@@ -39,7 +40,7 @@ class Tooltips:
         spots, points = self._spots()
         limit = _MOST_POINTS
         while True:
-            kept = _thinned(spots, limit)
+            kept = thinned(spots[:, 0], spots[:, 1], limit, _STEPS / 2)
             text = json.dumps(self._content(spots[kept], points[kept]), separators=(",", ":"))
             data = base64.b64encode(zlib.compress(text.encode())).decode()
             if len(data) <= _MOST_BYTES:
@@ -52,14 +53,14 @@ class Tooltips:
             (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
             inside = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
             to_figure = panel.transData - panel.figure.transFigure
-            spots.append(
-                (to_figure.transform(np.column_stack([x[inside], y[inside]])) * _STEPS).astype(np.int32)
-            )
+            spots.append(to_figure.transform(np.column_stack([x[inside], y[inside]])) * _STEPS)
             points.append(own[inside])
-        return np.concatenate(spots), np.concatenate(points)
+        return np.concatenate(spots).astype(np.int32), np.concatenate(points)
 
     def _content(self, spots: Integers, points: Integers) -> dict[str, Any]:
-        shown = [(column.name, column.display, column.values.iloc[points]) for column in self._columns]
+        shown = [
+            (own.name, own.display.named(own.full_label), own.values.iloc[points]) for own in self._columns
+        ]
         if self._cases is not None:
             shown += self._further(self._cases[points], [column.name for column in self._columns])
         corners = np.array([panel.get_position().extents for panel, *_ in self._added]) * _STEPS
@@ -91,15 +92,6 @@ class Tooltips:
             ids = self._rows.fetch(["case_id"], distinct)["case_id"]
             shown.append(("case_id", Display.text("Case"), ids.iloc[back]))
         return shown
-
-
-def _thinned(spots: Integers, limit: int) -> Integers:
-    kept, cell = np.arange(len(spots)), 2.0
-    while len(kept) > limit:
-        across, up = (spots[kept] // cell).astype(np.int64).T
-        kept = kept[~pd.Index(across * _STEPS + up).duplicated()]
-        cell *= max(1.15, 0.9 * (len(kept) / limit) ** 0.5)
-    return kept
 
 
 def _texts(display: Display, values: pd.Series) -> list[str]:

@@ -1,10 +1,9 @@
 """Triangles between the cases of a map."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import Delaunay, KDTree
 
 from study_lib.data.columns import Floats, Integers
 
@@ -13,8 +12,7 @@ _FAR = 3.0
 """Sampled cases reach this many mean spacings; beyond that the map stays blank."""
 
 
-@dataclass(frozen=True)
-class Mesh:
+class Mesh(NamedTuple):
     points: Floats
     triangles: Integers
     """Anticlockwise."""
@@ -52,7 +50,9 @@ def refined(x: Floats, y: Floats, finest: int) -> Mesh:
 
 def scattered(x: Floats, y: Floats, finest: int, *, gapless: bool) -> Mesh:
     """The nearest cases carry the map out to its frame. Unless `gapless`, a wide gap stays blank."""
-    kept = _thinned(x, y, finest)
+    from scipy.spatial import KDTree
+
+    kept = thinned(x, y, finest**2 // 4, finest)
     columns, rows = _even_lines(x[kept], y[kept]), _even_lines(y[kept], x[kept])
 
     def in_spacings(points: Floats) -> Floats:
@@ -72,30 +72,28 @@ def scattered(x: Floats, y: Floats, finest: int, *, gapless: bool) -> Mesh:
 
 
 def _triangulated(x: Floats, y: Floats, finest: int, extra: Floats, extra_cases: Integers) -> Mesh:
-    kept = _thinned(x, y, finest)
+    from scipy.spatial import Delaunay
+
+    kept = thinned(x, y, finest**2 // 4, finest)
     points = np.concatenate([np.column_stack([x[kept], y[kept]]), extra])
     triangles = Delaunay(points).simplices.astype(np.int64)
     exact = np.concatenate([kept, np.full(len(extra), NO_CASE)])
     return Mesh(points, triangles, np.concatenate([kept, extra_cases]), exact)
 
 
-def _thinned(x: Floats, y: Floats, finest: int) -> Integers:
-    """One case in each small square, if there are more than triangulate quickly."""
-    kept, squares = np.arange(len(x)), finest
-    while len(kept) > finest**2 // 4:
-        across, up = (np.round((own[kept] - own.min()) / np.ptp(own) * squares) for own in (x, y))
-        kept = kept[~pd.Index(across * (squares + 1) + up).duplicated()]
-        squares = int(squares * 0.7)
+def thinned(x: np.ndarray, y: np.ndarray, limit: int, squares: float) -> Integers:
+    """At most `limit` of the points: one in each square of a grid that starts with so many each way."""
+    kept = np.arange(len(x))
+    while len(kept) > limit:
+        across, up = (np.round((own[kept] - own.min()) / (np.ptp(own) or 1) * squares) for own in (x, y))
+        kept = kept[~pd.Index(across * 1e6 + up).duplicated()]
+        squares *= 0.8
     return kept
 
 
 def _lines(positions: Floats, most: int) -> Floats:
     distinct = np.sort(pd.unique(positions))
-    return (
-        distinct
-        if len(distinct) <= most
-        else distinct[np.linspace(0, len(distinct) - 1, most).round().astype(int)]
-    )
+    return distinct[np.linspace(0, len(distinct) - 1, min(most, len(distinct))).round().astype(int)]
 
 
 def _even_lines(positions: Floats, others: Floats) -> Floats:

@@ -1,0 +1,247 @@
+"""The regions of one panel of a map, in the unit square, in no more detail than a file can hold.
+
+A boundary crosses every edge of the mesh whose ends differ, so that each case lies in its own region. Within
+that freedom the crossings slide along their edges until the boundary is smooth.
+"""
+
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.path import Path
+from matplotlib.transforms import Bbox
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from study_lib.data.columns import Floats, Integers
+from study_lib.report.figures.mesh import NO_CASE, Mesh, lattice, refined, scattered
+
+Origin = Literal["given", "refined", "reshaped", "worked out"]
+"""How the axes came about: as the sweep's own names, by `refine` on them or on others, or from the cases."""
+
+_FINEST = 520
+_COARSEST = 8
+_MOST_CROSSINGS = 40_000
+_LEAST_FILL = {"given": 0.12, "worked out": 0.45, "refined": 1, "reshaped": 1}
+"""The share of a grid's crossings that must hold a case for the others to count as holes in it."""
+_CLEARANCE = 0.03
+"""The least share of an edge between a boundary and a case."""
+_ROUNDS = 9
+_LONGEST_REACH = 11
+"""The number of crossings over which a long boundary is evened out."""
+_SIMPLIFY_AT = 1_500
+"""A vertex goes if it would not show on a panel of this many pixels."""
+
+
+class Regions(NamedTuple):
+    loops: dict[int, list[Floats]]
+    """For each label, with the region on the left."""
+    mesh: Mesh | None
+    coarsened: bool
+
+    def areas(self) -> dict[int, float]:
+        """Inside the unit square, which is the panel."""
+        return {label: sum(map(_visible_area, loops)) for label, loops in self.loops.items()}
+
+
+def regions_of(
+    x: Floats,
+    y: Floats,
+    labels: Integers,
+    word_widths: tuple[float, float],
+    origin: Origin,
+    most_vertices: int,
+) -> Regions:
+    """`word_widths` is the width of a word on each axis, or 0 where the axis holds numbers."""
+    x, y, finest = x.round(11), y.round(11), _FINEST
+    while True:
+        mesh, loops = None, None
+        if any(word_widths) or x.min() == x.max() or y.min() == y.max():
+            loops = _bands(x, y, labels, word_widths, finest)
+        else:
+            if _grid_fill(x, y) >= _LEAST_FILL[origin]:
+                mesh = lattice(x, y, labels, finest)
+            elif origin == "refined":
+                mesh = refined(x, y, finest)
+            else:
+                mesh = scattered(x, y, finest, gapless=origin == "reshaped")
+            at_points = np.where(mesh.cases >= 0, labels[mesh.cases], NO_CASE)
+            if np.count_nonzero(np.ptp(at_points[mesh.triangles], axis=1)) <= _MOST_CROSSINGS:
+                loops = _outlines(mesh, at_points)
+        if loops is not None:
+            size = sum(len(loop) for own in loops.values() for loop in own)
+            if size <= most_vertices or finest <= _COARSEST:
+                return Regions(loops, mesh, finest < _FINEST)
+        finest = int(finest * 0.6)
+
+
+def _grid_fill(x: Floats, y: Floats) -> float:
+    return len(x) / (len(pd.unique(x)) * len(pd.unique(y)))
+
+
+def _bands(
+    x: Floats, y: Floats, labels: Integers, word_widths: tuple[float, float], finest: int
+) -> dict[int, list[Floats]]:
+    # A panel in which a number never changes is a single band too.
+    x_width, y_width = (
+        width or float(np.ptp(own) == 0) * 0.2 for width, own in zip(word_widths, (x, y), strict=True)
+    )
+    gridded = bool(x_width and y_width) or _grid_fill(x, y) > 0.5
+    if x_width:
+        return _band_outlines(x, y, labels, (x_width, y_width), finest, gridded=gridded)
+    loops = _band_outlines(y, x, labels, (y_width, x_width), finest, gridded=gridded)
+    return {label: [loop[::-1, ::-1] for loop in own] for label, own in loops.items()}
+
+
+def _visible_area(loop: Floats) -> float:
+    if loop.min() < -1e-9 or loop.max() > 1 + 1e-9:
+        loop = np.asarray(Path(loop).clip_to_bbox(Bbox.unit()).vertices)
+    x, y = loop.T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def _band_outlines(
+    across: Floats,
+    along: Floats,
+    labels: Integers,
+    widths: tuple[float, float],
+    finest: int,
+    *,
+    gridded: bool,
+) -> dict[int, list[Floats]]:
+    """Rectangles in (across, along). `widths` are those of a word on each axis, and 0 for numbers.
+
+    With `gridded`, a band is blank at a value that only other bands have.
+    """
+    loops: dict[int, list[Floats]] = {}
+    everywhere = np.unique(along)
+    for middle, cases in pd.Series(np.arange(len(across))).groupby(across):
+        order = cases.to_numpy()[np.argsort(along[cases], kind="stable")]
+        positions, own = along[order], labels[order]
+        if gridded:
+            own = np.full(len(everywhere), NO_CASE)
+            own[np.searchsorted(everywhere, positions)] = labels[order]
+            positions = everywhere
+        if np.count_nonzero(np.diff(own)) > finest:
+            kept = np.linspace(0, len(own) - 1, finest).round().astype(int)
+            positions, own = positions[kept], own[kept]
+        ends = [everywhere[0] - widths[1] / 2], [everywhere[-1] + widths[1] / 2]
+        edges = np.concatenate([ends[0], (positions[1:] + positions[:-1]) / 2, ends[1]])
+        changes = np.flatnonzero(np.diff(own, prepend=-2, append=-2))
+        left, right = np.asarray(middle, float) + np.array([-0.5, 0.5]) * widths[0]
+        for first, last in pairwise(changes):
+            low, high = edges[first], edges[last]
+            corners = [(left, low), (right, low), (right, high), (left, high), (left, low)]
+            loops.setdefault(int(own[first]), []).append(np.array(corners))
+    loops.pop(NO_CASE, None)
+    return loops
+
+
+def _outlines(mesh: Mesh, label: Integers) -> dict[int, list[Floats]]:
+    """Closed loops for each label of the mesh's points, with the region on their left."""
+    count = len(mesh.points)
+    start, end = mesh.triangles, np.roll(mesh.triangles, -1, axis=1)
+    edge = np.minimum(start, end) * count + np.maximum(start, end)
+    cut = label[start] != label[end]
+    cut_edges, numbers = np.unique(edge[cut], return_inverse=True)
+    crossing = np.full(edge.shape, -1)
+    crossing[cut] = count + numbers
+
+    # A triangle with two labels holds one piece of boundary; with three, three pieces meet in it.
+    two, three = cut.sum(axis=1) == 2, cut.all(axis=1)
+    pairs = crossing[two][cut[two]].reshape(-1, 2)
+    leaving, entering = label[start[two]][cut[two]].reshape(-1, 2).T
+    junction = np.repeat(count + len(cut_edges) + np.arange(three.sum()), 3)
+    spokes = crossing[three].ravel()
+    hull = ~pd.Index(edge.ravel()).duplicated(keep=False).reshape(edge.shape)
+    whole, halved = hull & ~cut, hull & cut
+    steps = np.concatenate(
+        [
+            [leaving, pairs[:, 0], pairs[:, 1]],
+            [entering, pairs[:, 1], pairs[:, 0]],
+            [label[start[three]].ravel(), spokes, junction],
+            [label[end[three]].ravel(), junction, spokes],
+            [label[start[whole]], start[whole], end[whole]],
+            [label[start[halved]], start[halved], crossing[halved]],
+            [label[end[halved]], crossing[halved], end[halved]],
+        ],
+        axis=1,
+    )
+    crossings = _smoothed(mesh.points[cut_edges // count], mesh.points[cut_edges % count], pairs - count)
+    junctions = crossings[crossing[three] - count].mean(axis=1)
+    vertices = np.concatenate([mesh.points, crossings, junctions])
+    return {
+        int(own): [_simplified(vertices[loop]) for loop in _loops(*steps[1:, steps[0] == own])]
+        for own in np.unique(steps[0])
+        if own != NO_CASE
+    }
+
+
+def _loops(starts: Integers, ends: Integers) -> list[list[int]]:
+    following = dict(zip(starts.tolist(), ends.tolist(), strict=True))
+    loops = []
+    while following:
+        loop = list(following.popitem())
+        while loop[-1] in following:
+            loop.append(following.pop(loop[-1]))
+        loops.append(loop)
+    return loops
+
+
+def _simplified(loop: Floats) -> Floats:
+    path = Path(loop * _SIMPLIFY_AT).cleaned(simplify=True)
+    return np.asarray(path.vertices)[:-1] / _SIMPLIFY_AT
+
+
+def _smoothed(first: Floats, second: Floats, pairs: Integers) -> Floats:
+    """A point on each edge from `first` to `second`; `pairs` are the neighbours along a boundary.
+
+    A smoothing spline goes through the edges' middles. Where it misses an edge, it is pulled towards the
+    nearer end, harder in each round.
+    """
+    count, span = len(first), second - first
+    share = np.full(count, 0.5)
+    if not len(pairs):
+        return first + span / 2
+    links = sparse.coo_array((np.ones(len(pairs)), pairs.T), (count, count)).tocsr()
+    ahead = _neighbours(pairs, count)
+    links = links + links.T
+    chain = connected_components(links, directed=False)[1]
+    reach = np.minimum(np.bincount(chain)[chain] / 12, _LONGEST_REACH)
+    inner = links.sum(axis=1) == 2
+    bending = sparse.diags_array(inner * reach**2) @ (links - 2 * sparse.eye_array(count))
+    stiffness = bending.T @ bending
+    targets, weights = first + span / 2, np.ones(count)
+    for _ in range(_ROUNDS):
+        fit = splu((stiffness + sparse.diags_array(weights)).tocsc()).solve
+        spline = fit(targets * weights[:, None])
+        # Fitting what is left over as well keeps a curved boundary from shrinking.
+        spline += fit((targets - spline) * weights[:, None])
+        tangent = spline[ahead[1]] - spline[ahead[0]]
+        slant = _cross(span, tangent)
+        met = np.divide(_cross(spline - first, tangent), slant, out=np.full(count, 0.5), where=slant != 0)
+        share = np.clip(met, _CLEARANCE, 1 - _CLEARANCE)
+        missed = share != met
+        # Pull across the boundary only: along it, the spline may slide.
+        across = tangent[:, ::-1] * [1, -1]
+        gap = ((first + share[:, None] * span - spline) * across).sum(axis=1)
+        pull = gap / np.maximum((across**2).sum(axis=1), 1e-300)
+        targets[missed] = (spline + 1.5 * pull[:, None] * across)[missed]
+        weights[missed] *= 3
+    return first + share[:, None] * span
+
+
+def _neighbours(pairs: Integers, count: int) -> Integers:
+    """The two neighbours of each crossing; the end of a boundary stands in for the one that it lacks."""
+    own, other = pairs.ravel(), pairs[:, ::-1].ravel()
+    neighbours = np.tile(np.arange(count), (2, 1))
+    neighbours[0, own] = other
+    second = neighbours[0, own] != other
+    neighbours[1, own[second]] = other[second]
+    return neighbours
+
+
+def _cross(left: Floats, right: Floats) -> Floats:
+    return left[:, 0] * right[:, 1] - left[:, 1] * right[:, 0]

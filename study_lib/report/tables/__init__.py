@@ -1,1 +1,0 @@
-"""A report's table, and the files that hold it."""
