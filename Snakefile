@@ -3,6 +3,7 @@
     snakemake --cores N [--config study=CONFIG out=DIR]
 
 Rules write only under results/<study>/.work/<attempt>/; `publish` moves the finished files into place.
+What each job waits for is listed in study_lib/pipeline/steps/__init__.py.
 """
 
 import sys
@@ -17,7 +18,7 @@ wildcard_constraints:
     sweep=r"\d+",
     level=r"\d+",
     shard=r"\d+",
-    job=r"\d+",
+    share=r"\d+",
 
 
 # Only solving is worth a place in a cluster's queue.
@@ -43,7 +44,7 @@ rule all:
 
 rule plan:
     input:
-        studies.shards_of_previous_round,
+        studies.needs("plan"),
     output:
         "{attempt}/{sweep}/{level}/plan.json",
     threads: studies.threads
@@ -57,7 +58,7 @@ for solver_rule, requested in studies.solver_rules.items():
         name:
             solver_rule
         input:
-            "{attempt}/{sweep}/{level}/plan.json",
+            studies.needs("solve"),
         output:
             "{attempt}/{sweep}/{level}/" + solver_rule + "/{shard}.done",
         resources:
@@ -68,7 +69,7 @@ for solver_rule, requested in studies.solver_rules.items():
 
 rule merge:
     input:
-        studies.shards_of_last_round,
+        studies.needs("merge"),
     output:
         "{attempt}/{sweep}/merged.json",
     threads: studies.threads
@@ -78,17 +79,16 @@ rule merge:
 
 rule draw:
     input:
-        studies.merged_sweeps,
+        studies.needs("draw"),
     output:
-        "{attempt}/reports/{job}.done",
+        "{attempt}/reports/{share}.done",
     shell:
-        "{JOB:q} draw {wildcards.attempt:q} {wildcards.job}"
+        "{JOB:q} draw {wildcards.attempt:q} {wildcards.share}"
 
 
 rule publish:
     input:
-        studies.merged_sweeps,
-        studies.drawn_reports,
+        studies.needs("publish"),
     output:
         "{attempt}/published",
     shell:

@@ -11,28 +11,19 @@ from unittest import mock
 import pytest
 
 import study_lib
-from study_lib import jobs
 from study_lib.pipeline.attempt import Listener
 from study_lib.pipeline.prepare import read_studies
 from study_lib.pipeline.run import Options, run_study
+from study_lib.pipeline.steps import jobs_of, run_job
 
 ROOT = Path(__file__).parents[1]
 STRUTLAB = str(Path(sys.executable).with_name("strutlab"))
 
 
 def run_jobs_here(attempt, *_):
-    """The Snakefile's jobs in order, without the seconds that Snakemake takes to start."""
-    for number, sweep in enumerate(attempt.sweeps):
-        for level, shards in enumerate(sweep.shards):
-            jobs.plan(attempt, number, level)
-            attempt.shard(number, level, 0).parent.mkdir()
-            for shard in range(shards):
-                jobs.solve(attempt, number, level, shard)
-        if not sweep.current:
-            jobs.merge(attempt, number)
-    for job in range(attempt.drawing_jobs or 0):
-        jobs.draw(attempt, job)
-    jobs.publish(attempt)
+    """Large work too, without the seconds that Snakemake takes to start."""
+    for job in jobs_of(attempt):
+        run_job(attempt, job)
 
 
 class Lab:
@@ -64,7 +55,7 @@ class Lab:
     def run(self, *settings, report=False, cores=1, force=False):
         study = self.study(*settings)
         options = Options(cores=cores, report=report, force=force)
-        with mock.patch("study_lib.pipeline.run.run_snakemake", run_jobs_here):
+        with mock.patch("study_lib.pipeline.run._run_small_work", run_jobs_here):
             return run_study(study, self.out / study.name, options, Listener())
 
     def sweep(self, keys, model="design_code", **options):

@@ -1,9 +1,40 @@
+import ast
 import os
 import subprocess
 import sys
 import sysconfig
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from tests.lab import ROOT
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+DECLARED = {(required := Requirement(line)).name: required for line in PROJECT["dependencies"]}
+
+
+def test_every_imported_package_is_declared():
+    imported = set()
+    for file in (ROOT / "study_lib").rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    providers = packages_distributions()
+    needed = {
+        canonicalize_name(providers[name][0]) for name in imported - {"study_lib", *sys.stdlib_module_names}
+    }
+    assert needed - DECLARED.keys() == set()
+
+
+@pytest.mark.parametrize("package", ["numba", "snakemake"])
+def test_a_package_whose_private_names_are_used_has_a_cap(package):
+    """The names themselves are exercised by test_compiled.py, and by the runs of plain Snakemake."""
+    assert "<" in {bound.operator for bound in DECLARED[package].specifier}
 
 
 def test_the_wheel_runs_the_demo_outside_the_checkout(lab, tmp_path_factory):

@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from study_lib._errors import RunError, StudyError, quoted
-from study_lib._starting import start_quickly
+from study_lib.jobs import start_quickly
 
 _DONE, _OTHER_FAULT, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3
 
@@ -45,9 +45,8 @@ def _run(
     began = time.monotonic()
     from study_lib.cli.progress import progress_display, say_summary
     from study_lib.cli.text import say, warn
-    from study_lib.pipeline.engine import find_profile
     from study_lib.pipeline.prepare import read_studies
-    from study_lib.pipeline.run import Options, run_study
+    from study_lib.pipeline.run import Options, find_profile, run_study
 
     options = Options(cores, profile and find_profile(profile), force, not no_report, context.obj)
     statuses = set()

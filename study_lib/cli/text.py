@@ -1,14 +1,10 @@
 """Plain lines and aligned columns."""
 
 import re
-import shutil
 import sys
-import textwrap
 from collections.abc import Sequence
 
 from study_lib.data.columns import Scalar
-
-_NARROWEST_COLUMN = 24
 
 
 def say(text: str = "") -> None:
@@ -36,18 +32,16 @@ def shown(value: Scalar, digits: int = 7) -> str:
 
 def say_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:
     """On a terminal, the widest columns wrap so that a row fits."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    room = (
-        shutil.get_terminal_size().columns - len(indent) - 2 * len(widths)
-        if sys.stdout.isatty()
-        else sum(widths)
-    )
-    while sum(widths) > room and max(widths) > _NARROWEST_COLUMN:
-        widths[widths.index(max(widths))] -= 1
+    if not rows:
+        return
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    table = Table.grid(*(Column(overflow="fold") for _ in rows[0]), padding=(0, 2))
     for row in rows:
-        cells = [textwrap.wrap(cell, max(width, 1)) for cell, width in zip(row, widths, strict=True)]
-        for line in range(max(map(len, cells))):
-            parts = (
-                "".join(cell[line : line + 1]).ljust(width) for cell, width in zip(cells, widths, strict=True)
-            )
-            say(indent + "  ".join(parts).rstrip())
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console()
+    console.width = console.width - len(indent) if sys.stdout.isatty() else 100_000
+    for line in console.render_lines(table, pad=False):
+        say(indent + "".join(segment.text for segment in line).rstrip())

@@ -7,7 +7,8 @@ What an interrupted attempt solved is found again by case, like any stored resul
 import hashlib
 import json
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -62,16 +63,10 @@ class Attempt:
     @classmethod
     def read(cls, folder: Path) -> "Attempt":
         saved = read_json(folder / ATTEMPT_FILE)
-        return cls(
-            folder, [SweepJobs(**jobs) for jobs in saved["sweeps"]], saved["drawing_jobs"], saved["watched"]
-        )
+        return cls(**saved | {"folder": folder, "sweeps": [SweepJobs(**jobs) for jobs in saved["sweeps"]]})
 
     def write(self) -> None:
-        sweeps = [asdict(jobs) for jobs in self.sweeps]
-        write_json(
-            self.folder / ATTEMPT_FILE,
-            {"sweeps": sweeps, "drawing_jobs": self.drawing_jobs, "watched": self.watched},
-        )
+        write_json(self.folder / ATTEMPT_FILE, asdict(self) | {"folder": None})
 
     @property
     def results(self) -> Path:
@@ -129,8 +124,21 @@ class Listener:
 
 
 def announce(attempt: Attempt, event: str, **details: Any) -> None:
-    """`event` is a method of `Listener`, or `fault`."""
+    """`event` is a method of `Listener`, or `error`."""
     if attempt.watched:
         # One write, on a line of its own, whatever a user's function has been printing.
-        with suppress(OSError):
-            os.write(2, f"\n{EVENT}{json.dumps({'event': event, **details})}\n".encode())
+        with suppress(OSError), (attempt.results / LOG).open("ab", 0) as log:
+            log.write(f"\n{EVENT}{json.dumps({'event': event, **details})}\n".encode())
+
+
+@contextmanager
+def errors_to_log(attempt: Attempt) -> Iterator[None]:
+    """Send standard error to the log, also that of child processes such as an own model's."""
+    with (attempt.results / LOG).open("a", 1, "utf-8", "replace") as log, redirect_stderr(log):
+        original = os.dup(2)
+        os.dup2(log.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(original, 2)
+            os.close(original)

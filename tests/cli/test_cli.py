@@ -1,4 +1,4 @@
-"""The commands, each in a real process, with the real Snakemake."""
+"""The commands, each in a real process."""
 
 import json
 import os

@@ -93,10 +93,20 @@ def kill_jobs(process):
         (RUN, lambda process: os.killpg(process.pid, signal.SIGINT), 1),
         (RUN, lambda process: process.terminate(), 1),
         (RUN, kill_jobs, 1),
+        (RUN, lambda process: process.kill(), -9),
+        ([*RUN[:-1], "1"], lambda process: process.terminate(), 1),
         (RUN, kill_group, -9),
         (PLAIN, kill_group, -9),
     ],
-    ids=["ctrl-c", "sigterm", "killed job", "kill -9", "kill -9 of plain snakemake"],
+    ids=[
+        "ctrl-c",
+        "sigterm",
+        "killed job",
+        "kill -9 of strutlab alone",
+        "no Snakemake",
+        "kill -9",
+        "kill -9 of plain snakemake",
+    ],
 )
 def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status):
     process = start_and_hold(lab, command)
@@ -105,7 +115,7 @@ def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status
     wait_until(lambda: not is_running(lab.folder / "m.py"))
     assert "10 cases; 9 stored" in lab.command("check", "study.yaml").stdout
     lab.write("", "open")
-    assert start(lab, command).wait(600) == 0
+    assert start(lab, PLAIN if command == PLAIN else [*RUN[:-1], "1"]).wait(600) == 0
     assert lab.rows().y.tolist() == list(range(0, 20, 2))
     assert lab.counts() == (1, 9)
     assert len((lab.folder / "calls").read_text().split()) == 11

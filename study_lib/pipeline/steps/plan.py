@@ -75,7 +75,8 @@ def plan_round(attempt: Attempt, number: int, level: int) -> None:
             np.save(file, array)
     # The other jobs of the round end at once.
     shards = min(jobs.shards[level], max(len(unsolved) // frozen.cases_a_shard, min(len(unsolved), 1)))
-    write_json(attempt.plan(number, level), {"unsolved": len(unsolved), "shards": shards})
+    seconds = None if frozen.sweep.model.slow else len(unsolved) * frozen.cost
+    write_json(attempt.plan(number, level), {"unsolved": len(unsolved), "shards": shards, "seconds": seconds})
     announce(attempt, "planned", sweep=jobs.name, level=level, cases=index.size, unsolved=len(unsolved))
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from study_lib._fingerprints import digest, file_hash
 from study_lib.pipeline.attempt import WORK, Attempt
 from study_lib.pipeline.frozen import FrozenStudy
+from study_lib.pipeline.steps.draw import write_page
 from study_lib.pipeline.store.atomic import read_json
 from study_lib.pipeline.store.folder import Stored, files_named_by_study
 from study_lib.pipeline.store.manifest import (
@@ -27,7 +28,8 @@ from study_lib.pipeline.store.manifest import (
 from study_lib.pipeline.store.parts import clear_work
 
 
-def publish(attempt: Attempt, page_fault: str | None) -> None:
+def publish(attempt: Attempt) -> None:
+    page_error = None if attempt.drawing_jobs is None else write_page(attempt)
     frozen = FrozenStudy.load(attempt)
     stored = frozen.stored
     sweeps = {jobs.name: SweepRecord(**read_json(attempt.merged(n))) for n, jobs in enumerate(attempt.sweeps)}
@@ -52,7 +54,7 @@ def publish(attempt: Attempt, page_fault: str | None) -> None:
         elif earlier := _still_standing(stored.manifest.reports.get(name), key, stored):
             reports[name] = earlier
     key = key_with_results(frozen.keys.study, sweeps)
-    page: ReportRecord | None = ReportRecord(key, [PAGE] if PAGE in staged else [], page_fault)
+    page: ReportRecord | None = ReportRecord(key, [PAGE] if PAGE in staged else [], page_error)
     if attempt.drawing_jobs is None:
         whole = len(reports) == len(frozen.presentation.reports)
         page = _still_standing(stored.manifest.page, key, stored) if whole else None

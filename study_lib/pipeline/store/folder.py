@@ -1,13 +1,13 @@
 """A study's result folder: what can be trusted in it, and who may write to it."""
 
-import errno
-import fcntl
 import os
 import re
-import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+
+from filelock import FileLock, Timeout
 
 from study_lib._errors import RunError, StudyError
 from study_lib._fingerprints import file_hash
@@ -15,7 +15,6 @@ from study_lib.pipeline.store.manifest import PAGE, Manifest, read_manifest
 
 STUDY_FILE = "study.yaml"
 STUDY_HEADING = "# Written by strutlab. To repeat the study: strutlab run study.yaml\n"
-_PATIENCE = 3.0
 
 
 @dataclass(frozen=True)
@@ -86,22 +85,14 @@ def files_named_by_study(folder: Path) -> list[str]:
     return [PAGE, *(file.relative_to(folder).as_posix() for file in files if file.is_file())]
 
 
-def lock(folder: Path) -> IO[bytes]:
-    """Held until the file is closed in every process that has it, so it ends with a killed run."""
-    folder.mkdir(parents=True, exist_ok=True)
-    file = (folder / ".lock").open("ab")
-    # The processes of a run that was just killed take a moment to go.
-    deadline = time.monotonic() + _PATIENCE
-    while True:
+@contextmanager
+def lock(folder: Path) -> Iterator[None]:
+    """It ends with its process. That of a run which was just killed takes a moment to go."""
+    with ExitStack() as held:
         try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return file
-        except OSError as error:
-            if error.errno in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-                return file  # Some cluster file systems are mounted without locks.
-            if time.monotonic() > deadline:
-                file.close()
-                raise RunError(
-                    f"another run of this study is already writing to {folder}; let it end first"
-                ) from None
-        time.sleep(0.1)
+            held.enter_context(FileLock(folder / ".lock", timeout=3))
+        except Timeout:
+            raise RunError(f"another run of this study is writing to {folder}; let it end first") from None
+        except OSError:
+            pass  # Some cluster file systems are mounted without locks.
+        yield

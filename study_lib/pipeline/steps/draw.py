@@ -1,4 +1,4 @@
-"""Handing an attempt's results to the reports, so that a fault in one costs nothing else."""
+"""Handing an attempt's results to the reports, so that an error in one costs nothing else."""
 
 import traceback
 from pathlib import Path
@@ -13,10 +13,10 @@ from study_lib.report.context import ReportContext, SweepResults
 from study_lib.study.report_specs.specs import Presentation, ReportEntry
 
 
-def write_reports(attempt: Attempt, job: int) -> None:
+def draw_reports(attempt: Attempt, share: int) -> None:
     presentation = FrozenStudy.load(attempt).presentation
     context = _context(attempt, presentation)
-    for number, entry in list(enumerate(presentation.reports))[job :: attempt.drawing_jobs]:
+    for number, entry in list(enumerate(presentation.reports))[share :: attempt.drawing_jobs]:
         write_json(attempt.section(number), _section(entry, context, attempt.staged))
 
 
