@@ -1,14 +1,14 @@
-"""The faults that are reported to the user without a traceback."""
+"""The errors that are reported to the user without a traceback."""
 
 from collections.abc import Iterable
 
 
 class StudyError(Exception):
-    """A fault in a study, its data or an argument. The text has one line for each fault."""
+    """An error in a study, its data or an argument. The text has one line for each error."""
 
 
 class RunError(StudyError):
-    """A fault that is not in what the user gave, or that shows only once solving has begun."""
+    """An error that is not in what the user gave, or that shows only once solving has begun."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

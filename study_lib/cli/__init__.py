@@ -1,9 +1,9 @@
 """The command line. Each command imports what it needs, so that the light ones start at once."""
 
+import json
 import signal
 import sys
 import time
-from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -11,9 +11,10 @@ import typer
 from typer import Argument, Option
 
 from study_lib._errors import RunError, StudyError, quoted
+from study_lib.cli.text import counted, say, say_table, warn
 from study_lib.jobs import start_quickly
 
-_DONE, _OTHER_FAULT, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3
+_DONE, _OTHER_ERROR, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3
 
 _app = typer.Typer(
     help="Parameter studies of compressed bars: from a YAML file to regime maps and comparison tables.",
@@ -43,10 +44,9 @@ def _run(
 ) -> None:
     """Solve what is not stored yet, and write the results and the report."""
     began = time.monotonic()
-    from study_lib.cli.progress import progress_display, say_summary
-    from study_lib.cli.text import say, warn
+    from study_lib.cli.progress import Progress, say_summary
     from study_lib.pipeline.prepare import read_studies
-    from study_lib.pipeline.run import Options, find_profile, run_study
+    from study_lib.pipeline.run import RESUME, Options, find_profile, run_study
 
     options = Options(cores, profile and find_profile(profile), force, not no_report, context.obj)
     statuses = set()
@@ -55,20 +55,18 @@ def _run(
         for notice in study.notices:
             warn(notice)
         try:
-            with closing(progress_display()) as progress:
+            with (progress := Progress()).bar:
                 manifest = run_study(study, out / study.name, options, progress)
-        except RunError as fault:
-            warn(str(fault))
-            statuses.add(_OTHER_FAULT)
+        except RunError as error:
+            warn(str(error))
+            statuses.add(_OTHER_ERROR)
             continue
         except KeyboardInterrupt:
-            raise RunError(
-                "Interrupted. What was solved is kept, and the same command goes on from there."
-            ) from None
+            raise RunError(f"Interrupted. {RESUME}") from None
         if manifest:
             say_summary(manifest, out / study.name, time.monotonic() - began)
             statuses |= {_SOME_FAILED for record in manifest.sweeps.values() if record.failed}
-            statuses |= {_OTHER_FAULT for _ in manifest.faults}
+            statuses |= {_OTHER_ERROR for _ in manifest.faults}
         began = time.monotonic()
     raise typer.Exit(min(statuses, default=_DONE))
 
@@ -77,7 +75,6 @@ def _run(
 def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path("results")) -> None:
     """Validate a study and show its cases, without solving or writing anything."""
     from study_lib.cli.answers import say_preview
-    from study_lib.cli.text import counted, say, warn
     from study_lib.pipeline.prepare import read_studies
     from study_lib.pipeline.preview import preview
     from study_lib.pipeline.store.folder import Stored
@@ -119,7 +116,6 @@ def _solve(
 def _models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None) -> None:
     """List the models, or describe one."""
     from study_lib.cli.answers import say_model
-    from study_lib.cli.text import say_table
     from study_lib.models import find_model, model_names
 
     if model:
@@ -132,7 +128,6 @@ def _models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None) ->
 def _init(example: Annotated[str | None, Argument(metavar="[EXAMPLE]")] = None) -> None:
     """Copy a shipped study into this folder, or list them."""
     from study_lib.cli.examples import copy_example, example_titles
-    from study_lib.cli.text import say, say_table
 
     if example:
         copies = copy_example(example, Path())
@@ -144,8 +139,6 @@ def _init(example: Annotated[str | None, Argument(metavar="[EXAMPLE]")] = None) 
 @_app.command("schema")
 def _schema() -> None:
     """Print the JSON Schema of a config, for editors."""
-    import json
-
     from study_lib.study.json_schema import config_schema
 
     print(json.dumps(config_schema(), indent=1))
@@ -159,7 +152,7 @@ def _verify(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 
     verification = verify(folder)
     say_verification(verification)
-    raise typer.Exit(_DONE if verification.passed else _OTHER_FAULT)
+    raise typer.Exit(_DONE if verification.passed else _OTHER_ERROR)
 
 
 def main() -> None:
@@ -175,8 +168,6 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         _app(arguments, prog_name="strutlab", obj=for_snakemake)
-    except (StudyError, OSError) as fault:
-        from study_lib.cli.text import warn
-
-        warn(str(fault))
-        sys.exit(_OTHER_FAULT if isinstance(fault, RunError | OSError) else _BAD_INPUT)
+    except (StudyError, OSError) as error:
+        warn(str(error))
+        sys.exit(_OTHER_ERROR if isinstance(error, RunError | OSError) else _BAD_INPUT)

@@ -4,7 +4,10 @@ import sys
 import time
 from pathlib import Path
 
-from study_lib.cli.text import counted, printable, say, say_table, warn
+from rich.progress import BarColumn, TaskProgressColumn, TimeElapsedColumn
+from rich.progress import Progress as Bar
+
+from study_lib.cli.text import counted, say, say_table, warn
 from study_lib.pipeline.attempt import LOG, Listener
 from study_lib.pipeline.store.manifest import PAGE, Manifest
 
@@ -12,89 +15,48 @@ _SECONDS_BETWEEN_LINES = 10
 _MESSAGES_SHOWN = 3
 
 
-class PlainProgress(Listener):
-    """Lines, for a log or a pipe."""
+class Progress(Listener):
+    """A bar on a terminal, while `bar` is entered; plain lines in a log or a pipe."""
 
     def __init__(self) -> None:
         self._total = self._done = 0
         self._failure_shown = False
         self._last_line = time.monotonic()
-
-    def close(self) -> None:
-        pass
+        columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+        self.bar = Bar(*columns, transient=True, redirect_stderr=False, disable=not sys.stdout.isatty())
+        self._task = self.bar.add_task("starting", total=None)
 
     def planned(self, sweep: str, level: int, cases: int, unsolved: int) -> None:
         self._total += unsolved
-        round_name = f"{sweep}, level {level}" if level else sweep
-        self._line(f"{round_name}: {counted(cases, 'case')}, {unsolved:,} to solve")
+        self.solved(sweep, 0)
+        if self.bar.disable:
+            round_name = f"{sweep}, level {level}" if level else sweep
+            say(f"{round_name}: {counted(cases, 'case')}, {unsolved:,} to solve")
 
     def solved(self, sweep: str, cases: int) -> None:
         self._done += cases
-        self._advance()
+        doing = f"solved {self._done:,} of {self._total:,}" if self._done < self._total else "writing results"
+        self.bar.update(self._task, description=doing, completed=self._done, total=self._total or None)
+        if self.bar.disable and cases and time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES:
+            self._last_line = time.monotonic()
+            say(doing)
 
     def failed(self, sweep: str, case: str, message: str) -> None:
         if not self._failure_shown:
-            self._line(f"{sweep}: case {case} failed: {message}")
+            say(f"{sweep}: case {case} failed: {message}")
         self._failure_shown = True
 
     def notice(self, text: str) -> None:
-        self._line(text)
-
-    def _line(self, text: str) -> None:
         say(text)
-
-    def _advance(self) -> None:
-        if time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES:
-            self._last_line = time.monotonic()
-            self._line(f"solved {self._done:,} of {self._total:,}")
-
-
-class ProgressBar(PlainProgress):
-    def __init__(self) -> None:
-        from rich import progress
-
-        super().__init__()
-        self._bar = progress.Progress(
-            progress.TextColumn("{task.description}"),
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TimeElapsedColumn(),
-            transient=True,
-        )
-        self._task = self._bar.add_task("starting", total=None)
-        self._bar.start()
-
-    def close(self) -> None:
-        self._bar.stop()
-
-    def planned(self, sweep: str, level: int, cases: int, unsolved: int) -> None:
-        self._total += unsolved
-        self._advance()
-
-    def _line(self, text: str) -> None:
-        self._bar.console.print(printable(text), markup=False, emoji=False, highlight=False, soft_wrap=True)
-
-    def _advance(self) -> None:
-        doing = f"solved {self._done:,} of {self._total:,}" if self._done < self._total else "writing results"
-        self._bar.update(
-            self._task, description=doing, completed=self._done, total=self._total or None, refresh=True
-        )
-
-
-def progress_display() -> PlainProgress:
-    return ProgressBar() if sys.stdout.isatty() else PlainProgress()
 
 
 def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
-    heads = ("cases", "ok", "invalid", "failed", "solved", "reused")
     for name, record in manifest.sweeps.items():
-        cases, *counts = (getattr(record, head) for head in heads)
-        parts = [f"{count:,} {head}" for head, count in zip(heads[1:], counts, strict=True)]
-        say(f"{name}: {counted(cases, 'case')}: {', '.join(parts[:3])}; {', '.join(parts[3:])}")
+        statuses = f"{record.ok:,} ok, {record.invalid:,} invalid, {record.failed:,} failed"
+        work = f"{record.solved:,} solved, {record.reused:,} reused"
+        say(f"{name}: {counted(record.cases, 'case')}: {statuses}; {work}")
         for status in ("failed", "invalid"):
-            commonest = [
-                (f"{count:,} {status}", text) for kind, text, count in record.messages if kind == status
-            ]
+            commonest = [(f"{n:,} {status}", text) for kind, text, n in record.messages if kind == status]
             say_table(commonest[:_MESSAGES_SHOWN], indent="  ")
     for fault in manifest.faults:
         warn(fault)

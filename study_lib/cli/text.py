@@ -4,8 +4,6 @@ import re
 import sys
 from collections.abc import Sequence
 
-from study_lib.data.columns import Scalar
-
 
 def say(text: str = "") -> None:
     print(printable(text), flush=True)
@@ -24,10 +22,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def shown(value: Scalar, digits: int = 7) -> str:
+def shown(value: object, digits: int = 7) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
-    return "null" if value is None else str(value).lower() if isinstance(value, bool) else value
+    return "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def say_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:

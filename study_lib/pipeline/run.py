@@ -28,6 +28,7 @@ from study_lib.pipeline.store.manifest import Manifest, read_manifest, required_
 from study_lib.pipeline.store.parts import clear_work
 from study_lib.study.config.studies import Study
 
+RESUME = "What was solved is kept, and the same command continues from there."
 _EXECUTOR = re.compile(r"--executor|--profile|-e$")
 _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 # Starting Snakemake and its jobs takes about three seconds, which two cores win back from six.
@@ -95,9 +96,7 @@ def find_profile(name: str) -> str:
     if any(Path(folder("snakemake"), name).is_dir() for folder in (user_config_dir, site_config_dir)):
         return name
     if name != "slurm":
-        raise StudyError(
-            f"--profile: there is no profile {quoted(name)}; give slurm, or a Snakemake profile's folder"
-        )
+        raise StudyError(f"--profile: there is no profile {quoted(name)}; give slurm, or a profile's folder")
     if find_spec("snakemake_executor_plugin_slurm") is None:
         raise StudyError("--profile: Snakemake's Slurm plugin is missing; install the extra, strutlab[slurm]")
     return str(PROFILES / name)
@@ -178,15 +177,12 @@ def _following(log: Path, listener: Listener) -> Iterator[list[str]]:
 
 
 def _explanation(log: Path, status: int) -> str:
-    resume = "What was solved is kept, and the same command continues from there"
     if shutil.disk_usage(log.parent).free < _NEARLY_FULL:
-        return f"no space is left on the disk of {log.parent}; free some. {resume}."
-    lines = [
-        line for line in log.read_text(errors="replace").splitlines() if line.strip() and EVENT not in line
-    ]
+        return f"no space is left on the disk of {log.parent}; free some. {RESUME}"
+    lines = [line for line in log.read_text(errors="replace").splitlines() if line and EVENT not in line]
     first = next((n for n, line in enumerate(lines) if "rror" in line), max(len(lines) - 6, 0))
     excerpt = "".join(f"\n  {line[:300]}" for line in lines[first : first + 6])
-    return f"Snakemake stopped with status {status}:{excerpt}\nThe log is {log}. {resume}."
+    return f"Snakemake stopped with status {status}:{excerpt}\nThe log is {log}. {RESUME}"
 
 
 class PlainRun:
@@ -194,9 +190,7 @@ class PlainRun:
 
     def __init__(self, config: object, out: Path, cores: int, *, cluster: bool) -> None:
         if {"{", "}"} & set(str(out)):
-            raise StudyError(
-                f"Snakemake takes the braces in out={out} for a wildcard; use strutlab run --out"
-            )
+            raise StudyError(f"to Snakemake, braces in out={out} are a wildcard; use strutlab run --out")
         configs = [Path(str(config))] if config else sorted(CONFIGS.glob("*.yaml"))
         for path in (out, *configs, Path()) if cluster else ():
             check_fit_for_cluster(path)
