@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from charset_normalizer import from_bytes
+
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib._fingerprints import file_hash
 
@@ -17,6 +19,26 @@ def named_file(typed: str, folder: Path) -> Path:
     nearest = suggest(file.name, neighbours)
     remedy = nearest if nearest.endswith("?") else "give its path from the config's folder"
     raise StudyError(f"the file {quoted(typed)} does not exist (looked for {file}); {remedy}")
+
+
+def text_encoding(file: Path) -> str:
+    """Unicode, or else Windows-1252. A large file is judged by its first megabyte that is not ASCII."""
+    with file.open("rb") as stream:
+        sample = part = stream.read(1 << 20)
+        while part and part.isascii():
+            part = stream.read(1 << 20)
+        # Do not end within a character.
+        while part[-1:] > b"\x7f" and (more := stream.read(4)):
+            part += more
+    allowed = ["utf_8", "utf_16", "utf_32", "cp1252", *(["utf_16_le", "utf_16_be"] if 0 in sample else [])]
+    matches = from_bytes(part or sample, cp_isolation=allowed, threshold=1e9, preemptive_behaviour=False)
+    # The library's own ranking is made for prose: it takes UTF-8 with a few symbols for Windows-1252.
+    best = max(matches, key=lambda match: (match.bom, _ascii_share(str(match))), default=None)
+    return best.encoding if best else "cp1252"
+
+
+def _ascii_share(text: str) -> float:
+    return len(text.replace("\0", "").encode("ascii", "ignore")) / (len(text) or 1)
 
 
 class Attachments:

@@ -1,25 +1,16 @@
 """Reading `cases`: a list in the config, or a table beside it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import (
-    Field,
-    Tag,
-)
+from pydantic import Field, Tag
 
 from study_lib.data.columns import column_of
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names, typed_value
-from study_lib.study.strict_keys import (
-    Filled,
-    Keys,
-    Scalar,
-    either,
-)
+from study_lib.study.strict_keys import Filled, Keys, Scalar, either
 from study_lib.study.sweep.axes import Axis, Listed, Series
-from study_lib.study.tables import ColumnSource, TableError, read_cases
 
 
 class ColumnKeys(Keys):
@@ -66,17 +57,18 @@ def read_case_list(cases: list[dict[str, str | None]], names: Names, place: Plac
 def read_case_table(
     keys: TableKeys, file: Path, set_elsewhere: Collection[str], names: Names, place: Place
 ) -> Axis | None:
+    # This imports pyarrow, which a study without a table does not wait for.
+    from study_lib.study.tables import NamedColumn, Request, TableError, read_cases
+
+    named = []
+    for key, entries in (("columns", keys.columns), ("keep", keys.keep)):
+        for step, given in enumerate(entries) if isinstance(entries, list) else entries.items():
+            header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
+            named.append(NamedColumn((key, step), step if isinstance(step, str) else header, header, unit))
     try:
-        table = read_cases(
-            file,
-            sheet=keys.sheet,
-            columns=_sources(keys.columns),
-            keep=keys.keep if isinstance(keys.keep, list) else _sources(keys.keep),
-            inputs=names.inputs,
-            set_elsewhere=set_elsewhere,
-        )
+        table = read_cases(Request(file, names.inputs, named, set_elsewhere, keys.sheet))
     except TableError as error:
-        for path, text in error.faults:
+        for path, text in error.errors:
             if path is None:
                 place.document.faults.append(((place / "file").line, text))
             else:
@@ -95,10 +87,3 @@ def read_case_table(
         )
     series = {name: Listed(column) for name, column in table.columns.items()}
     return Axis(table.size, series, table.problems if table.problems.options else None)
-
-
-def _sources(mapping: Mapping[str, str | ColumnKeys]) -> dict[str, ColumnSource]:
-    return {
-        name: ColumnSource(given) if isinstance(given, str) else ColumnSource(given.column, given.unit)
-        for name, given in mapping.items()
-    }

@@ -1,6 +1,5 @@
 """A config file, the places in it, and the faults found there."""
 
-import codecs
 import copy
 import re
 from collections.abc import Iterator, Sequence
@@ -13,6 +12,7 @@ from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import ExpressionError
 from study_lib.data.units import QuantityError
 from study_lib.study.config.yaml_tree import Block, Items, YamlFault, parse_yaml
+from study_lib.study.files import text_encoding
 
 LARGEST_CONFIG = 10_000_000
 _MOST_FAULTS_SHOWN = 100
@@ -159,11 +159,7 @@ def _read_text(file: Path) -> str:
             f"the config has {max(size, len(data)):,} bytes ({size / 1e6:.1f} MB), and the limit is "
             f"{LARGEST_CONFIG // 10**6} MB; put long lists in a table",
         )
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+    text = data.decode(text_encoding(file), errors="replace").lstrip("\ufeff")
     # Text pasted from a web page is indented and spaced with no-break spaces, which YAML takes for letters.
     return (
         re.sub(r"(?m)(?:^|(?<=[-:,]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)

@@ -1,30 +1,181 @@
 """A sweep's cases from a table: delimited text, xlsx or Parquet, as people save them."""
 
-from collections.abc import Collection, Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 
-from study_lib.data.quantities import Quantity
-from study_lib.study.tables.records import CaseTable, ColumnSource, TableError
+import numpy as np
 
-__all__ = ["CaseTable", "ColumnSource", "TableError", "read_cases"]
+from study_lib._errors import quoted
+from study_lib.data.columns import Column, Labels, concatenate
+from study_lib.data.fields import Field
+from study_lib.data.units import ANY_UNIT
+from study_lib.study.tables.cells import ColumnReader, is_unit, read_number
+from study_lib.study.tables.formats import CONVERT, Block, Sheet, open_parquet, open_text
+from study_lib.study.tables.layout import (
+    Layout,
+    NamedColumn,
+    Request,
+    TableError,
+    cell_name,
+    column_letters,
+    heading,
+)
+
+__all__ = ["CaseTable", "NamedColumn", "Request", "TableError", "read_cases"]
+
+_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "somme"}
+_NOT_TEXT = {
+    b"PK\x03\x04": f"is a zip archive or a workbook, not text; name an xlsx workbook *.xlsx, or {CONVERT}",
+    b"PAR1\x15": "is Parquet, not text; name it *.parquet",
+    b"\x1f\x8b": "is compressed; unpack it first",
+    b"%PDF-": f"is a PDF; {CONVERT}",
+}
 
 
-def read_cases(
-    file: Path,
-    *,
-    sheet: str | None,
-    columns: Mapping[str, ColumnSource],
-    keep: Mapping[str, ColumnSource] | Sequence[str],
-    inputs: Mapping[str, Quantity[Any]],
-    set_elsewhere: Collection[str],
-) -> CaseTable:
-    """Read the columns that feed `inputs`, and those that `columns` and `keep` name.
+@dataclass
+class CaseTable:
+    size: int
+    columns: dict[str, Column]
+    """Numbers are in their input's unit, or else in base units. An empty cell is null."""
+    fields: dict[str, Field]
+    """For each column that is no input of the model."""
+    problems: Labels
+    """For each row, null or why it is invalid."""
+    unused: list[str]
+    """The headers that fed nothing."""
 
-    No header feeds a name in `set_elsewhere` merely by matching it. Raises `TableError`.
-    """
-    # These import pyarrow, which a study without a table does not wait for.
-    from study_lib.study.tables.headers import Request
-    from study_lib.study.tables.reading import read_table
 
-    return read_table(file, sheet, Request.of(columns, keep, inputs, set_elsewhere))
+def read_cases(request: Request) -> CaseTable:
+    """Raises `TableError`."""
+    scanned = []
+    try:
+        with _open(request) as sheet:
+            layout = Layout(request, sheet.top)
+            readers, header = layout.readers, layout.header
+            filled = {index for index, text in enumerate(header.cells) if text}
+            for block in (block for block in sheet.body(layout) if len(block.rows)):
+                filled.update(
+                    i for i, cells in block.columns.items() if i not in filled and cells.filled.any()
+                )
+                scanned.append(
+                    (block, [each.scan(block.columns[each.index], block.rows) for each in readers])
+                )
+    except OSError as error:
+        raise request.file_error(
+            f"cannot be read ({error.strerror}); check its name and permissions"
+        ) from error
+    if not scanned:
+        raise request.row_error(header.number, "there are no rows below the header; add one for each case")
+    for reader in readers:
+        reader.end_scan()
+    unused = sorted(filled - {reader.index for reader in readers})
+    unused_cells = (row.cell(index) for row in sheet.top if row.number > layout.last_row for index in unused)
+    _find_thousands(request, [each for each in readers if each.numeric], unused_cells, sheet.separator)
+
+    pieces: dict[str, list[Column]] = defaultdict(list)
+    problems: list[str | None] = []
+    for block, numbers in scanned:
+        reasons: dict[int, list[str]] = defaultdict(list)
+        for reader, found in zip(readers, numbers, strict=True):
+            column, wrong = reader.convert(block.columns[reader.index], found)
+            pieces[reader.name].append(column)
+            for at, reason in wrong.items():
+                reasons[at].append(f"column {quoted(reader.header)}: {reason}")
+        problems += [
+            f"row {row}, {'; '.join(dict.fromkeys(reasons[at]))}" if at in reasons else None
+            for at, row in enumerate(block.rows.tolist())
+        ]
+    columns = {name: concatenate(piece) for name, piece in pieces.items()}
+    if _ends_in_totals(block, [columns[reader.name] for reader in readers if reader.numeric]):
+        problems[-1] = f"row {block.rows[-1]}, a row of totals, not a case"
+    fields = {reader.name: _field(reader) for reader in readers if reader.quantity is None}
+    names = [header.cell(index) or f"column {column_letters(index)} (no header)" for index in unused]
+    return CaseTable(len(problems), columns, fields, Labels.of(problems), names)
+
+
+def _open(request: Request) -> AbstractContextManager[Sheet]:
+    """As the kind of table that the file's name promises."""
+    file = request.file
+    with file.open("rb") as stream:
+        start = stream.read(8)
+    if not start:
+        raise request.file_error(f"is empty; {CONVERT}")
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise request.file_error("is an old .xls workbook or has a password; save it as .xlsx without one")
+    if file.suffix.lower() in (".xlsx", ".xlsm"):
+        from study_lib.study.tables.workbook import open_workbook  # openpyxl is slow to import.
+
+        return open_workbook(request)
+    if request.sheet is not None:
+        raise TableError([(("sheet",), f"{file.name} is no xlsx workbook and has no sheets; remove `sheet`")])
+    if file.suffix.lower() == ".parquet":
+        return open_parquet(request)
+    for signature, text in _NOT_TEXT.items():
+        if start.startswith(signature):
+            raise request.file_error(text)
+    return open_text(request)
+
+
+def _find_thousands(
+    request: Request, readers: list[ColumnReader], unused: Iterator[str], separator: str
+) -> None:
+    """Decide, from the table's other numbers, whether 1,234 and 1.234 are near one or over a thousand."""
+    proved = [{each.mark for each in reader.spellings if not each.ambiguous} - {""} for reader in readers]
+    marks = set[str]().union(*proved)
+    if not marks:
+        # An unused column may hold anything, so it counts only if the separator agrees with it.
+        spellings = (number[1] for number in filter(None, map(read_number, unused)))
+        marks = {each.mark for each in spellings if not each.unit and not each.ambiguous}
+        marks -= {"", {";": ".", ",": ","}.get(separator, "")}
+    errors = []
+    for reader, own in zip(readers, proved, strict=True):
+        for mark in ",.":
+            cells = [
+                (row, text) for each, (_, row, text) in reader.spellings.items() if each[1:] == (mark, True)
+            ]
+            thousands = _separates_thousands(mark, own, marks, separator)
+            if thousands:
+                reader.thousands_marks.add(mark)
+            elif cells and thousands is None:
+                row, text = min(cells)
+                end = text.find(mark) + 4
+                whole, decimal = text.replace(mark, "", 1), f"{text[:end]}0{text[end:]}"
+                message = (
+                    f"{cell_name(reader, row)}: {quoted(text)} is ambiguous, since {mark!r} may be the "
+                    f"decimal mark or may separate thousands; write {quoted(whole)} or {quoted(decimal)}, "
+                    "and use one decimal mark throughout"
+                )
+                errors += request.row_error(row, message).errors
+    if errors:
+        raise TableError(errors)
+
+
+def _separates_thousands(mark: str, in_column: set[str], in_table: set[str], separator: str) -> bool | None:
+    """Given the decimal marks that other cells prove. None if there is no telling."""
+    if mark == ",":
+        marks = in_column or in_table
+        return "." in marks if len(marks) == 1 else None
+    if "," not in in_table or "." in in_column:
+        return False
+    if "." in in_table:
+        return None if in_column else False
+    # Between commas, one decimal comma is as likely to be a slip as to be the rule.
+    return None if separator == "," else True
+
+
+def _ends_in_totals(last: Block, numbers: list[Column]) -> bool:
+    """The last row says so, and some column does add up to it."""
+    if not any(str(cells.shown[-1]).lower().rstrip(":") in _TOTALS for cells in last.columns.values()):
+        return False
+    with np.errstate(all="ignore"):
+        return any(abs(np.nansum(values[:-1]) / values[-1] - 1) < 1e-3 for values in map(np.asarray, numbers))
+
+
+def _field(reader: ColumnReader) -> Field:
+    if not reader.numeric:
+        return Field(reader.name, "text")
+    # `Load (kN)` holds newtons by now, so its label leaves the bracket out.
+    label = heading(reader.name).name if reader.unit and is_unit(heading(reader.name).bracket) else ""
+    return Field(reader.name, "number", "" if reader.target == ANY_UNIT else reader.target, label)

@@ -1,135 +1,244 @@
-"""The form in which every file format hands over its contents: a few rows, then blocks of columns."""
+"""How numbers, units and text may be written in cells, and the reading of one column."""
 
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple, Protocol
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from functools import lru_cache
+from math import isfinite
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
-from study_lib.data.arrow import to_arrow, to_numpy
-from study_lib.data.columns import Floats, Integers, Labels, Mask
+from study_lib._errors import quoted
+from study_lib.data.arrow import from_arrow, from_numpy, to_numpy
+from study_lib.data.columns import Column, Floats, Integers, Labels, Mask, is_null
+from study_lib.data.quantities import Quantity
+from study_lib.data.units import (
+    ANY_UNIT,
+    QuantityError,
+    base_unit,
+    conversion_factor,
+    parse_free_quantity,
+    parse_quantity,
+    round_significant,
+)
 
-TOP_ROWS = 100
-"""The header is looked for among so many filled rows."""
-PADDING = " \t\r\n\v\f\0\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_PLAIN = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
+# As in 1,234 and 1.234, whose mark may be the decimal one or may separate thousands.
+_AMBIGUOUS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+# Digits that a float would lose: zeros in front, or more than it holds.
+_IDENTIFIER = r"0[0-9]+|[0-9]{17,}"
+_PARTS = re.compile(
+    r"(?P<digits>[+-]?[0-9.,]+(?:[\s'’][0-9]{3}[0-9.,]*)*)(?P<exponent>[eE][+-]?[0-9]+)?"
+    r"(?:\s*/\s*(?P<divisor>[0-9]+(?:\.[0-9]+)?))?(?P<unit>\s*[^\s0-9.,+_-].*|\s+1/.+)?"
+)
+_GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([\s'’.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)([.,])([0-9]*))?")
+# Typographic minus signs and full-width characters. Not NFKC, which would make 102 of 10².
+_TO_ASCII = str.maketrans("−–‐‑‒﹣", "-" * 6) | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
+_TRUTHS = {"true": 1, "yes": 1, "y": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "n": 0, "0": 0, "0.0": 0}
+_MECHANICAL = {"", "N", "mm", "MPa", "h", "N mm", "N/mm", "mm^2", "mm^3", "mm^4", "1/h", "deg"}
+_USUAL_UNITS = "mm cm m in ft h hours deg N kN kip kips lbf Nmm kNm Pa kPa MPa GPa psi ksi"
+_USUAL_CASE = {unit.lower(): unit for unit in _USUAL_UNITS.split()}
 
 
-class Row(NamedTuple):
-    number: int
-    """As the user sees it: counted from 1, blank rows included."""
-    cells: list[str]
+class Spelling(NamedTuple):
+    """How a number was written."""
 
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
+    unit: str = ""
+    """With any space before it."""
+    mark: str = ""
+    """The decimal mark."""
+    ambiguous: bool = False
+    """The mark may separate thousands instead."""
 
 
-@dataclass
-class Cells:
-    """A stretch of one column."""
+def read_number(text: str) -> tuple[float, Spelling] | None:
+    """None if the text is no number. Its unit is not checked."""
+    parts = _PARTS.fullmatch(text.translate(_TO_ASCII)) if len(text) <= 400 else None
+    if parts is None:
+        return None
+    digits, exponent, divisor, unit = parts.groups("")
+    ambiguous = not divisor and bool(re.fullmatch(_AMBIGUOUS, digits + exponent))
+    if re.fullmatch(_PLAIN, digits):
+        mark = digits.strip("+-0123456789")
+        digits = digits.replace(",", ".") + exponent
+    elif grouped := _GROUPED.fullmatch(digits):
+        whole, separator, mark, decimals = grouped.groups("")
+        mark = mark or {",": ".", ".": ","}.get(separator, "")
+        digits = f"{whole.replace(separator, '')}.{decimals}{exponent}"
+    else:
+        return None
+    try:
+        value = parse_quantity(f"{digits}/{divisor}", "") if divisor else float(digits)
+    except QuantityError:
+        return None
+    return (value, Spelling(unit, mark, ambiguous)) if isfinite(value) else None
+
+
+def in_usual_case(unit: str) -> str:
+    """A header in capitals has `MM` for millimetres, and one in title case `Mm`."""
+    return re.sub("[A-Za-z]+", lambda word: _USUAL_CASE.get(word[0].lower(), word[0]), unit.rstrip("."))
+
+
+@lru_cache(maxsize=1024)
+def is_unit(text: str) -> bool:
+    """Nearly every letter is the symbol of some unit, so only those of mechanics count."""
+    unit = in_usual_case(text.strip())
+    try:
+        return base_unit(unit) in _MECHANICAL and (len(unit) > 1 or unit in set("mNhs%‰°"))
+    except QuantityError:
+        return False
+
+
+class Cells(NamedTuple):
+    """Some rows of one column."""
 
     shown: pa.Array
-    """Text without padding or nulls; or numbers, where the file has a type for the whole column."""
+    """Text without padding; or numbers, where the file has a type for the whole column."""
     stored: Floats | None = None
     """The cells that the file holds as numbers; NaN for the others."""
     percent: Mask | None = None
     """Those of `stored` that a spreadsheet displays as percentages."""
 
-    @cached_property
-    def text(self) -> pa.Array:
-        if pa.types.is_string(self.shown.type):
-            return self.shown
-        assert self.stored is not None
-        return blank_nulls(pc.cast(self.shown, pa.string()), np.isnan(self.stored))
-
-    @cached_property
+    @property
     def filled(self) -> Mask:
-        if self.stored is not None and not pa.types.is_string(self.shown.type):
-            return ~np.isnan(self.stored)
-        return np.diff(offsets_of(self.shown)) > 0
+        if self.shown.type != pa.string():
+            return ~is_null(from_arrow(self.shown))
+        return np.asarray(from_arrow(pc.binary_length(self.shown))) > 0
+
+
+class Numbers(NamedTuple):
+    """Some rows of one column as written, before the whole table has shown its decimal mark."""
+
+    values: Floats
+    spellings: Integers
+    """Positions in `ColumnReader.spellings`; -1 where there is no number."""
+    problems: dict[int, str]
 
 
 @dataclass
-class Block:
-    """Some rows of a table's body."""
+class ColumnReader:
+    """Goes through a column twice: `scan` learns how it is written, and `convert` gives its values."""
 
-    rows: Integers
-    columns: dict[int, Cells]
-
-
-class Sheet(Protocol):
-    separator: str
-    """Between the cells of a text file; empty for other formats."""
+    name: str
+    index: int
+    header: str
+    quantity: Quantity[Any] | None
+    """None if the name is no input."""
+    numeric: bool
+    """A kept column is numeric until a cell proves otherwise."""
+    may_be_text: bool
+    unit: str = ""
+    """That of the bare numbers."""
+    spellings: dict[Spelling, tuple[int, int, str]] = field(default_factory=dict)
+    """The position of each, and the row and text of the first cell that has it."""
+    thousands_marks: set[str] = field(default_factory=set)
 
     @property
-    def top(self) -> list[Row]:
-        """The first filled rows, the header among them."""
+    def target(self) -> str:
+        """The unit of the converted values."""
+        if self.quantity:
+            return self.quantity.unit
+        unit = self.unit or next((spelling.unit.strip() for spelling in self.spellings), "")
+        return base_unit(unit) if unit else ANY_UNIT
 
-    def body(self, header: Row, after: int, wanted: Collection[int]) -> Iterator[Block]:
-        """The rows below row number `after`, with the `wanted` columns at least."""
+    def scan(self, cells: Cells, rows: Integers) -> Numbers | None:
+        if self.may_be_text and cells.stored is None and self.numeric:
+            self.numeric = not _matching(cells.shown, f"^(?:{_IDENTIFIER})$").any()
+        if not self.numeric:
+            return None
+        values = np.full(len(rows), np.nan) if cells.stored is None else cells.stored.copy()
+        numbers = Numbers(values, np.full(len(rows), -1), {})
+
+        def note(spelling: Spelling, where: Any) -> None:
+            for first in where[:1]:
+                entry = len(self.spellings), int(rows[first]), str(cells.shown[first])
+                numbers.spellings[where] = self.spellings.setdefault(spelling, entry)[0]
+
+        note(Spelling(), np.flatnonzero(np.isfinite(values)))
+        if cells.percent is not None and self.unit in ("%", "percent"):
+            # A spreadsheet stores 0.002 where it shows 0.2 %.
+            note(Spelling("1"), np.flatnonzero(cells.percent))
+        if len(typed := np.flatnonzero(cells.filled & ~np.isfinite(values))):
+            plain = typed[_matching(_take(cells.shown, typed), f"^{_PLAIN}$")]
+            text = _take(cells.shown, plain)
+            values[plain] = to_numpy(pc.cast(pc.replace_substring(text, ",", "."), pa.float64()), np.float64)
+            ambiguous = _matching(text, f"^{_AMBIGUOUS}$")
+            marked, comma = _matching(text, "[.,]"), _matching(text, ",")
+            note(Spelling(), plain[~marked])
+            for mark, has_mark in ((".", marked & ~comma), (",", comma)):
+                note(Spelling("", mark), plain[has_mark & ~ambiguous])
+                note(Spelling("", mark, True), plain[has_mark & ambiguous])
+        # Python sees only the cells that Arrow cannot read.
+        odd = typed[~np.isfinite(values[typed])]
+        for at, cell in zip(odd.tolist(), _take(cells.shown, odd).to_pylist(), strict=True):
+            try:
+                values[at], spelling = self._read_cell(cell)
+                note(spelling, [at])
+            except QuantityError as error:
+                if self.may_be_text:
+                    self.numeric = False
+                    return None
+                values[at], numbers.problems[at] = np.nan, str(error)
+        return numbers
+
+    def _read_cell(self, text: str) -> tuple[float, Spelling]:
+        if (number := read_number(text)) is None:
+            raise QuantityError(f"{quoted(text)} is not a number")
+        if (unit := number[1].unit) and number[1] not in self.spellings:
+            try:
+                conversion_factor(unit.strip(), base_unit(self.unit) if self.unit else self.target)
+                if self.may_be_text and not self.unit:
+                    parse_free_quantity(f"1{unit}")
+                    if not is_unit(unit):
+                        raise QuantityError("it may be a name")
+            except QuantityError as error:
+                raise QuantityError(f"{quoted(text)} is not a number that fits here: {error}") from None
+        return number
+
+    def end_scan(self) -> None:
+        # With no unit for a kept column, either all of its cells have one or none has.
+        if self.may_be_text and not self.unit and len({bool(each.unit) for each in self.spellings}) > 1:
+            self.numeric = False
+
+    def convert(self, cells: Cells, numbers: Numbers | None) -> tuple[Column, dict[int, str]]:
+        """The values, and what is wrong with the cells that have none."""
+        if numbers and self.numeric:
+            return self._converted(numbers)
+        text = from_arrow(pc.cast(cells.shown, pa.string()))
+        assert isinstance(text, Labels)
+        # macOS stores an accent apart from its letter, which would make two labels of one.
+        words = Labels.of([*(unicodedata.normalize("NFC", word) or None for word in text.options), None])
+        text = words[np.where(cells.filled, text.codes, -1)]
+        if self.quantity is None or self.quantity.kind != "boolean":
+            return text, {}
+        truths = text.spread([_TRUTHS.get(word.lower(), -1) for word in text.options], -1, np.int8)
+        wrong = np.flatnonzero((truths < 0) & (text.codes >= 0)).tolist()
+        return truths, {
+            at: f"{quoted(text.options[text.codes[at]])} is neither true nor false" for at in wrong
+        }
+
+    def _converted(self, numbers: Numbers) -> tuple[Floats, dict[int, str]]:
+        values = numbers.values
+        for position, spelling in enumerate(self.spellings):
+            where = numbers.spellings == position
+            if spelling.ambiguous and spelling.mark in self.thousands_marks:
+                values[where] = np.rint(values[where] * 1000)
+            unit = spelling.unit.strip() or self.unit
+            if unit and (factor := conversion_factor(unit, self.target)) != 1:
+                with np.errstate(all="ignore"):
+                    values[where] = round_significant(values[where] * factor)
+        overflowed = np.flatnonzero(np.isinf(values))
+        values[overflowed] = np.nan
+        return values, numbers.problems | dict.fromkeys(overflowed.tolist(), "the number is too large")
 
 
-def text_array(texts: Iterable[str]) -> pa.Array:
-    return to_arrow(Labels.of(texts), "text")
+def _matching(text: pa.Array, pattern: str) -> Mask:
+    return np.asarray(from_arrow(pc.match_substring_regex(text, pattern))) > 0
 
 
-def blank_nulls(text: pa.Array, null: Mask) -> pa.Array:
-    return pc.if_else(_arrow_mask(null), text_array([""])[0], text) if null.any() else text
-
-
-def select(array: pa.Array, mask: Mask) -> pa.Array:
-    return array if mask.all() else array.filter(_arrow_mask(mask))
-
-
-def _arrow_mask(mask: Mask) -> pa.Array:
-    return to_arrow(mask.view(np.int8), "boolean")
-
-
-def mask_of(truths: pa.Array) -> Mask:
-    return to_numpy(truths.cast(pa.uint8()), np.bool_)
-
-
-def offsets_of(text: pa.Array) -> NDArray[np.int32]:
-    if not len(text):
-        return np.zeros(1, np.int32)
-    return np.frombuffer(text.buffers()[1], np.int32, text.offset + len(text) + 1)[text.offset :]
-
-
-def _bytes_of(text: pa.Array) -> NDArray[np.uint8]:
-    """All cells end to end, which is far quicker to search than cell by cell."""
-    offsets = offsets_of(text)
-    return np.frombuffer(text.buffers()[2] or b"", np.uint8)[offsets[0] : offsets[-1]]
-
-
-def any_contains(text: pa.Array, character: str) -> bool:
-    return bool((_bytes_of(text) == ord(character)).any())
-
-
-def commas_to_points(text: pa.Array) -> pa.Array:
-    data = np.frombuffer(text.buffers()[2], np.uint8)
-    changed = pa.py_buffer(np.where(data == ord(","), np.uint8(ord(".")), data))
-    return pa.Array.from_buffers(text.type, len(text), [*text.buffers()[:2], changed], offset=text.offset)
-
-
-def trim(text: pa.Array) -> pa.Array:
-    # As signed bytes, all that is not ASCII sorts below the space too.
-    may_be_padded = (_bytes_of(text).view(np.int8) <= ord(" ")).any()
-    return pc.utf8_trim(text, PADDING) if may_be_padded else text
-
-
-def matching(text: pa.Array, pattern: str) -> Mask:
-    return mask_of(pc.match_substring_regex(text, f"^(?:{pattern})$"))
-
-
-def distinct(text: pa.Array) -> Labels:
-    encoded = pc.dictionary_encode(text)
-    return Labels(to_numpy(encoded.indices, np.int32), encoded.dictionary.to_pylist())
-
-
-def column_letters(index: int) -> str:
-    """A, B, ... AA, as a spreadsheet names its columns."""
-    before, last = divmod(index, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+def _take(cells: pa.Array, positions: Integers) -> pa.Array:
+    """As text."""
+    return pc.cast(cells if len(positions) == len(cells) else cells.take(from_numpy(positions)), pa.string())

@@ -1,90 +1,270 @@
-"""Where a table begins: its header among the title rows, and a row of units below it."""
+"""Where a table begins, which of its columns feeds which name, and in what unit."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from study_lib.study.tables.cells import Row
-from study_lib.study.tables.column_units import is_unit, names_no_unit
-from study_lib.study.tables.headers import Feed, Request, heading
-from study_lib.study.tables.records import Fault, row_fault
-from study_lib.study.tables.spelling import read_spelling
+from study_lib._errors import StudyError, quoted, suggest
+from study_lib.data.quantities import Quantity
+from study_lib.data.units import ANY_UNIT, QuantityError, conversion_factor
+from study_lib.study.tables.cells import ColumnReader, in_usual_case, is_unit, read_number
 
-_NUMBER_START = re.compile(r"[+\-−]?[.,]?\d")
+_PLAIN_BRACKETS = str.maketrans("[]{}（）［］【】", "()" * 5)
+_LAST_BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\)){0,60})\)$")
+_NO_UNIT = {"", "-", "--", "–", "—", "−", "/", "1", "none", "dimensionless", "unitless"}
 
-
-class Rank(NamedTuple):
-    """How much a row looks like the header."""
-
-    known: int
-    """Names that the sweep is looking for."""
-    words: int
+ConfigPath = tuple[str | int, ...]
 
 
-def rank(row: Row, request: Request) -> Rank:
-    known = {heading(text).key for text in set(row.cells)} & request.keys
-    return Rank(len(known), sum(1 for text in row.cells if text and not _NUMBER_START.match(text)))
+class TableError(StudyError):
+    """Each error has its path in the config's `cases`, or None if its text begins with FILE:ROW."""
+
+    def __init__(self, errors: Iterable[tuple[ConfigPath | None, str]]) -> None:
+        self.errors = list(dict.fromkeys(errors))
+        super().__init__("\n".join(text for _, text in self.errors))
 
 
-def best_rank(top: Sequence[Row], request: Request) -> Rank:
-    return max((rank(row, request) for row in top), default=Rank(0, 0))
+class Row(NamedTuple):
+    number: int
+    """As the user sees it: counted from 1, blank rows included."""
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
 
 
-def find_header(file: Path, top: Sequence[Row], request: Request, faults: list[Fault]) -> Row:
-    header = max(top, key=lambda row: rank(row, request))
-    # What stands above the header is passed over, which must not happen to cases.
-    if earlier := first_table(top[: top.index(header)], request):
-        text = f"rows {earlier.number} and {header.number} both begin a table; keep one to a file or sheet"
-        faults.append(row_fault(file, earlier.number, text))
-    return header
+class Heading(NamedTuple):
+    name: str
+    bracket: str
+    """What stands in brackets at the end, usually a unit."""
+    key: str
+    """The name without regard to letter case and spacing."""
 
 
-def first_table(rows: Sequence[Row], request: Request) -> Row | None:
-    """The first row with a known name that has a number below it."""
-    for row, below in pairwise(rows):
-        for text, value in zip(row.cells, below.cells, strict=False):
-            if heading(text).key in request.keys and _is_number(value):
-                return row
-    return None
+@lru_cache(maxsize=1024)
+def heading(text: str) -> Heading:
+    found = _LAST_BRACKET.search(text.translate(_PLAIN_BRACKETS))
+    name, bracket = (text[: found.start()].strip(), found[1].strip()) if found else (text, "")
+    # numpy writes `#` before a header.
+    key = re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold().lstrip("#"))
+    return Heading(name, bracket, key.strip("_"))
 
 
-def find_units_row(top: Sequence[Row], header: Row, feeds: Sequence[Feed]) -> Row | None:
-    """The row below the header, if it holds units and cannot be a case."""
-    blank = Row(0, [])
-    first, second, *_ = [*(row for row in top if row.number > header.number), blank, blank]
-    # A header that is merged down over the units shows in both rows.
-    row = Row(first.number, ["" if text == header.cell(at) else text for at, text in enumerate(first.cells)])
-    under_numbers = [row.cell(feed.index) for feed in feeds if feed.is_number_input]
-    if any(_states_unit(text) for text in under_numbers):
-        return None if any(_is_number(text) and text != "1" for text in under_numbers) else row
+def column_letters(index: int) -> str:
+    """A, B, ... AA, as a spreadsheet names its columns."""
+    before, last = divmod(index, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
-    # No input has a unit here, so the row must hold nothing that could be a case's value.
-    under_inputs = [row.cell(feed.index) for feed in feeds if feed.quantity]
-    if any(map(_is_number, row.cells)) or not all(map(_is_unit_like, under_inputs)):
+
+def cell_name(reader: ColumnReader, row: int) -> str:
+    return f"cell {column_letters(reader.index)}{row} (column {quoted(reader.header)})"
+
+
+class NamedColumn(NamedTuple):
+    """One entry of `columns` or `keep`."""
+
+    path: ConfigPath
+    name: str
+    header: str
+    unit: str | None = None
+    """That of the bare numbers, whatever the file says."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a sweep wants of a table."""
+
+    file: Path
+    inputs: Mapping[str, Quantity[Any]]
+    named: Sequence[NamedColumn] = ()
+    set_elsewhere: Collection[str] = ()
+    """No header feeds these names merely by matching them."""
+    sheet: str | None = None
+
+    @cached_property
+    def keys(self) -> set[str]:
+        """Those by which the header row is recognised."""
+        headers = [*self.inputs, "label", *(column.header.strip() for column in self.named)]
+        return {heading(text).key for text in headers} - {""}
+
+    def rank(self, *rows: Row) -> tuple[int, int]:
+        """How much the best of the rows looks like the header: its known names, then its words."""
+        known = (len({heading(text).key for text in row.cells} & self.keys) for row in rows)
+        words = (sum(not re.match(r"$|[+\-−]?[.,]?\d", text) for text in row.cells) for row in rows)
+        return max(zip(known, words, strict=True), default=(0, 0))
+
+    def first_table(self, rows: Sequence[Row]) -> Row | None:
+        """The first row with a known name that has a number below it."""
+        for row, below in pairwise(rows):
+            for text, value in zip(row.cells, below.cells, strict=False):
+                if heading(text).key in self.keys and _is_number(value):
+                    return row
         return None
-    if any(
-        _states_unit(unit) and _is_number(below) for unit, below in zip(row.cells, second.cells, strict=False)
-    ):
-        return row
-    marked = any(under_numbers) or any(map(_is_bracketed, row.cells))
-    return row if marked and all(map(_is_unit_like, row.cells)) else None
+
+    def file_error(self, text: str) -> TableError:
+        """`text` continues a sentence that begins with the file's name."""
+        return TableError([(("file",), f"{self.file} {text}")])
+
+    def row_error(self, row: int, text: str) -> TableError:
+        return TableError([(None, f"{self.file}:{row}: {text}")])
+
+
+class Layout:
+    """Found from the first filled rows. Raises one `TableError` with every error in them."""
+
+    def __init__(self, request: Request, top: Sequence[Row]) -> None:
+        if not top:
+            raise request.file_error("has no header; give it a row of names, and a row for each case")
+        self._request = request
+        self._errors: list[tuple[ConfigPath | None, str]] = []
+        self.header = header = max(top, key=request.rank)
+        # What stands above the header is skipped, which must not happen to cases.
+        if earlier := request.first_table(top[: top.index(header)]):
+            both = f"rows {earlier.number} and {header.number} both begin a table"
+            self._error(earlier, f"{both}; keep one to a file or sheet")
+        self.readers = self._match_headers()
+        if not self.readers and not self._errors:
+            found = ", ".join(quoted(text) for text in [*filter(None, header.cells)][:12])
+            remedy = "use the inputs' names, or map them in `columns`"
+            self._error(header, f"no header feeds an input (found {found}); {remedy}")
+        units = self._units_row(top[top.index(header) + 1 :])
+        self.last_row = (units or header).number
+        """The cases begin below it."""
+        for reader in self.readers:
+            self._find_unit(reader, units)
+        if self._errors:
+            raise TableError(self._errors)
+
+    def _error(self, row: Row, text: str) -> None:
+        self._errors += self._request.row_error(row.number, text).errors
+
+    def _match_headers(self) -> list[ColumnReader]:
+        request, cells = self._request, self.header.cells
+        matches: dict[str, list[int]] = {}
+        for path, name, wanted, _ in request.named:
+            if not (indices := _find(wanted.strip(), cells)):
+                remedy = suggest(wanted, filter(None, cells))
+                self._errors.append((path, f"{request.file.name} has no column {quoted(wanted)}; {remedy}"))
+            elif matches.setdefault(name, indices) != indices:
+                self._errors.append((path, f"{quoted(name)} is in both `columns` and `keep`; rename one"))
+        claimed = {indices[0] for indices in matches.values()}
+        taken = {*request.set_elsewhere, *(column.name for column in request.named)}
+        names = [*request.inputs, "label"]
+        by_key = {heading(name).key: name for name in names}
+        for index, text in enumerate(cells):
+            # An own model may have both `E` and `e`.
+            own = heading(text).name if heading(text).name in names else by_key.get(heading(text).key)
+            if own and text and own not in taken and index not in claimed:
+                matches.setdefault(own, []).append(index)
+        readers = []
+        for name, indices in sorted(matches.items(), key=lambda match: match[1][0]):
+            if len(indices) > 1:
+                rivals = " and ".join(f"{quoted(cells[i])} (column {column_letters(i)})" for i in indices[:5])
+                remedy = "rename or remove all but one"
+                if len({cells[index] for index in indices}) > 1:
+                    remedy += ", or name one exactly in `columns`"
+                self._error(self.header, f"the columns {rivals} would each feed {quoted(name)}; {remedy}")
+            quantity = request.inputs.get(name)
+            kept = quantity is None and heading(name).key != "label"
+            numeric = quantity.kind in ("number", "integer") if quantity else kept
+            readers.append(ColumnReader(name, indices[0], cells[indices[0]], quantity, numeric, kept))
+        return readers
+
+    def _units_row(self, below: Sequence[Row]) -> Row | None:
+        """The row below the header, if it holds units and cannot be a case."""
+        first, second, *_ = [*below, Row(0, []), Row(0, [])]
+        # A header that is merged down over the units shows in both rows.
+        row = Row(
+            first.number, ["" if text == self.header.cell(i) else text for i, text in enumerate(first.cells)]
+        )
+        inputs = [reader for reader in self.readers if reader.quantity]
+        under_numbers = [row.cell(reader.index) for reader in inputs if reader.numeric]
+        if any(map(_states_unit, under_numbers)):
+            return None if any(_is_number(text) and text != "1" for text in under_numbers) else row
+        # No input has a unit here, so the row must hold nothing that could be a case's value.
+        if any(map(_is_number, row.cells)) or not all(_is_unit_like(row.cell(each.index)) for each in inputs):
+            return None
+        if any(_states_unit(text) and _is_number(second.cell(i)) for i, text in enumerate(row.cells)):
+            return row
+        marked = any(under_numbers) or any(text and not heading(text).name for text in row.cells)
+        return row if marked and all(map(_is_unit_like, row.cells)) else None
+
+    def _find_unit(self, reader: ColumnReader, units: Row | None) -> None:
+        """From the config, the header or the row of units."""
+        named = next((column for column in self._request.named if column.name == reader.name), None)
+        if named and named.unit is not None:
+            if named.unit.lower() not in _NO_UNIT:
+                reader.unit, reader.may_be_text = named.unit, False
+                if objection := _objection(named.unit, reader):
+                    self._errors.append((named.path, objection))
+            return
+        # Brackets may be part of a name, as in `P(crl)`, but a misspelt unit of an input must not pass.
+        expected = reader.quantity and (named is None or reader.quantity.unit not in ("", ANY_UNIT))
+        stated = [(self.header, heading(reader.header).bracket)]
+        stated += [(units, _without_brackets(units.cell(reader.index)))] if units else []
+        for row, text in stated:
+            if not reader.numeric or text.lower() in _NO_UNIT or not (expected or is_unit(text)):
+                continue
+            unit, column = in_usual_case(text), f"column {quoted(reader.header)}"
+            if objection := _objection(unit, reader):
+                remedy = f"or say in `columns`: {reader.name}: {{column: {quoted(reader.header)}, unit: ...}}"
+                self._error(row, f"{column}: {objection}, {remedy}")
+                return
+            if reader.unit and not _same_unit(reader.unit, unit):
+                self._error(row, f"{column} has {quoted(unit)} below it; state one unit")
+            reader.unit = reader.unit or unit
+
+
+def _find(wanted: str, cells: Sequence[str]) -> list[int]:
+    """The closest spelling wins, so that `Iy` and `iy` stay apart."""
+    asked = heading(wanted)
+    likenesses: list[Callable[[str], bool]] = [
+        lambda text: text == wanted,
+        lambda text: heading(text) == asked or heading(text).name == wanted,
+        lambda text: (
+            heading(text).key == asked.key and heading(text).bracket.lower() == asked.bracket.lower()
+        ),
+        lambda text: heading(text).key == asked.key and not asked.bracket,
+    ]
+    found = ([index for index, text in enumerate(cells) if text and alike(text)] for alike in likenesses)
+    return next(filter(None, found), [])
+
+
+def _objection(unit: str, reader: ColumnReader) -> str:
+    """Why the column cannot have this unit; empty if it can."""
+    if not reader.numeric:
+        return f"{quoted(reader.name)} is not a number; remove its unit"
+    try:
+        conversion_factor(unit, reader.quantity.unit if reader.quantity else ANY_UNIT)
+    except QuantityError as error:
+        return str(error)
+    return ""
+
+
+def _same_unit(one: str, other: str) -> bool:
+    try:
+        return abs(conversion_factor(one, other) - 1) < 1e-12
+    except QuantityError:
+        return False
 
 
 def _is_number(text: str) -> bool:
-    number = read_spelling(text)
-    return number is not None and (not number.unit or is_unit(number.unit.strip()))
+    number = read_number(text)
+    return number is not None and (not number[1].unit or is_unit(number[1].unit))
+
+
+def _without_brackets(text: str) -> str:
+    return text if heading(text).name else heading(text).bracket
 
 
 def _is_unit_like(text: str) -> bool:
-    return names_no_unit(text) or _is_bracketed(text)
-
-
-def _is_bracketed(text: str) -> bool:
-    return bool(text) and not heading(text).name
+    return text.lower() in _NO_UNIT or not heading(text).name
 
 
 def _states_unit(text: str) -> bool:
-    unit = heading(text).bracket if _is_bracketed(text) else text
-    return not names_no_unit(unit) and is_unit(unit)
+    return _without_brackets(text).lower() not in _NO_UNIT and is_unit(_without_brackets(text))

@@ -8,7 +8,7 @@ import pytest
 from study_lib.data.columns import scalars
 from study_lib.data.quantities import Choice, Flag, Integer, Number
 from study_lib.data.units import ANY_UNIT
-from study_lib.study.tables import ColumnSource, TableError, read_cases
+from study_lib.study.tables import NamedColumn, Request, TableError, read_cases
 
 ROOT = Path(__file__).resolve().parents[3]
 DATASETS = ROOT.parent / "shared" / "datasets"
@@ -26,24 +26,18 @@ INPUTS = {
 }
 
 
+def as_tuple(source):
+    return (source,) if isinstance(source, str) else source
+
+
 def read(file, *, sheet=None, columns=None, keep=(), inputs=INPUTS, set_elsewhere=()):
     """A source is a header, or a header and a unit."""
-
-    def sources(mapping):
-        return {
-            name: ColumnSource(source) if isinstance(source, str) else ColumnSource(*source)
-            for name, source in mapping.items()
-        }
-
-    keep = sources(keep) if isinstance(keep, dict) else keep
-    return read_cases(
-        file,
-        sheet=sheet,
-        columns=sources(columns or {}),
-        keep=keep,
-        inputs=inputs,
-        set_elsewhere=set_elsewhere,
-    )
+    named = [
+        NamedColumn((key, step), step if isinstance(step, str) else source, *as_tuple(source))
+        for key, entries in (("columns", columns or {}), ("keep", keep))
+        for step, source in (entries.items() if isinstance(entries, dict) else enumerate(entries))
+    ]
+    return read_cases(Request(file, inputs, named, set_elsewhere, sheet))
 
 
 def values(table):
@@ -53,7 +47,7 @@ def values(table):
 def faults(file, **options):
     with pytest.raises(TableError) as caught:
         read(file, **options)
-    return caught.value.faults
+    return caught.value.errors
 
 
 def only_fault(file, **options):

@@ -45,9 +45,9 @@ def check_outcome(file, **options):
     try:
         table = read(file, **options)
     except TableError as error:
-        assert error.faults
-        assert all(path or text.startswith(f"{file}:") for path, text in error.faults)
-        assert len(str(error).split("\n")) == len(error.faults)
+        assert error.errors
+        assert all(path or text.startswith(f"{file}:") for path, text in error.errors)
+        assert len(str(error).split("\n")) == len(error.errors)
     else:
         assert table.size > 0
         assert {len(column) for column in (*table.columns.values(), table.problems)} == {table.size}

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from study_lib.study.tables import delimited, limits
+from study_lib.study.tables import formats
 from tests.study.tables.samples import only_fault, read, save_text, values
 
 CLEAN = (
@@ -66,10 +66,10 @@ AS_SAVED = {
 }
 
 
-@pytest.mark.parametrize("chunk", [7, 1 << 21])
+@pytest.mark.parametrize("chunk", [1, 1000])
 @pytest.mark.parametrize("form", AS_SAVED)
 def test_every_form_gives_the_rows_of_the_clean_file(tmp_path, monkeypatch, form, chunk):
-    monkeypatch.setattr(delimited, "CHUNK_CHARACTERS", chunk)
+    monkeypatch.setattr(formats, "BLOCK_CELLS", chunk)
     table = read(save_text(tmp_path, AS_SAVED[form]))
     assert values(table) == EXPECTED
     assert (table.size, table.problems.tolist(), table.unused) == (3, [None] * 3, [])
@@ -77,7 +77,7 @@ def test_every_form_gives_the_rows_of_the_clean_file(tmp_path, monkeypatch, form
 
 @pytest.mark.parametrize("chunk", [1, 5, 11, 1000])
 def test_a_quoted_cell_may_span_lines_and_chunks(tmp_path, monkeypatch, chunk):
-    monkeypatch.setattr(delimited, "CHUNK_CHARACTERS", chunk)
+    monkeypatch.setattr(formats, "BLOCK_CELLS", chunk)
     table = read(save_text(tmp_path, 'length,label\n1,"a\n2,b\n""c"""\n\nx,6" pipe\n'))
     assert values(table)["label"] == ['a\n2,b\n"c"', '6" pipe']
     assert table.problems.tolist() == [None, "row 4, column 'length': 'x' is not a number"]
@@ -140,8 +140,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
 
 
 def test_too_many_lines_are_refused_unparsed(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "MAX_ROWS", 10)
-    monkeypatch.setattr(limits, "MAX_ROWS", 10)
+    monkeypatch.setattr(formats, "MAX_ROWS", 10)
     assert read(save_text(tmp_path, "length\n" + "1\n" * 10)).size == 10
     assert "has 11 rows" in only_fault(save_text(tmp_path, "length\n" + "1\n" * 11))[1]
 
@@ -149,10 +148,11 @@ def test_too_many_lines_are_refused_unparsed(tmp_path, monkeypatch):
 def test_no_library_is_imported_before_it_is_needed(tmp_path):
     script = f"""
 import sys, pathlib
-from study_lib.study.tables import read_cases
+import study_lib.study.config.case_lists
 assert "pyarrow" not in sys.modules
-read_cases(pathlib.Path({str(save_text(tmp_path, GERMAN + " "))!r}),
-           sheet=None, columns={{}}, keep=["length"], inputs={{}}, set_elsewhere=[])
+from study_lib.study.tables import NamedColumn, Request, read_cases
+file = pathlib.Path({str(save_text(tmp_path, GERMAN + " "))!r})
+read_cases(Request(file, {{}}, [NamedColumn((), "length", "length")]))
 assert not {{"pandas", "openpyxl", "pint"}} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

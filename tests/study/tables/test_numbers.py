@@ -3,7 +3,7 @@ import pytest
 
 from study_lib.data.fields import Field
 from study_lib.data.units import parse_quantity
-from study_lib.study.tables import delimited
+from study_lib.study.tables import formats
 from tests.study.tables.samples import only_fault, read, save_text, values
 
 
@@ -76,7 +76,7 @@ def test_a_rows_problems_are_all_named_with_the_row_that_the_user_sees(tmp_path)
     ],
 )
 def test_other_numbers_settle_the_decimal_mark(tmp_path, monkeypatch, content, length, chunk):
-    monkeypatch.setattr(delimited, "CHUNK_CHARACTERS", chunk)
+    monkeypatch.setattr(formats, "BLOCK_CELLS", chunk)
     assert values(read(save_text(tmp_path, content)))["length"][0] == length
 
 
