@@ -7,22 +7,11 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from study_lib._errors import quoted, suggest
-from study_lib.data.columns import (
-    Column,
-    Floats,
-    Integers,
-    Kind,
-    Labels,
-    Mask,
-    Scalar,
-    choose,
-    constant,
-    is_constant,
-    is_null,
-)
+from study_lib.data import columns
+from study_lib.data.columns import Column, Floats, Integers, Kind, Labels, Mask, Scalar
+from study_lib.data.units import QuantityError, parse_quantity
 
 Values = TypeVar("Values")
-
 
 RESERVED = ("case_id", "status", "message", "regime", "sweep")
 
@@ -75,12 +64,8 @@ class Bounded(Quantity[Values]):
     def allows(self, values: Floats) -> Mask:
         """Null is allowed here; whether it may be missing is another question."""
         outside = np.isinf(values)
-        for bound, breaks in (
-            (self.above, np.less_equal),
-            (self.at_least, np.less),
-            (self.below, np.greater_equal),
-            (self.at_most, np.greater),
-        ):
+        bounds = (self.above, self.at_least, self.below, self.at_most)
+        for bound, breaks in zip(bounds, (np.less_equal, np.less, np.greater_equal, np.greater), strict=True):
             if bound is not None:
                 outside |= breaks(values, bound)
         if self.kind == "integer":
@@ -91,13 +76,9 @@ class Bounded(Quantity[Values]):
     def range(self) -> str:
         if self.at_least is not None and self.at_most is not None:
             return f"{self.at_least:.10g} to {self.at_most:.10g}"
-        bounds = {
-            "above": self.above,
-            "at least": self.at_least,
-            "below": self.below,
-            "at most": self.at_most,
-        }
-        return " and ".join(f"{word} {bound:.10g}" for word, bound in bounds.items() if bound is not None)
+        words = ("above", "at least", "below", "at most")
+        bounds = zip(words, (self.above, self.at_least, self.below, self.at_most), strict=True)
+        return " and ".join(f"{word} {bound:.10g}" for word, bound in bounds if bound is not None)
 
 
 class Number(Bounded[Floats]):
@@ -131,15 +112,15 @@ class Flag(Quantity[Any]):
 
 def with_default(quantity: Quantity[Any], column: Column | None, size: int) -> Column:
     """The input as a model takes it. A choice's codes follow its options; unknown words come after them."""
-    default = constant(quantity.default, size, quantity.kind)
+    default = columns.constant(quantity.default, size, quantity.kind)
     column = default if column is None else column
     if quantity.default is not None:
-        column = choose(is_null(column), default, column)
+        column = columns.choose(columns.is_null(column), default, column)
     if isinstance(quantity, Choice) and isinstance(column, Labels):
         words = [spelling(quantity, word) for word in column.options]
         options = list(dict.fromkeys([*quantity.options, *words]))
         code_of = {word: code for code, word in enumerate(options)}
-        shown = column[:1] if is_constant(column) else column
+        shown = column[:1] if columns.is_constant(column) else column
         codes = shown.spread([code_of[word] for word in words], -1, np.int32)
         return Labels(np.broadcast_to(codes, size), options)
     return column
@@ -165,3 +146,15 @@ def unknown_choice(choice: Choice, word: str) -> str:
     if remedy.endswith("?"):
         remedy += f" (the choices: {', '.join(choice.options)})"
     return f"unknown {choice.name} {quoted(word)}; {remedy}"
+
+
+def read_value(quantity: Quantity[Any], text: str | None) -> Scalar:
+    """A typed value, as the quantity needs it."""
+    if text is None or quantity.kind == "text":
+        return text
+    if quantity.kind != "boolean":
+        return parse_quantity(text, quantity.unit)
+    word = text.strip().lower()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise QuantityError(f"{quoted(text)} is not a truth value; write true or false")
+    return word in ("true", "yes", "on", "1")

@@ -2,9 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,8 +24,7 @@ class QuantityError(ValueError):
     pass
 
 
-@dataclass(frozen=True)
-class _Unit:
+class _Unit(NamedTuple):
     size: float
     """In base units."""
     powers: frozenset[tuple[str, float]]
@@ -36,33 +34,20 @@ def _unit(size: float, **powers: float) -> _Unit:
     return _Unit(size, frozenset((base, power) for base, power in powers.items() if power))
 
 
-_POUND_FORCE, _INCH = 4.4482216152605, 25.4
-# Loading pint takes longer than most commands do, so the usual units are listed. A test compares the two.
-_USUAL = {
-    name: _unit(size, **powers)
-    for powers, sizes in (
-        ({}, {"%": 0.01, "‰": 0.001}),
-        ({"mm": 1}, {"mm": 1, "cm": 10, "m": 1e3, "in": _INCH, "ft": 304.8}),
-        ({"N": 1}, {"N": 1, "kN": 1e3, "MN": 1e6, "lbf": _POUND_FORCE, "kip": 1e3 * _POUND_FORCE}),
-        ({"N": 1, "mm": 1}, {"Nmm": 1, "Nm": 1e3, "kNm": 1e6}),
-        ({"N": 1, "mm": -2}, {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1, "GPa": 1e3}),
-        ({"N": 1, "mm": -2}, {"psi": _POUND_FORCE / _INCH**2, "ksi": 1e3 * _POUND_FORCE / _INCH**2}),
-        ({"h": 1}, {"s": 1 / 3600, "min": 1 / 60, "h": 1, "day": 24, "year": 8766}),
-        ({"deg": 1}, {"deg": 1, "°": 1, "rad": 180 / math.pi}),
-    )
-    for name, size in sizes.items()
-}
-
-
+_BASE = {name: _unit(1, **{name: 1}) for name in ("N", "mm", "h", "deg")} | {"MPa": _unit(1, N=1, mm=-2)}
+_USUAL = ("%", "‰", "mm", "cm", "m", "in", "ft", "N", "kN", "MN", "lbf", "kip", "Nmm", "Nm", "kNm", "Pa",
+          "kPa", "MPa", "GPa", "psi", "ksi", "s", "min", "h", "day", "year", "deg", "°", "rad")  # fmt: skip
 _USUAL_IN_LOWER_CASE = {name.lower() for name in _USUAL}
+_MOMENTS = {"Nmm": "N mm", "Nm": "N m", "kNm": "kN m"}
+# Pint's differ in the last digit, which would change the `case_id` of a tenth of the cases that use them.
+_EXACT_SIZES = {"ft": 304.8, "lbf": 4.4482216152605, "kip": 4448.2216152605}
+_EXACT_SIZES |= {"psi": 0.006894757293168361, "ksi": 6.894757293168361}
 
 
 def has_usual_unit(text: str) -> bool:
     """Whether the text is plainly meant as a quantity, even a mistyped one such as `1,5 m` or `5 KN`."""
     match = re.match(r"[-+−.]?[0-9][-+0-9.,/eE]*\s+([^\W\d]+|%)", text)
-    return bool(
-        match and (match[1] in _USUAL or (len(match[1]) > 1 and match[1].lower() in _USUAL_IN_LOWER_CASE))
-    )
+    return bool(match and (match[1] in _USUAL or (match[1][1:] and match[1].lower() in _USUAL_IN_LOWER_CASE)))
 
 
 def parse_quantity(text: str, unit: str) -> float:
@@ -97,7 +82,7 @@ def conversion_factor(from_unit: str, to_unit: str) -> float:
         raise QuantityError(f"a pure number cannot be given in {quoted(to_unit)}; use % or no unit")
     if not target.powers:
         raise QuantityError(f"{quoted(from_unit)} is the wrong unit for a pure number; use % or no unit")
-    fitting = [name for name, usual in _USUAL.items() if usual.powers == target.powers] or [to_unit]
+    fitting = [name for name in _USUAL if _parse_unit(name).powers == target.powers] or [to_unit]
     raise QuantityError(
         f"{quoted(from_unit)} is the wrong kind of unit: it cannot be converted to {to_unit}; "
         f"use a unit such as {', '.join(fitting)}"
@@ -182,7 +167,7 @@ def _parse_unit(unit: str) -> _Unit:
         if name not in _USUAL and name.lower() in _USUAL_IN_LOWER_CASE:
             # To pint, kn is a knot and mPa a millipascal.
             raise QuantityError(f"unknown unit {quoted(name)}; {suggest(name, _USUAL)}")
-        factor = _USUAL.get(name) or _unit_from_pint(name)
+        factor = _parse_unit(_MOMENTS[name]) if name in _MOMENTS else _BASE.get(name) or _unit_from_pint(name)
         size *= math.prod([factor.size if exponent > 0 else 1 / factor.size] * abs(exponent))
         for base, power in factor.powers:
             powers[base] = powers.get(base, 0) + power * exponent
@@ -205,7 +190,7 @@ def _unit_from_pint(name: str) -> _Unit:
     mass, length, time, angle = (powers.pop(base, 0) for base in ("kilogram", "meter", "second", "radian"))
     force = mass if mass and time / mass <= -2 else 0
     length, time = length - force, time + 2 * force
-    size = one.magnitude * 1e3**length / 3600**time * (180 / math.pi) ** angle
+    size = _EXACT_SIZES.get(name, one.magnitude * 1e3**length / 3600**time * (180 / math.pi) ** angle)
     return _unit(size, N=force, kg=mass - force, mm=length, h=time, deg=angle, **powers)
 
 
@@ -213,4 +198,8 @@ def _unit_from_pint(name: str) -> _Unit:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    try:
+        return pint.UnitRegistry(cache_folder=":auto:")
+    except Exception:
+        # The home folder is read-only, or another job is halfway through writing the cache.
+        return pint.UnitRegistry()

@@ -14,9 +14,8 @@ from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import Column, column_of, kind_of, take
 from study_lib.data.fields import Field
 from study_lib.data.identity import Ids, case_ids
-from study_lib.data.quantities import Quantity, Text
+from study_lib.data.quantities import Quantity, Text, read_value
 from study_lib.data.units import QuantityError, conversion_factor, round_significant
-from study_lib.data.values import read_value
 from study_lib.modelling.interface import Cases
 from study_lib.modelling.solving import BATCH_SIZE, with_defaults
 from study_lib.study.external.model import any_model

@@ -70,11 +70,18 @@ def test_a_steel_grade_is_no_volume():
         parse_free_quantity("304L")
 
 
-@pytest.mark.parametrize("name", sorted(units._USUAL.keys() - {"Nm", "Nmm", "kNm", "%", "‰", "°"}))
-def test_the_listed_units_agree_with_pint(name):
-    listed, by_pint = units._USUAL[name], units._unit_from_pint(name)
-    assert listed.powers == by_pint.powers
-    assert listed.size == pytest.approx(by_pint.size, rel=1e-14)
+def test_us_units_keep_the_factors_that_stored_case_ids_depend_on():
+    pound_force, inch = 4.4482216152605, 25.4
+    sizes = {"in": inch, "ft": 304.8, "lbf": pound_force, "kip": 1e3 * pound_force}
+    sizes |= {"psi": pound_force / inch**2, "ksi": 1e3 * pound_force / inch**2}
+    assert {name: units.conversion_factor(name, ANY_UNIT) for name in sizes} == sizes
+
+
+def test_units_are_read_where_no_cache_can_be_written(tmp_path, monkeypatch):
+    (tmp_path / "home").write_text("a file, so no folder can be made in it")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    units._registry.cache_clear()
+    assert parse_quantity("2 furlongs", "m") == pytest.approx(402.336, rel=1e-5)
 
 
 @given(st.lists(st.floats(allow_nan=False, min_value=-1e300, max_value=1e300)))

@@ -15,11 +15,7 @@ from study_lib.data.fields import Field
 from study_lib.data.units import ANY_UNIT, base_unit, conversion_factor
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names
-from study_lib.study.strict_keys import (
-    Keys,
-    Scalar,
-    either,
-)
+from study_lib.study.strict_keys import Keys, Scalar, either
 from study_lib.study.sweep.derived import Formula
 
 _IN_WORDS = {"number": "a number", "integer": "a number", "text": "text", "boolean": "true or false"}

@@ -7,23 +7,13 @@ from fractions import Fraction
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import (
-    Field,
-    Tag,
-)
+from pydantic import Field, Tag
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import column_of
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names, allowed_value, check_range, typed_value
-from study_lib.study.strict_keys import (
-    ANY_CASE,
-    Filled,
-    Keys,
-    Scalar,
-    Whole,
-    either,
-)
+from study_lib.study.strict_keys import ANY_CASE, Filled, Keys, Scalar, Whole, either
 from study_lib.study.sweep.axes import Axis, Listed, Series, Spaced, Subdivided, as_decimal
 from study_lib.study.sweep.definition import MOST_CASES, Refinement
 

@@ -1,6 +1,7 @@
 """The names that a sweep sets: each in one place, and each read as its kind and unit need."""
 
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, Literal
@@ -20,11 +21,11 @@ from study_lib.data.quantities import (
     Quantity,
     Text,
     limits,
+    read_value,
     spelling,
     unknown_choice,
 )
-from study_lib.data.units import ANY_UNIT, QuantityError
-from study_lib.data.values import infer_kind, read_value
+from study_lib.data.units import ANY_UNIT, QuantityError, has_usual_unit, parse_free_quantity
 from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
 
@@ -141,3 +142,30 @@ def check_range(quantity: Quantity[Any], values: Floats, place: Place) -> None:
         for value in values[~quantity.allows(values)][:1]:
             given = f"{value:.15g} {unit}".strip()
             place.fault(f"{quantity.name} is {given}, which is out of range; it must be {limits(quantity)}")
+
+
+def infer_kind(texts: Sequence[str]) -> tuple[Kind, str]:
+    """The kind and unit of a name that is no input, from all the values that it is given.
+
+    They are numbers if all can be, or if all are plainly meant to be; reading a mistyped one then fails.
+    """
+    if texts and all(text.lower() in ("true", "false") for text in texts):
+        return "boolean", ""
+    units = [_unit_if_quantity(text) for text in dict.fromkeys(texts)]
+    unit = next(filter(None, units), "")
+    consistent = None not in units and set(units) <= {"", unit}
+    if consistent or (
+        any(map(has_usual_unit, texts)) and all(re.match(r"[-+−.]?[0-9]", text) for text in texts)
+    ):
+        return "number", unit
+    return "text", ""
+
+
+def _unit_if_quantity(text: str) -> str | None:
+    # Nobody writes a number as 007.
+    if re.fullmatch(r"0[0-9]+", text):
+        return None
+    try:
+        return parse_free_quantity(text)[1]
+    except QuantityError:
+        return None

@@ -3,24 +3,15 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field
 
 from study_lib._errors import StudyError
-from study_lib.data.values import read_value
+from study_lib.data.quantities import read_value
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names
-from study_lib.study.strict_keys import (
-    ANY_CASE,
-    Keys,
-    Pair,
-    Scalar,
-    Whole,
-)
-from study_lib.study.sweep.axes import Axis, Series
+from study_lib.study.strict_keys import ANY_CASE, Keys, Pair, Scalar, Whole
+from study_lib.study.sweep.axes import Axis, Distribution, Sampled, Series, design
 from study_lib.study.sweep.definition import MOST_CASES
-from study_lib.study.sweep.sampling import Distribution, Sampled, design
 
 _SHAPES = ("uniform", "loguniform", "normal", "lognormal")
 _MOST_INPUTS = 10_000

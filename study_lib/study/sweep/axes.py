@@ -1,16 +1,29 @@
-"""The axes whose product is a sweep. Any of their values can be had from its index alone."""
+"""The axes whose product is a sweep: lists, ranges and samples.
+
+A value follows from its index alone, so sharding cannot change it.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
-from typing import Any, Protocol
+from functools import lru_cache, partial
+from typing import Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from study_lib.data.columns import Column, Floats, Integers, Labels, take
+from study_lib.data.identity import Ids, hash_text, scramble
 from study_lib.data.units import round_significant
+
+_SOBOL_BITS = 30
+# Fewer digits than a float has, so that another processor's exp or log rarely gives another case.
+_SAMPLED_DIGITS = 12
+
+
+Shares: TypeAlias = Callable[[Integers], Floats]
+"""One coordinate of a sample's points, strictly between 0 and 1."""
 
 
 class Series(Protocol):
@@ -37,16 +50,35 @@ class Spaced:
     def at(self, index: Integers) -> Floats:
         if len(index) > self.count:
             return self.at(np.arange(self.count)).take(index)
-        # Over a common denominator the sums are whole, and so exact even where they pass through zero.
-        denominator = math.lcm(self.first.denominator, self.last.denominator)
-        first, last = (np.longdouble(int(end * denominator)) for end in (self.first, self.last))
-        steps, intervals = index.astype(np.longdouble), max(self.count - 1, 1)
-        values: NDArray[Any]
+        starts, moves = _starts_and_moves(self)
+        block, offset = np.divmod(index, moves.shape[1])
+        (start, start_rest), (move, move_rest) = starts.take(block, axis=1), moves.take(offset, axis=1)
         if self.log:
-            values = first * (last / first) ** (steps / intervals)
+            return round_significant(start * move + (start * move_rest + start_rest * (move + move_rest)))
+        return round_significant((start + move) + (start_rest + move_rest))
+
+
+@lru_cache(maxsize=64)
+def _starts_and_moves(spaced: Spaced) -> tuple[Floats, Floats]:
+    """A value is the start of its block plus (or times) a move, so few need slow decimal arithmetic.
+
+    Each is split into 26 leading bits, which add and multiply without rounding, and the rest.
+    """
+    length, intervals = math.isqrt(spaced.count), max(spaced.count - 1, 1)
+    blocks = range(-(-spaced.count // length))
+    with localcontext(Context(prec=60)):
+        first, last = (Decimal(end.numerator) / end.denominator for end in (spaced.first, spaced.last))
+        if spaced.log:
+            ratio = ((last / first).ln() / intervals).exp()
+            exact = [first * ratio ** (length * i) for i in blocks] + [ratio**i for i in range(length)]
         else:
-            values = (first * (intervals - steps) + last * steps) / intervals
-        return round_significant((values / np.longdouble(denominator)).astype(np.float64))
+            exact = [first + (last - first) * length * i / intervals for i in blocks]
+            exact += [(last - first) * i / intervals for i in range(length)]
+        mantissas, exponents = np.frexp(np.array(exact, float))
+        leading = np.ldexp(np.trunc(mantissas * 2**26), exponents - 26)
+        rest = [float(value - Decimal(lead)) for value, lead in zip(exact, leading, strict=True)]
+    parts = np.array([leading, rest])
+    return parts[:, :-length].copy(), parts[:, -length:].copy()
 
 
 @dataclass(frozen=True)
@@ -85,3 +117,114 @@ class Axis:
 def as_decimal(value: float) -> Fraction:
     """0.1 as one tenth, not as the binary number nearest to it."""
     return Fraction(repr(float(value)))
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Uniform from `low` to `high`, or with `sd` normal and cut off there. With `log`, its logarithm is."""
+
+    low: float
+    high: float
+    log: bool = False
+    mean: float = 0.0
+    sd: float | None = None
+
+    @classmethod
+    def lognormal(cls, mean: float, sd: float, low: float, high: float) -> "Distribution":
+        variance = math.log1p(min(sd / mean, 1e150) ** 2)
+        return cls(max(low, 0), high, True, math.log(mean) - variance / 2, math.sqrt(variance))
+
+    def quantile(self, share: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            low, high = np.log([self.low, self.high]) if self.log else (self.low, self.high)
+            if self.sd is None:
+                values = low + (high - low) * share
+            elif self.sd == 0:
+                values = np.full(len(share), self.mean)
+            else:
+                values = self.mean + self.sd * _normal(
+                    share, (low - self.mean) / self.sd, (high - self.mean) / self.sd
+                )
+            values = np.exp(values) if self.log else values
+        return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Sampled:
+    shares: Shares
+    distribution: Distribution
+
+    def at(self, index: Integers) -> Floats:
+        return self.distribution.quantile(self.shares(index))
+
+
+def design(method: str, count: int, seed: int, names: list[str]) -> list[Shares]:
+    keys = [hash_text(f"{seed} {name}") for name in names]
+    if method == "random":
+        return [partial(_random, key) for key in keys]
+    if method == "lhs":
+        return [partial(_latin_hypercube, key, count) for key in keys]
+    inputs = len(names)
+    if method == "sobol":
+        return _sobol_coordinates(inputs, count, seed)
+    both = _sobol_coordinates(2 * inputs, count, seed)
+    return [partial(_saltelli, both[i], both[inputs + i], i, inputs) for i in range(inputs)]
+
+
+def _random(key: np.uint64, index: Integers) -> Floats:
+    return ((_hashed(index.astype(np.uint64), key) >> 12) + 0.5) / 2.0**52
+
+
+def _latin_hypercube(key: np.uint64, count: int, index: Integers) -> Floats:
+    """A Feistel network permutes all numbers of a bit length; it is repeated until one is in range."""
+    half = max(2, (count.bit_length() + 1) // 2)
+    mask = np.uint64(2**half - 1)
+    stratum, outside = index.astype(np.uint64), np.arange(len(index))
+    while len(outside):
+        left, right = stratum[outside] >> np.uint64(half), stratum[outside] & mask
+        for turn in range(1, 9):
+            left, right = right, left ^ (_hashed(right | np.uint64(turn << 32), key) & mask)
+        stratum[outside] = (left << np.uint64(half)) | right
+        outside = outside[stratum[outside] >= count]
+    return np.minimum((stratum + _random(key, index)) / count, 1 - 2.0**-53)
+
+
+def _sobol_coordinates(dimensions: int, count: int, seed: int) -> list[Shares]:
+    """SciPy's scrambled sequence can only be stepped through; its points 2^k - 1 reveal the directions."""
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol(dimensions, bits=_SOBOL_BITS, rng=seed)
+    points = [engine.random(1)[0]]
+    for bit in range((count - 1).bit_length()):
+        points.append(engine.fast_forward(2**bit - 1).random(1)[0])
+    whole = (np.array(points) * 2**_SOBOL_BITS).astype(np.int64)
+    return [partial(_sobol, int(column[0]), (column[1:] ^ column[0]).tolist()) for column in whole.T]
+
+
+def _sobol(first: int, directions: list[int], index: Integers) -> Floats:
+    """In Gray-code order, a point is the first one combined with a direction for each set bit."""
+    gray = index ^ (index >> 1)
+    point = np.full(len(index), first)
+    for bit, direction in enumerate(directions):
+        point ^= (gray >> bit & 1) * direction
+    return (point + 0.5) / 2.0**_SOBOL_BITS
+
+
+def _saltelli(a: Shares, b: Shares, position: int, inputs: int, index: Integers) -> Floats:
+    """The rows of a point are A, B, and then A with each input in turn from B."""
+    point, row = np.divmod(index, inputs + 2)
+    return np.where((row == 1) | (row == position + 2), b(point), a(point))
+
+
+def _hashed(index: Ids, key: np.uint64) -> Ids:
+    return scramble(scramble(index + key) ^ key)
+
+
+def _normal(share: Floats, low: float, high: float) -> Floats:
+    from scipy.special import log_ndtr, ndtri_exp
+
+    # Probabilities are accurate in the lower tail, and as logarithms however far out.
+    if low > 0:
+        return -_normal(1 - share, -high, -low)
+    values: Floats = ndtri_exp(np.logaddexp(log_ndtr(low) + np.log1p(-share), log_ndtr(high) + np.log(share)))
+    return values

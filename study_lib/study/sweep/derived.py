@@ -1,12 +1,12 @@
 """Derived and computed names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from study_lib.data.columns import Kind
-from study_lib.data.expressions import Expression
+from study_lib.data.columns import Column, Kind
+from study_lib.data.expressions import Expression, Value
 from study_lib.data.quantities import with_default
 from study_lib.data.units import round_significant
 from study_lib.modelling.interface import AnyModel, Cases
@@ -18,7 +18,11 @@ class Formula:
     expression: Expression
     kind: Kind = "number"
     factor: float = 1.0
-    """From the unit that it yields to that of the input that it feeds."""
+    """From the unit that the expression yields to that of the column."""
+
+    def evaluate(self, columns: Mapping[str, Value], size: int) -> Column:
+        column = self.expression.evaluate(columns, size, self.kind)
+        return column if self.factor == 1 else round_significant(np.asarray(column) * self.factor)
 
 
 def derive(model: AnyModel, formulas: Sequence[Formula], cases: Cases) -> Cases:
@@ -36,9 +40,7 @@ def _evaluated(model: AnyModel, formulas: Sequence[Formula], cases: Cases) -> Ca
     inputs = model.input_quantities
     columns = dict(cases.columns)
     for formula in formulas:
-        column = formula.expression.evaluate(columns, cases.size, formula.kind)
-        if formula.factor != 1:
-            column = round_significant(np.asarray(column) * formula.factor)
+        column = formula.evaluate(columns, cases.size)
         if formula.name in inputs:
             column = with_default(inputs[formula.name], column, cases.size)
         columns[formula.name] = column

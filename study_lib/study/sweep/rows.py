@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from study_lib._errors import RunError
 from study_lib.data.columns import Column, Integers, Kind, choose, constant, is_null
-from study_lib.data.expressions import ExpressionError
+from study_lib.data.expressions import ExpressionError, Value
 from study_lib.data.fields import CASE_ID, VERDICT, Field, Outline
-from study_lib.data.operations import Value
 from study_lib.modelling.interface import AnyModel, Cases
 from study_lib.study.sweep.definition import Sweep
 

@@ -1,15 +1,18 @@
+from decimal import Decimal
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from study_lib.study.sweep.sampling import Distribution, design
+from study_lib.study.sweep.axes import Distribution, Spaced, design
 
 EVEN = (np.arange(20_000) + 0.5) / 20_000
 
 
 def points(method, count, seed=0, rows=None):
     index = np.arange(rows or count)
-    return np.column_stack([shares.at(index) for shares in design(method, count, seed, ["u", "v", "w"])])
+    return np.column_stack([shares(index) for shares in design(method, count, seed, ["u", "v", "w"])])
 
 
 @pytest.mark.parametrize("count", [1, 2, 7, 1000])
@@ -57,3 +60,21 @@ def test_every_point_of_the_other_axes_gets_the_same_sample(lab):
     assert (first == second).all()
     assert (first < 10).sum() == 25
     assert ((rows.status == "invalid") == (rows.relative_slenderness > 20)).all()
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("count", [2, 7, 1000, 99_999_999])
+def test_a_range_holds_the_exact_values_to_15_digits(log, count):
+    first, last = Decimal("248.211262554061"), Decimal("0.003")
+    index = np.unique(np.linspace(0, count - 1, 200).astype(int))
+    shares = [Decimal(int(i)) / (count - 1) for i in index]
+    exact = [first * (last / first) ** share if log else first + (last - first) * share for share in shares]
+    values = Spaced(Fraction(first), Fraction(last), count, log).at(index)
+    assert values.tolist() == [float(f"{float(value):.15g}") for value in exact]
+
+
+def test_a_range_passes_through_zero_exactly():
+    assert Spaced(Fraction("-0.7"), Fraction("0.2"), 28).at(np.array([20, 21])).tolist() == [
+        -0.0333333333333333,
+        0,
+    ]
