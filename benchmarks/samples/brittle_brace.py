@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.samples import _dorogov
+from benchmarks.samples import _bracing
 from benchmarks.samples._draws import Draws
 
 
@@ -15,5 +15,5 @@ def sample(count: int, seed: int, method: str) -> dict[str, Any]:
             for name in ("stiffness_ratio", "crack_elongation_ratio", "bow_ratio")
         },
         "ductility_ratio": ductility if method == "exact" else np.maximum(ductility, 1.001),
-        **_dorogov.bracing(draws, method),
+        **_bracing.bracing(draws, method),
     }

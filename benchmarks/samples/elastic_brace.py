@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.samples import _dorogov
+from benchmarks.samples import _bracing
 from benchmarks.samples._draws import Draws
 
 
@@ -14,5 +14,5 @@ def sample(count: int, seed: int, method: str) -> dict[str, Any]:
         ),
         "bow_ratio": draws.over("bow_ratio"),
         "probe_position_ratio": draws.over("probe_position_ratio"),
-        **_dorogov.bracing(draws, method),
+        **_bracing.bracing(draws, method),
     }

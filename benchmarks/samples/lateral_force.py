@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.samples import _dorogov
+from benchmarks.samples import _bracing
 from benchmarks.samples._draws import Draws
 
 
@@ -11,9 +11,9 @@ def sample(count: int, seed: int, method: str) -> dict[str, Any]:
     bow = draws.over("bow_ratio")
     near_restoring = bow * draws.between(3, 5.2)
     return {
-        "load_ratio": _dorogov.loads(draws, "load_ratio"),
+        "load_ratio": _bracing.loads(draws, "load_ratio"),
         "lateral_force_ratio": np.where(draws.chance(0.5), near_restoring, draws.over("lateral_force_ratio")),
         "bow_ratio": bow,
-        "force_position": _dorogov.positions(draws, "force_position", method),
+        "force_position": _bracing.positions(draws, "force_position", method),
         "probe_position_ratio": draws.over("probe_position_ratio"),
     }

@@ -6,9 +6,10 @@ The modulus k is the sine of half the slope at an inflection point. SciPy takes 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ellipj, ellipk, elliprd
+import scipy  # loads scipy.special at first use
 
-from study_lib.mechanics.numerics.batched_roots import Floats, falling_root
+from study_lib.data.columns import Floats
+from study_lib.mechanics.numerics.batched_roots import falling_root
 
 _RIGHT_ANGLE_MODULUS = np.sqrt(0.5)
 # Enough for a load of 25 Euler loads, where the nome is 0.53.
@@ -35,7 +36,7 @@ class HalfWave(NamedTuple):
 
     @property
     def quarter_period(self) -> Floats:
-        return ellipk(self.modulus**2)
+        return scipy.special.ellipk(self.modulus**2)
 
     @property
     def load(self) -> Floats:
@@ -54,7 +55,7 @@ class HalfWave(NamedTuple):
         return 2 * self.modulus**2 * _quarter_integral(self.modulus) / self.quarter_period
 
     def deflection(self, position: Floats) -> Floats:
-        _, cn, _, _ = ellipj(self.quarter_period * (2 * position - 1), self.modulus**2)
+        _, cn, _, _ = scipy.special.ellipj(self.quarter_period * (2 * position - 1), self.modulus**2)
         return self.amplitude * cn
 
     def axial_position(self, position: Floats) -> Floats:
@@ -73,7 +74,7 @@ class Cantilever(NamedTuple):
     def under(cls, load: Floats, eccentricity: Floats) -> "Cantilever":
         """The state at up to 4 Euler loads; a positive modulus picks the bar that bends towards the arm."""
         wave_number = np.pi / 2 * np.sqrt(load)
-        overturned = wave_number > ellipk(0.5)
+        overturned = wave_number > scipy.special.ellipk(0.5)
         # Small-deflection theory overstates the modulus, so it narrows the search below the Euler load.
         linear = np.where(load < 1, wave_number * eccentricity / (2 * np.cos(wave_number)), np.inf)
         low = np.where(overturned, _RIGHT_ANGLE_MODULUS, 0)
@@ -85,12 +86,12 @@ class Cantilever(NamedTuple):
         """The state whose curve, continued past the tip, meets the line of the force at this arc length."""
 
         def excess(modulus: Floats, position: Floats, eccentricity: Floats) -> Floats:
-            return _tip_moment_excess(modulus, ellipk(modulus**2) / position, eccentricity)
+            return _tip_moment_excess(modulus, scipy.special.ellipk(modulus**2) / position, eccentricity)
 
         # At the tip itself the answer is known, and rounding would blur it for a short arm.
         lowest = np.where(position == 1, _RIGHT_ANGLE_MODULUS, 0)
         modulus = falling_root(excess, lowest, _RIGHT_ANGLE_MODULUS, position, eccentricity)
-        return cls(modulus, ellipk(modulus**2) / position)
+        return cls(modulus, scipy.special.ellipk(modulus**2) / position)
 
     @property
     def load(self) -> Floats:
@@ -98,11 +99,11 @@ class Cantilever(NamedTuple):
 
     @property
     def inflection_position(self) -> Floats:
-        return ellipk(self.modulus**2) / self.wave_number
+        return scipy.special.ellipk(self.modulus**2) / self.wave_number
 
     @property
     def tip_angle(self) -> Floats:
-        sn, _, _, _ = ellipj(self.wave_number, self.modulus**2)
+        sn, _, _, _ = scipy.special.ellipj(self.wave_number, self.modulus**2)
         return 2 * np.arcsin(self.modulus * sn)
 
     @property
@@ -110,7 +111,7 @@ class Cantilever(NamedTuple):
         return 2 * self.modulus * self.wave_number
 
     def deflection(self, position: Floats | float) -> Floats:
-        _, _, _, phase = ellipj(self.wave_number * position, self.modulus**2)
+        _, _, _, phase = scipy.special.ellipj(self.wave_number * position, self.modulus**2)
         return 4 * self.modulus / self.wave_number * np.sin(phase / 2) ** 2
 
     def shortening(self, position: Floats | float) -> Floats:
@@ -120,7 +121,7 @@ class Cantilever(NamedTuple):
 
 def _tip_moment_excess(modulus: Floats, wave_number: Floats, eccentricity: Floats) -> Floats:
     """The arm's moment less the bar's, at the tip, in units of EI times the wave number."""
-    sn, cn, _, _ = ellipj(wave_number, modulus**2)
+    sn, cn, _, _ = scipy.special.ellipj(wave_number, modulus**2)
     return wave_number * eccentricity * (1 - 2 * (modulus * sn) ** 2) - 2 * modulus * cn
 
 
@@ -137,14 +138,14 @@ def _theta_sum(nome: Floats, shift: int) -> Floats:
 
 def _integral_of_sn_squared(argument: Floats, modulus: Floats) -> Floats:
     """From 0. Carlson's form keeps the digits of a tiny shortening, which u - E(am u) would lose."""
-    _, _, _, phase = ellipj(argument, modulus**2)
+    _, _, _, phase = scipy.special.ellipj(argument, modulus**2)
     half_turns = np.round(phase / np.pi)
     rest = phase - np.pi * half_turns
     sine = np.sin(rest)
-    partial = sine**3 / 3 * elliprd(np.cos(rest) ** 2, 1 - (modulus * sine) ** 2, 1)
+    partial = sine**3 / 3 * scipy.special.elliprd(np.cos(rest) ** 2, 1 - (modulus * sine) ** 2, 1)
     return 2 * half_turns * _quarter_integral(modulus) + partial
 
 
 def _quarter_integral(modulus: Floats) -> Floats:
     """The integral of sn² over a quarter period."""
-    return elliprd(0, 1 - modulus**2, 1) / 3
+    return scipy.special.elliprd(0, 1 - modulus**2, 1) / 3

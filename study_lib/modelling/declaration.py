@@ -1,11 +1,13 @@
 """Where a built-in model states its inputs, outputs, curves and methods."""
 
 import inspect
-from collections.abc import Callable, Collection, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,14 @@ from study_lib._fingerprints import fingerprint
 from study_lib.data.columns import Column, Floats, Integers, Labels, Mask, choose, is_constant, scalars, take
 from study_lib.data.quantities import Choice, Quantity, with_default
 from study_lib.modelling.interface import AnyModel, Cases, Curve, Solver
+
+Uncovered: TypeAlias = Iterator[tuple[Mask, str]]
+"""What a check yields: some cases, and why the model does not cover them."""
+
+
+def by_method(*names: str) -> Callable[["Inputs"], Mask]:
+    """The `used_when` of an input that only these methods read."""
+    return lambda inputs: inputs.method.among(*names)
 
 
 class Inputs:
@@ -73,6 +83,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @dataclass(frozen=True)
 class Method:
     solve: Callable[[Any], Outputs]
+    meaning: str
     cost: float
     """Rough CPU seconds a case, from which shards are sized."""
     effort: Callable[[Any], Floats] | None
@@ -125,6 +136,15 @@ class Model(AnyModel):
         self.checks.append(rules)
         return rules
 
+    def exactly_one_of(self, first: str, second: str) -> None:
+        """Make two declared numbers alternatives, of which each case must give one."""
+        self.input_quantities[first].group = self.input_quantities[second].group = first
+
+        @self.check
+        def both_or_neither(given: Inputs) -> Uncovered:
+            same = np.isnan(getattr(given, first)) == np.isnan(getattr(given, second))
+            yield same, f"give exactly one of {first} and {second}"
+
     def method(
         self, *, cost: float, effort: Callable[[Any], Floats] | None = None, default: bool = False
     ) -> Callable[[Function], Function]:
@@ -135,18 +155,37 @@ class Model(AnyModel):
 
         def register(solve: Function) -> Function:
             self._module = solve.__module__
-            self.methods[solve.__name__] = Method(solve, cost, effort)
-            earlier = self.input_quantities.pop("method", None)
-            choice = Choice(
-                "how the case is solved",
-                {name: _first_paragraph(method.solve) for name, method in self.methods.items()},
-                name="method",
-                default=solve.__name__ if default or earlier is None else earlier.default,
-            )
-            self.input_quantities = {"method": choice, **self.input_quantities}
+            self._add(solve.__name__, Method(solve, _first_paragraph(solve), cost, effort), default)
             return solve
 
         return register
+
+    def variants(self, **costs: float) -> Callable[[Function], Function]:
+        """Add methods that share one function, `solve(inputs, method)`.
+
+        Its docstring explains each of them, in a line that begins with the method's name and a colon.
+        """
+
+        def register(solve: Function) -> Function:
+            self._module = solve.__module__
+            _, *entries = re.split(rf"(?:^| )({'|'.join(costs)}): ", _first_paragraph(solve))
+            meanings = dict(zip(entries[::2], entries[1::2], strict=True))
+            for name, cost in costs.items():
+                self._add(name, Method(partial(solve, method=name), meanings[name], cost, None))
+            return solve
+
+        return register
+
+    def _add(self, name: str, method: Method, default: bool = False) -> None:
+        self.methods[name] = method
+        earlier = self.input_quantities.pop("method", None)
+        choice = Choice(
+            "how the case is solved",
+            {option: known.meaning for option, known in self.methods.items()},
+            name="method",
+            default=name if default or earlier is None else earlier.default,
+        )
+        self.input_quantities = {"method": choice, **self.input_quantities}
 
     def solver(self, timeout: float | None = None, folder: Path | None = None) -> Solver:
         from study_lib.modelling.solving import MethodSolver

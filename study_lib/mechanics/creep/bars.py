@@ -1,11 +1,13 @@
-"""The bar along its length: a few unknowns for its shape, and a few stations at which it creeps."""
+"""Bars from loading to collapse: a few unknowns for the shape, and a few stations at which it creeps."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from study_lib.mechanics.creep._blocks import Floats, dot, for_distinct, gauss_rule
+from study_lib.data.columns import Floats
+from study_lib.mechanics.creep import dot, for_distinct, gauss_rule, sections
 
 
 class Bars(NamedTuple):
@@ -153,3 +155,95 @@ def _bow_shaped(distributed_fraction: Floats, load_ratio: Floats, stations: Floa
         moments=bow_moments(distributed_fraction, stations)[:, None],
         responses=(weights * amplification)[..., None],
     )
+
+
+class Problems(NamedTuple):
+    """All that the dimensionless answer depends on."""
+
+    distributed_fraction: Floats
+    load_ratio: Floats
+    bow: Floats
+    growth_factor: Floats
+    exponent: Floats
+    spread: Floats
+
+
+class Histories(NamedTuple):
+    """By case and point. The points are even in ln(amplitude) up to the growth factor, or along the bar."""
+
+    amplification: Floats
+    """The amplitude just after loading, over the bow."""
+    collapse_time: Floats
+    """NaN under a linear law."""
+    times: Floats
+    clamp_moments: Floats
+    initial_shape: Floats
+    grown_shape: Floats
+
+
+_MARCHED = {
+    "exact": (free_shape, sections.real_laws),
+    "collocation": (matched_at_clamp, sections.flange_laws),
+    "galerkin": (weighted_by_curvature, sections.flange_laws),
+    "calladine_drucker": (weighted_by_moment, sections.quadratic_laws),
+}
+
+
+def follow(method: str, problems: Problems, points: int) -> Histories:
+    """NaN for a bar that buckles as soon as it is loaded."""
+    standing = problems.load_ratio < 1
+    histories = Histories(*np.full((2, len(standing)), np.nan), *np.full((4, len(standing), points), np.nan))
+    if standing.any():
+        left = Problems(*(column[standing] for column in problems))
+        if method in _MARCHED:
+            solved = for_distinct(lambda *block: march(Problems(*block), points, *_MARCHED[method]), *left)
+        else:
+            solved = list(_by_energy(left, points, uniform=method == "energy_uniform"))
+        for whole, part in zip(histories, solved, strict=True):
+            whole[standing] = part
+    return histories
+
+
+def _by_energy(problems: Problems, points: int, *, uniform: bool) -> Histories:
+    """Romanov's (4.11), in which only bending dissipates; with `uniform`, his shortcut (4.12)."""
+    fraction, n = problems.distributed_fraction, problems.exponent
+    even = np.linspace(0, 1, points)
+    clamp_moment = bow_moments(fraction, np.zeros(1))[:, 0]
+    dissipation = np.float_power(clamp_moment, n + 1) if uniform else bending_dissipation(fraction, n)
+    resistance = load_work(fraction) * np.float_power(sections.flange_ratio(problems.spread, n), n + 1)
+    amplification = 1 / (1 - problems.load_ratio)
+    amplitude = problems.bow * amplification
+    first_slope = resistance / (dissipation * amplification) * np.float_power(amplitude, 1 - n)
+    clocks = np.log(problems.growth_factor)[:, None] * even
+    collapse_time = np.where(n > 1, first_slope / (n - 1), np.nan)
+    life_used = -np.expm1((1 - n[:, None]) * clocks)  # (3.1)
+    shape = np.broadcast_to(bow_shape(even), clocks.shape)
+    return Histories(
+        amplification,
+        collapse_time,
+        times=np.where(n[:, None] > 1, collapse_time[:, None] * life_used, first_slope[:, None] * clocks),
+        clamp_moments=(amplitude * clamp_moment)[:, None] * np.exp(clocks),
+        initial_shape=shape,
+        grown_shape=shape,
+    )
+
+
+def march(
+    problems: Problems, points: int, make_bars: Callable[..., Bars], make_laws: Callable[..., sections.Laws]
+) -> Histories:
+    """Integrate the creep of any kind of bar under any section law."""
+    from study_lib.mechanics.creep.marching import creep_growth
+
+    block = make_bars(problems.distributed_fraction, problems.load_ratio)
+    laws = make_laws(problems.spread, problems.exponent)
+    even = np.linspace(0, 1, points)
+    amplification = dot(block.start, block.amplitude)
+    amplitude = problems.bow * amplification
+    clocks = np.log(problems.growth_factor)[:, None] * even
+    states = np.zeros((*clocks.shape, block.start.shape[1] + 1))
+    unknowns, times, collapse_time = states[..., :-1], states[..., -1], np.empty_like(amplitude)
+    unknowns[:, 0] = block.start / amplification[:, None]
+    creep_growth(laws, block, amplitude, clocks, states, collapse_time)
+    moments = amplitude[:, None] * np.exp(clocks) * dot(unknowns, block.moments[:, None, :, 0])
+    shapes = [deflections(unknowns[:, point], even) for point in (0, -1)]
+    return Histories(amplification, collapse_time, times, moments, *shapes)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from study_lib.mechanics.creep._blocks import Floats
+from study_lib.data.columns import Floats
 from study_lib.mechanics.creep.bars import Bars
 from study_lib.mechanics.creep.sections import Laws
 from study_lib.mechanics.numerics.compiled import compiled, kernel

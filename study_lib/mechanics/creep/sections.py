@@ -7,9 +7,10 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import beta
+import scipy  # loads scipy.special at first use
 
-from study_lib.mechanics.creep._blocks import Floats, dot, for_distinct, gauss_rule
+from study_lib.data.columns import Floats
+from study_lib.mechanics.creep import dot, for_distinct, gauss_rule
 
 SPREADS = {"circle": 0.5, "rectangle": 0.0, "thin_tube": -0.5, "two_flange": -1.0}
 
@@ -36,7 +37,7 @@ class Laws(NamedTuple):
 def flange_ratio(spread: Floats, exponent: Floats) -> Floats:
     """Where two flanges creep like the section in pure bending, over its radius of gyration."""
     power = 1 + 1 / exponent
-    mean_power = beta((power + 1) / 2, spread + 1) / beta(0.5, spread + 1)
+    mean_power = scipy.special.beta((power + 1) / 2, spread + 1) / scipy.special.beta(0.5, spread + 1)
     ratio = np.sqrt(2 * spread + 3) * np.exp(np.log(mean_power) / power)
     return np.where((spread == SPREADS["two_flange"]) | (exponent == 1), 1.0, ratio)
 
@@ -97,7 +98,7 @@ def _fibres(spread: float) -> tuple[Floats, Floats, Floats]:
     reaches = (-np.pi / 2 - neutral, np.pi / 2 - neutral)
     angle = neutral + np.hstack([reach * points**3 for reach in reaches])
     signed_width = np.hstack([reach * 3 * points**2 * weights for reach in reaches])
-    signed_area = signed_width * np.cos(angle) ** (2 * spread + 1) / beta(0.5, spread + 1)
+    signed_area = signed_width * np.cos(angle) ** (2 * spread + 1) / scipy.special.beta(0.5, spread + 1)
     depth = np.sin(angle)
     return np.log(np.abs(offset + depth)), signed_area, signed_area * depth
 

@@ -6,12 +6,12 @@ closed forms that are solved here, and it gives up when rounding puts a root jus
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
+from study_lib.data.columns import Floats
 
 _BLOCK = 8192  # keeps the working arrays in the processor's cache
 _RELATIVE_TOLERANCE = 2.0**-52

@@ -1,1 +1,0 @@
-"""A pinned bar of bilinear material, from its first bending far down the falling branch."""

@@ -1,0 +1,161 @@
+"""A bowed elastic bar with one elastic brace (Dorogov)."""
+
+from typing import Any
+
+import numpy as np
+
+from study_lib.mechanics.bracing import (
+    SECOND_MODE_LOAD,
+    Flexibility,
+    half_sine,
+    higher_harmonics,
+    rigidly_braced_critical_load,
+)
+from study_lib.modelling import Choice, Floats, Model, Number, Outputs, by_method, first_of
+from study_lib.models import bracing
+from study_lib.models.bracing import CURVE_STEPS, MIDSPAN, total_deflection
+
+model = Model("elastic_brace", "How much does one elastic brace strengthen a pinned bar?", bracing.NOTES)
+
+
+_finds_deflections = by_method("exact", "published")
+
+
+@model.inputs
+class Bar(bracing.BracedBar):
+    bow_ratio = bracing.bow_ratio(at_least=0, used_when=_finds_deflections)
+    probe_position_ratio = bracing.probe_position_ratio(
+        used_when=lambda bar: _finds_deflections(bar) & ~np.isnan(bar.probe_load_ratio)
+    )
+
+
+@model.outputs
+class Buckling(Outputs):
+    regime = Choice(
+        "what the brace does as the bar buckles",
+        {
+            "unbraced": "the brace has no stiffness",
+            "partial_bracing": "the brace moves with the bar",
+            "full_bracing": "two half waves about a still brace",
+        },
+    )
+    critical_load_ratio = Number(
+        "lowest buckling load over the Euler load", label="Critical load / Euler load"
+    )
+    full_bracing_stiffness_ratio = Number(
+        "least `stiffness_ratio` that acts as a rigid brace; null off midspan, where there is none",
+        label="Full-bracing stiffness k L / Euler load",
+        optional=True,
+    )
+    rigid_brace_load_ratio = Number(
+        "`critical_load_ratio` with a rigid brace", label="Critical load with a rigid brace / Euler load"
+    )
+    required_stiffness_ratio = Number(
+        "least `stiffness_ratio` whose critical load reaches the probe load; null if there is none",
+        label="Required stiffness k L / Euler load",
+        optional=True,
+    )
+    total_deflection_ratio = total_deflection("at the brace, under a probe load below the critical")
+    probe_total_deflection_ratio = total_deflection(
+        "at the probe position, under that load", label="Total deflection at the probe / L"
+    )
+    brace_force_ratio = Number(
+        "force in the brace over the Euler load, under that load",
+        label="Brace force / Euler load",
+        optional=True,
+    )
+
+
+model.curve("shape")(bracing.Shape)
+
+
+@model.curve("path")
+class Path(bracing.Path):
+    """Load against deflection, up to 0.99 of the critical load; empty for the linear fits."""
+
+
+model.check(Bar.beyond_the_paper)
+
+
+def _buckling(bar: Bar, full: float, rigid: Floats | float, required: Floats, **outputs: Any) -> Buckling:
+    """`required` is the method's stiffness formula, which holds between the Euler load and `rigid`."""
+    load, midspan = bar.probe_load_ratio, bar.brace_position == MIDSPAN
+    reachable = np.where(midspan, load <= rigid, (load < rigid) & (required > 0) & np.isfinite(required))
+    return Buckling(
+        regime=first_of(
+            "partial_bracing",
+            unbraced=bar.stiffness_ratio == 0,
+            full_bracing=bar.is_fully_braced(full),
+        ),
+        full_bracing_stiffness_ratio=np.where(midspan, full, np.nan),
+        rigid_brace_load_ratio=rigid,
+        required_stiffness_ratio=np.select(
+            [load <= 1, midspan & (load == rigid), reachable], [0, full, required], np.nan
+        ),
+        **outputs,
+    )
+
+
+def _at_brace(bar: Bar, bending: Flexibility, load: Floats) -> tuple[Floats, Floats]:
+    """The total deflection and the force, under a load below the critical."""
+    bow = bar.bow_ratio * half_sine(bar.brace_position)
+    unstressed_at = np.where(bar.brace_fit == "bowed", bow, 0)
+    spare = 1 - load + bar.stiffness_ratio * bending(load, bar.brace_position, bar.brace_position)
+    # Rounding can use up the last of the stiffness just short of the critical load.
+    elongation = (bow - unstressed_at + load * unstressed_at) / np.where(spare > 0, spare, np.nan)
+    return elongation + unstressed_at, bar.stiffness_ratio * elongation
+
+
+@model.variants(exact=6e-6, published=3e-6)
+def by_equilibrium(bar: Bar, method: str) -> Buckling:
+    """
+    exact: The closed-form solution of the beam-column equation; full bracing needs a stiffness of 16.
+    published: The paper's (2.2) and (2.3), for comparison only: they are wrong and unsafe, with full bracing
+        at 8.
+    """
+    bending, full = bracing.theory(method)
+    brace, probe_load = bar.brace_position, bar.probe_load_ratio
+    critical = bar.critical_load(method)
+    load = np.where(probe_load < critical, probe_load, np.nan)
+    deflection, force = _at_brace(bar, bending, load)
+    first_harmonic = (deflection + force * higher_harmonics(bending, load, brace, brace)) / half_sine(brace)
+
+    def shape(position: Floats) -> Floats:
+        return first_harmonic * half_sine(position) - force * higher_harmonics(bending, load, position, brace)
+
+    result = _buckling(
+        bar,
+        full,
+        rigidly_braced_critical_load(bending, brace),
+        (probe_load - 1) / bending(probe_load, brace, brace),
+        critical_load_ratio=critical,
+        total_deflection_ratio=deflection,
+        probe_total_deflection_ratio=shape(bar.probe_position_ratio),
+        brace_force_ratio=force,
+    )
+    if bar.wants("shape"):
+        result.add_curve(
+            "shape",
+            position_ratio=CURVE_STEPS.T,
+            total_deflection_ratio=shape(CURVE_STEPS).T,
+            keep=~np.isnan(deflection)[:, None],
+        )
+    if bar.wants("path"):
+        loads = 0.99 * critical * CURVE_STEPS
+        deflections, _ = _at_brace(bar, bending, loads)
+        result.add_curve("path", total_deflection_ratio=deflections.T, load_ratio=loads.T)
+    return result
+
+
+@model.variants(published_linear=2e-7, corrected_linear=2e-7)
+def by_straight_line(bar: Bar, method: str) -> Buckling:
+    """
+    published_linear: The paper's straight line to full bracing at 8, for comparison only: it is wrong and
+        unsafe.
+    corrected_linear: The straight line to full bracing at 16: safe, and within 3 % of the exact critical
+        load.
+    """
+    _, full = bracing.theory(method)
+    critical = np.minimum(SECOND_MODE_LOAD, 1 + 3 * bar.stiffness_ratio / full)
+    required = full * (bar.probe_load_ratio - 1) / 3
+    return _buckling(bar, full, SECOND_MODE_LOAD, required, critical_load_ratio=critical)

@@ -1,0 +1,1 @@
+"""Standards and classical formulas, as yardsticks for computed results."""

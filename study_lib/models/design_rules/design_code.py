@@ -1,0 +1,364 @@
+"""The strength of a column or beam-column by a standard or a classical formula.
+
+Slenderness is relative, sqrt(squash load / Euler load); loads are over the squash load, and
+eccentricities are (M / moment resistance) / (P / squash load).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from study_lib.modelling import (
+    Choice,
+    Floats,
+    Inputs,
+    Integer,
+    Labels,
+    Mask,
+    Model,
+    Number,
+    Outputs,
+    Uncovered,
+    by_method,
+    choose,
+    first_of,
+)
+
+model = Model(
+    "design_code",
+    "The nominal strength of a pinned column or beam-column by a standard or a classical formula.",
+    """A yardstick for computed strengths, not a design check: every partial and resistance factor is 1.
+    You supply the effective length and choose the curve. Not covered: local and distortional buckling
+    (class 4 and slender elements, effective areas, classification); torsional, flexural-torsional and
+    lateral-torsional buckling; buckling out of the plane of bending; biaxial bending; shear; transverse
+    loads; sway frames; built-up members; fire; national annexes; heat-affected zones in aluminium.""",
+)
+
+_EN1993_1_1_FACTORS = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
+# Each piece of Bjorhovde's curves: its upper end, then the coefficients of 1, s, s², 1 / s and 1 / s².
+_SSRC_PIECES = {
+    1: ((1.2, 0.990, 0.122, -0.367, 0, 0), (1.8, 0.051, 0, 0, 0, 0.801), (2.8, 0.008, 0, 0, 0, 0.942)),
+    2: ((1.0, 1.035, -0.202, -0.222, 0, 0), (2.0, -0.111, 0, 0, 0.636, 0.087), (3.6, 0.009, 0, 0, 0, 0.877)),
+    3: ((0.8, 1.093, -0.622, 0, 0, 0), (2.2, -0.128, 0, 0, 0.707, -0.102), (5.0, 0.008, 0, 0, 0, 0.792)),
+}
+_SSRC_PLATEAU_END = 0.15
+
+
+def _is_eurocode_beam_column(bar: "Member") -> Mask:
+    return (bar.method == "en1993_1_1") & (bar.relative_eccentricity > 0)
+
+
+@model.inputs
+class Member(Inputs):
+    relative_slenderness = Number(
+        "square root of the squash load over the Euler load", at_least=0, at_most=20
+    )
+    curve = Choice(
+        "buckling curve of `en1993_1_1`",
+        {name: f"imperfection factor {factor}" for name, factor in _EN1993_1_1_FACTORS.items()},
+        label="Buckling curve",
+        default="b",
+        used_when=by_method("en1993_1_1"),
+    )
+    stainless_curve = Choice(
+        "type of member in `en1993_1_4`",
+        {
+            "hollow": "hollow section",
+            "cold_open": "cold-formed open section",
+            "welded_strong": "welded open section, strong axis",
+            "welded_weak": "welded open section, weak axis",
+        },
+        default="hollow",
+        used_when=by_method("en1993_1_4"),
+    )
+    aluminium_class = Choice(
+        "buckling class of the alloy in `en1999_1_1`",
+        {"a": "class A", "b": "class B"},
+        default="a",
+        used_when=by_method("en1999_1_1"),
+    )
+    ssrc_curve = Integer(
+        "curve of `ssrc`",
+        label="SSRC curve",
+        at_least=1,
+        at_most=3,
+        default=2,
+        used_when=by_method("ssrc"),
+    )
+    sp16_curve = Choice(
+        "type of section in `sp16`",
+        {name: f"type {name}" for name in "abc"},
+        label="SP 16 section type",
+        default="b",
+        used_when=by_method("sp16"),
+    )
+    robertson_constant = Number(
+        "`core_bow_ratio` for each unit of L / r in `perry_robertson`",
+        label="Robertson's constant",
+        at_least=0,
+        at_most=0.05,
+        default=0.003,
+        used_when=by_method("perry_robertson"),
+    )
+    yield_strain = Number(
+        "yield stress over Young's modulus, for `perry_robertson`",
+        above=0,
+        at_most=0.05,
+        default=0.00125,
+        used_when=by_method("perry_robertson"),
+    )
+    relative_eccentricity = Number(
+        "e A / W for a force at eccentricity e at the more loaded end; W is plastic, but elastic in class 3",
+        label="Relative eccentricity e A / W",
+        at_least=0,
+        at_most=1000,
+        default=0,
+    )
+    end_moment_ratio = Number(
+        "smaller end moment over the larger: 1 is uniform bending, -1 double curvature",
+        at_least=-1,
+        at_most=1,
+        default=1,
+        used_when=lambda bar: bar.relative_eccentricity > 0,
+    )
+    section_class = Integer(
+        "class of the section, for `en1993_1_1` with moments",
+        at_least=1,
+        at_most=3,
+        default=1,
+        used_when=_is_eurocode_beam_column,
+    )
+    axis = Choice(
+        "axis of bending and buckling, for `en1993_1_1` with moments",
+        {"strong": "of an I-section, or either axis of a rectangular tube", "weak": "of an I-section"},
+        default="strong",
+        used_when=_is_eurocode_beam_column,
+    )
+    web_area_ratio = Number(
+        "share of the area outside the flanges, for `en1993_1_1` with moments",
+        at_least=0,
+        at_most=1,
+        default=0.25,
+        used_when=_is_eurocode_beam_column,
+    )
+
+
+@model.outputs
+class Strength(Outputs):
+    regime = Choice(
+        "the branch of the rule that governs",
+        {
+            "plateau": "no reduction for buckling",
+            "transition": "yielding and imperfections both count",
+            "elastic": "in proportion to the Euler load",
+            "axial_dominant": "axial force at least 0.2 of its resistance",
+            "moment_dominant": "axial force under 0.2 of its resistance",
+            "member": "the member's buckling check governs",
+            "end_section": "the section at the loaded end governs",
+        },
+    )
+    capacity = Number("load at failure over the squash load", label="Capacity P / Py")
+    axial_capacity = Number("the same without moments: the reduction factor", label="Axial capacity χ")
+    max_load_ratio = Number("load at failure over the Euler load", label="Greatest load / Euler load")
+    moment_capacity = Number(
+        "larger end moment at failure over the section's resistance", label="Moment capacity M / Mc"
+    )
+    moment_factor = Number("the rule's multiplier of the moment at failure, B1 or k", optional=True)
+    core_bow_ratio = Number("equivalent bow over the core radius, in a Perry formula", optional=True)
+
+
+@model.check
+def uncovered(bar: Member) -> Uncovered:
+    yield (
+        (bar.relative_eccentricity > 0) & ~bar.method.among("en1993_1_1", "aisc360"),
+        "this method has no rule for moments; set relative_eccentricity to 0, or use en1993_1_1 or aisc360",
+    )
+
+
+class ColumnCurve(NamedTuple):
+    """The strength without moments, and which branch of the rule gives it."""
+
+    capacity: Floats
+    elastic: Mask
+    plateau: Mask
+    core_bow_ratio: Floats | float = np.nan
+
+    @property
+    def regime(self) -> Labels:
+        return first_of("transition", elastic=self.elastic, plateau=self.plateau)
+
+
+class BeamColumn(NamedTuple):
+    capacity: Floats
+    moment_factor: Floats
+    regime: Labels
+
+
+def _strength(bar: Member, column: ColumnCurve, bent: BeamColumn | None = None) -> Strength:
+    """The beam-column where there are moments, the column curve elsewhere."""
+    capacity = column.capacity
+    result = Strength(regime=column.regime, axial_capacity=capacity, core_bow_ratio=column.core_bow_ratio)
+    if bent is not None:
+        has_moments = bar.relative_eccentricity > 0
+        capacity = np.where(has_moments, bent.capacity, capacity)
+        result.columns["regime"] = choose(has_moments, bent.regime, column.regime)
+        result.columns["moment_factor"] = np.where(has_moments, bent.moment_factor, np.nan)
+    result.columns |= {
+        "capacity": capacity,
+        "max_load_ratio": capacity * bar.relative_slenderness**2,
+        "moment_capacity": capacity * bar.relative_eccentricity,
+    }
+    return result
+
+
+@model.method(cost=2e-7)
+def euler(bar: Member) -> Strength:
+    """The lower of the squash load and the Euler load."""
+    straight = _perry(bar.relative_slenderness, np.zeros(bar.size))
+    return _strength(bar, straight._replace(core_bow_ratio=np.nan))
+
+
+@model.method(cost=2e-7)
+def johnson(bar: Member) -> Strength:
+    """Johnson's parabola, the curve of the Column Research Council."""
+    square = bar.relative_slenderness**2
+    elastic = square > 2
+    capacity = np.where(elastic, 1 / square, 1 - square / 4)
+    return _strength(bar, ColumnCurve(capacity, elastic, bar.relative_slenderness == 0))
+
+
+@model.method(cost=2e-7)
+def perry_robertson(bar: Member) -> Strength:
+    """First yield with a bow in proportion to the length (Robertson, 1925); it has no plateau."""
+    slenderness = np.pi * bar.relative_slenderness / np.sqrt(bar.yield_strain)
+    return _strength(bar, _perry(bar.relative_slenderness, bar.robertson_constant * slenderness))
+
+
+@model.method(cost=4e-7, default=True)
+def en1993_1_1(bar: Member) -> Strength:
+    """Eurocode 3 for carbon steel (2005), with Annex B and the end section's check for moments."""
+    column = _eurocode(bar, bar.curve.pick(_EN1993_1_1_FACTORS), 0.2)
+    return _strength(bar, column, _eurocode_interaction(bar, column.capacity))
+
+
+@model.method(cost=2e-7)
+def en1993_1_4(bar: Member) -> Strength:
+    """Eurocode 3 for stainless steel (2006)."""
+    factor = np.where(bar.stainless_curve == "welded_weak", 0.76, 0.49)
+    plateau_end = np.where(bar.stainless_curve.among("hollow", "cold_open"), 0.4, 0.2)
+    return _strength(bar, _eurocode(bar, factor, plateau_end))
+
+
+@model.method(cost=2e-7)
+def en1999_1_1(bar: Member) -> Strength:
+    """Eurocode 9 for unwelded aluminium (2007)."""
+    factor = bar.aluminium_class.pick({"a": 0.20, "b": 0.32})
+    plateau_end = bar.aluminium_class.pick({"a": 0.1, "b": 0})
+    return _strength(bar, _eurocode(bar, factor, plateau_end))
+
+
+@model.method(cost=4e-7)
+def aisc360(bar: Member) -> Strength:
+    """ANSI/AISC 360-22: section E3, and H1.1 with the amplifier B1 for moments."""
+    slenderness = bar.relative_slenderness
+    elastic = slenderness > 1.5
+    capacity = np.where(elastic, 0.877 / slenderness**2, np.exp(np.log(0.658) * slenderness**2))
+    return _strength(bar, ColumnCurve(capacity, elastic, slenderness == 0), _aisc_interaction(bar, capacity))
+
+
+@model.method(cost=3e-7)
+def ssrc(bar: Member) -> Strength:
+    """Bjorhovde's three curves, from the guide of the Structural Stability Research Council."""
+    slenderness, curve = bar.relative_slenderness, bar.ssrc_curve
+    capacity = np.where(slenderness <= _SSRC_PLATEAU_END, 1.0, np.nan)
+    for number, pieces in _SSRC_PIECES.items():
+        for end, constant, linear, square, inverse, inverse_square in pieces:
+            on_piece = np.isnan(capacity) & (curve == number) & (slenderness <= end)
+            s = slenderness[on_piece]
+            capacity[on_piece] = constant + linear * s + square * s**2 + inverse / s + inverse_square / s**2
+    elastic = np.isnan(capacity)
+    return _strength(
+        bar,
+        ColumnCurve(np.where(elastic, 1 / slenderness**2, np.minimum(capacity, 1)), elastic, capacity >= 1),
+    )
+
+
+@model.method(cost=3e-7)
+def sp16(bar: Member) -> Strength:
+    """The Russian steel code SP 16.13330.2017, by its formula at every slenderness."""
+    conditional = np.pi * bar.relative_slenderness
+    offset = bar.sp16_curve.pick({"a": 0.03, "b": 0.04, "c": 0.04})
+    slope = bar.sp16_curve.pick({"a": 0.06, "b": 0.09, "c": 0.14})
+    cap_begins = bar.sp16_curve.pick({"a": 3.8, "b": 4.4, "c": 5.8})
+    # The standard's 9.87 is not quite pi squared.
+    column = _perry(conditional / np.sqrt(9.87), np.maximum(0, slope * conditional - offset))
+    cap = 7.6 / conditional**2
+    capped = (conditional > cap_begins) & (cap < column.capacity)
+    return _strength(bar, column._replace(capacity=np.where(capped, cap, column.capacity), elastic=capped))
+
+
+def _perry(slenderness: Floats, core_bow_ratio: Floats) -> ColumnCurve:
+    """First yield of a bowed bar, in a form that does not cancel; without a bow, Euler's load or yield."""
+    spread = np.sqrt((1 - slenderness) ** 2 + core_bow_ratio) * np.sqrt(
+        (1 + slenderness) ** 2 + core_bow_ratio
+    )
+    straight, slender = core_bow_ratio == 0, slenderness > 1
+    capacity = np.where(
+        straight, 1 / np.maximum(slenderness, 1) ** 2, 2 / (1 + core_bow_ratio + slenderness**2 + spread)
+    )
+    return ColumnCurve(np.minimum(capacity, 1), straight & slender, straight & ~slender, core_bow_ratio)
+
+
+def _eurocode(bar: Member, imperfection_factor: Floats, plateau_end: Floats | float) -> ColumnCurve:
+    slenderness = bar.relative_slenderness
+    return _perry(slenderness, imperfection_factor * np.maximum(0, slenderness - plateau_end))
+
+
+def _aisc_interaction(bar: Member, axial_capacity: Floats) -> BeamColumn:
+    """Equations H1-1a and H1-1b with the amplifier B1.
+
+    The two lines bound a convex region, and B1 is the greater of two terms, so the least of four roots holds.
+    """
+    uniform_factor = 0.6 + 0.4 * bar.end_moment_ratio
+    square, eccentricity = bar.relative_slenderness**2, bar.relative_eccentricity
+    roots = []
+    for axial, bending in ((1 / axial_capacity, 8 / 9 * eccentricity), (0.5 / axial_capacity, eccentricity)):
+        moment = bending * uniform_factor
+        spread = np.sqrt((axial - square) ** 2 + moment * (moment + 2 * axial + 2 * square))
+        roots += [1 / (axial + bending), 2 / (axial + square + moment + spread)]
+    capacity = np.minimum.reduce(roots)
+    return BeamColumn(
+        capacity,
+        np.maximum(1, uniform_factor / (1 - capacity * square)),
+        first_of("moment_dominant", axial_dominant=capacity / axial_capacity >= 0.2),
+    )
+
+
+def _eurocode_interaction(bar: Member, axial_capacity: Floats) -> BeamColumn:
+    """The member check with the factors of Annex B, and the check of the loaded end."""
+    uniform_factor = np.maximum(0.4, 0.6 + 0.4 * bar.end_moment_ratio)
+    capped = np.minimum(bar.relative_slenderness, 1)
+    growth = np.select(
+        [bar.section_class == 3, bar.axis == "weak"], [0.6 * capped, 2 * capped - 0.6], capped - 0.2
+    )
+    moment = uniform_factor * bar.relative_eccentricity * axial_capacity
+    member = 2 * axial_capacity / (1 + moment + np.sqrt((1 + moment) ** 2 + 4 * moment * growth))
+    end = _end_section_capacity(bar)
+    capacity = np.minimum(member, end)
+    return BeamColumn(
+        capacity,
+        uniform_factor * (1 + growth * capacity / axial_capacity),
+        first_of("member", end_section=end < member),
+    )
+
+
+def _end_section_capacity(bar: Member) -> Floats:
+    eccentricity, web = bar.relative_eccentricity, np.minimum(0.5, bar.web_area_ratio)
+    strong = np.minimum(1 / eccentricity, 1 / (1 + eccentricity * (1 - web / 2)))
+    spare, flanges = 1 - eccentricity * web, eccentricity * (1 - web)
+    weak = np.where(
+        spare <= 0,
+        1 / eccentricity,
+        web + 2 * (1 - web) * spare / (flanges + np.sqrt(flanges**2 + 4 * spare)),
+    )
+    return np.select([bar.section_class == 3, bar.axis == "weak"], [1 / (1 + eccentricity), weak], strong)

@@ -1,0 +1,167 @@
+"""Two rigid links joined by a short cell of two hardening flanges (Dikovich 1975, sections 2 and 3)."""
+
+import numpy as np
+
+from study_lib.mechanics.hardening.links import LinkPath
+from study_lib.modelling import (
+    Choice,
+    Flag,
+    Floats,
+    Integer,
+    Integers,
+    Labels,
+    Model,
+    Number,
+    Uncovered,
+    first_of,
+)
+from study_lib.models import hardening
+
+model = Model(
+    "shanley_column",
+    "Shanley's link model of a hardening column: does it buckle as Euler, Kármán, Shanley or Engesser said?",
+    """All deformation lies in one short cell of two flanges. Rotations are small, and the material is
+    bilinear with kinematic hardening. Other supports change only the Euler load.""",
+)
+
+_CELL_PHASES = hardening.PHASES | {
+    "concave_unloading": "concave flange unloads, convex flange yields in tension"
+}
+_PATH_INTERVALS = 200
+_PATH_REACH = 10.0
+
+
+class _Cell:
+    modulus_ratio = hardening.modulus_ratio_input(at_least=0.01, at_most=0.95)
+    yield_ratio = hardening.yield_ratio_input(at_least=0)
+
+
+@model.inputs
+class Links(hardening.ProbedBar, _Cell):
+    precompression = Number(
+        "load, over the Euler load, to which the bar was pressed while held straight",
+        label="Precompression / Euler load",
+        at_least=0,
+        at_most=1,
+        default=0,
+    )
+    precompression_mode = Choice(
+        "how the pressed bar is set free",
+        {"reload": "unloaded, freed and loaded again", "release": "freed under load"},
+        default="reload",
+        used_when=lambda bar: (bar.method == "exact") & (bar.precompression > 0),
+    )
+
+
+@model.outputs
+class LinkBuckling(hardening.Buckling):
+    first_yield_load_ratio = Number(
+        "load over the Euler load at which a flange first yields", label="First-yield load / Euler load"
+    )
+    snap_back = Flag("whether the path ends at reverse yield, with no equilibrium just beyond it")
+    phase = Choice("state of the cell at the probe deflection", _CELL_PHASES, optional=True)
+    state = Integer(
+        "the paper's number, 1 to 8, for that state; null with a bow or a raised yield stress", optional=True
+    )
+
+
+@model.curve("path")
+class Path(hardening.LoadPath):
+    """Load against deflection, with every corner among the points."""
+
+    phase = Choice("state of the cell", _CELL_PHASES)
+
+
+@model.check
+def uncovered(bar: Links) -> Uncovered:
+    bowed, pressed = bar.core_bow_ratio > 0, bar.precompression > 0
+    yield bowed & pressed, "a bowed bar cannot be pressed straight; set core_bow_ratio or precompression to 0"
+    yield (
+        bowed & (bar.method != "exact"),
+        "the paper's formulas cover only a straight bar; use exact with a bow",
+    )
+    yield (
+        (bar.yield_ratio == 0) & (bowed | pressed),
+        "a yield_ratio of 0 is covered only with no core_bow_ratio and no precompression",
+    )
+
+
+@model.variants(exact=1.5e-6, closed_form=1.5e-6, as_printed=1.5e-6)
+def buckle(bar: Links, method: str) -> LinkBuckling:
+    """
+    exact: The whole path in closed form, with a bow, or with precompression under kinematic hardening.
+    closed_form: The paper's (2.1), corrected; precompression raises the yield stress in tension as well.
+    as_printed: As `closed_form`, but with the misprinted equation for reverse yield on Shanley's branch.
+    """
+    # `limit` is the yield stress in compression, and `yield_stress` half the width of the elastic range.
+    limit = yield_stress = np.maximum(bar.yield_ratio, bar.precompression)
+    if method == "exact":
+        # Unloading from beyond twice the yield stress yields the flanges in tension, and undoes the rest.
+        yield_stress = bar.yield_ratio
+        limit = np.where(bar.precompression_mode == "reload", np.minimum(limit, 2 * yield_stress), limit)
+    misprint = (method == "as_printed") & (limit <= bar.modulus_ratio)
+    modulus_ratio, bow = bar.modulus_ratio, bar.core_bow_ratio
+    path = LinkPath(*(column[:, None] for column in (modulus_ratio, yield_stress, limit, bow, misprint)))
+    stable_bow = (1 / modulus_ratio - 1) * bar.yield_ratio
+    regime = hardening.regime_of(
+        modulus_ratio, hardening.two_flange_reduced_load(modulus_ratio), limit, bow, stable_bow
+    )
+    max_load, deflection_at_max = _peak(path, regime)
+    probe = bar.probe_core_deflection_ratio[:, None]
+    load, segment = path.at(probe)
+    fall = path.falls_through(bar.probe_load_ratio[:, None])[:, 0]
+    result = LinkBuckling(
+        regime=regime,
+        bifurcation_load_ratio=hardening.bifurcation_load(modulus_ratio, limit, bow),
+        max_load_ratio=max_load,
+        deflection_at_max=deflection_at_max,
+        reverse_yield_deflection=path.reverse_deflection[:, 0],
+        reverse_yield_load_ratio=path.reverse_load[:, 0],
+        load_ratio=load[:, 0],
+        deflection_at_load=hardening.on_falling_branch(
+            fall, bar.probe_load_ratio, modulus_ratio, max_load, deflection_at_max
+        ),
+        first_yield_load_ratio=np.where(bow > 0, path.knee_load[:, 0], np.minimum(limit, 1)),
+        snap_back=path.snaps_back[:, 0],
+        phase=_phase(bar, path, limit, segment)[:, 0],
+        state=np.where((bow > 0) | (limit > bar.yield_ratio), np.nan, _paper_state(bar, segment[:, 0])),
+    )
+    if bar.wants("path"):
+        deflections, keep = path.spread_points(_PATH_INTERVALS, np.fmax(probe, _PATH_REACH))
+        loads, segments = path.at(deflections)
+        phases = _phase(bar, path, limit, segments)
+        result.add_curve("path", core_deflection_ratio=deflections, load_ratio=loads, phase=phases, keep=keep)
+    return result
+
+
+def _peak(path: LinkPath, regime: Labels) -> tuple[Floats, Floats]:
+    """Each segment is monotonic, so the peak is at the end of the elastic range or at reverse yield."""
+    knee_load, reverse_load = path.knee_load[:, 0], path.reverse_load[:, 0]
+    at_knee = hardening.falls_at_once(regime) | ((regime == "imperfect_limit") & (knee_load > reverse_load))
+    choices = [regime == "imperfect_stable", at_knee]
+    return (
+        np.select(choices, [np.nan, knee_load], reverse_load),
+        np.select(choices, [np.nan, path.knee_deflection[:, 0]], path.reverse_deflection[:, 0]),
+    )
+
+
+def _phase(bar: Links, path: LinkPath, limit: Floats, segment: Integers) -> Labels:
+    straight_and_yielded = ((bar.core_bow_ratio == 0) & (limit < 1))[:, None]
+    phase = first_of(
+        "one_side_plastic",
+        fully_compressed=(segment == 2) | ((segment == 0) & straight_and_yielded),
+        elastic=segment == 0,
+        unloading=(segment == 3) & (path.convex_peak_stress > bar.yield_ratio[:, None]),
+        concave_unloading=segment == 4,
+        two_side_plastic=segment == 5,
+    )
+    return Labels(np.where(segment < 0, -1, phase.codes), phase.options)
+
+
+def _paper_state(bar: Links, segment: Integers) -> Floats:
+    bent, reversed_ = segment > 0, segment == 5
+    return np.select(
+        [segment < 0, bar.yield_ratio >= 1, bar.yield_ratio > bar.modulus_ratio],
+        [np.nan, 1 + bent + reversed_, 4 + reversed_],
+        6 + bent + reversed_,
+    )
