@@ -53,10 +53,11 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
     if cluster:
         check_fit_for_cluster(folder)
     keys = Keys.of(study)
-    cores = options.cores or _available_cores()
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = options.cores or available
     arguments = list(options.snakemake_arguments)
     if options.profile:
-        arguments[:0] = ["--profile", options.profile, "--local-cores", str(min(cores, _available_cores()))]
+        arguments[:0] = ["--profile", options.profile, "--local-cores", str(min(cores, available))]
     dry = bool(_DRY_RUN.intersection(arguments))
     with lock(folder):
         tidy_after_interruption(folder)
@@ -100,10 +101,6 @@ def find_profile(name: str) -> str:
     if find_spec("snakemake_executor_plugin_slurm") is None:
         raise StudyError("--profile: Snakemake's Slurm plugin is missing; install the extra, strutlab[slurm]")
     return str(PROFILES / name)
-
-
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run_small_work(attempt: Attempt, cores: int, reports: int) -> None:

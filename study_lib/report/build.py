@@ -33,12 +33,7 @@ def build_report(spec: ReportSpec, context: ReportContext, folder: Path) -> dict
         product: Product = import_module(f"study_lib.report.kinds.{spec.kind}").make(spec, rows)
         write_tables(product, title, rows.notes, folder / "tables" / spec.name)
         tables = [table.for_page(_ROWS_ON_THE_PAGE) for table in product.tables]
-        section: dict[str, Any] = {
-            "name": spec.name,
-            "title": title,
-            "notes": rows.notes,
-            "tables": tables,
-        }
+        section: dict[str, Any] = {"name": spec.name, "title": title, "notes": rows.notes, "tables": tables}
         if product.sheet:
             section["figure"] = product.sheet.save(folder / "figures" / spec.name, title)
         if product.tooltips:

@@ -53,7 +53,15 @@ class Display:
         label = field.label or sentence(in_words(field.name))
         if field.name not in units or field.kind not in NUMERIC:
             return cls(field, label, unit_in_print(field.unit))
-        return cls(field, label, unit_in_print(units[field.name]), _factor(field, units[field.name]))
+        unit = units[field.name]
+        try:
+            factor = conversion_factor(field.unit, unit)
+        except QuantityError as error:
+            if field.unit:
+                raise StudyError(f"'{field.name}' cannot be shown in {unit}: {error}") from None
+            # Expressions and own models work in the base units, whether or not they say so.
+            factor = conversion_factor(ANY_UNIT, unit)
+        return cls(field, label, unit_in_print(unit), factor)
 
     @classmethod
     def number(cls, label: str, places: int | None = None, unit: str = "", factor: float = 1) -> "Display":
@@ -132,13 +140,3 @@ class Display:
 
 def statistic_in_words(statistic: str) -> str:
     return _STATISTICS.get(statistic) or f"{statistic[1:]} % fractile"
-
-
-def _factor(field: Field, unit: str) -> float:
-    try:
-        return conversion_factor(field.unit, unit)
-    except QuantityError as error:
-        if field.unit:
-            raise StudyError(f"'{field.name}' cannot be shown in {unit}: {error}") from None
-    # Expressions and own models work in the base units, whether or not they say so.
-    return conversion_factor(ANY_UNIT, unit)

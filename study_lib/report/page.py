@@ -30,10 +30,12 @@ def build_page(context: ReportContext, sections: Sequence[dict[str, Any]], folde
         lstrip_blocks=True,
     )
     templates.filters["thousands"] = "{:,}".format
+    # Without HTML, and without images, which would reach for the network.
+    markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
     sweeps = [_sweep_summary(name, results) for name, results in context.sweeps.items()]
     page = templates.get_template("page.html").render(
         title=context.presentation.title or sentence(in_words(context.presentation.name)),
-        description=_from_markdown(context.presentation.description),
+        description=Markup(markdown.render(context.presentation.description)),
         sections=[own | {"title": own["title"] or sentence(in_words(own["name"]))} for own in sections],
         sweeps=sweeps,
         totals={status: sum(sweep[status] for sweep in sweeps) for status in ("cases", *_STATUSES)},
@@ -41,12 +43,6 @@ def build_page(context: ReportContext, sections: Sequence[dict[str, Any]], folde
     )
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "report.html").write_text(printable(page), encoding="utf-8")
-
-
-def _from_markdown(text: str) -> Markup:
-    """Without HTML, and without images, which would reach for the network."""
-    reader = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-    return Markup(reader.render(text))
 
 
 def _sweep_summary(name: str, results: SweepResults) -> dict[str, Any]:

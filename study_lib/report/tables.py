@@ -182,18 +182,14 @@ def _write_csv(table: Table, path: Path) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(name if _NAMED_BY_A_NUMBER.fullmatch(name) else _inert(name) for name in names)
         for start in range(0, table.size, _ROWS_AT_A_TIME):
-            writer.writerows(zip(*(_csv_cells(column, start) for column in columns), strict=True))
+            cells = (column.values.iloc[start : start + _ROWS_AT_A_TIME].tolist() for column in columns)
+            writer.writerows(zip(*(map(_inert, own) for own in cells), strict=True))
 
 
-def _csv_cells(column: TableColumn, start: int) -> list[str]:
-    values = column.values.iloc[start : start + _ROWS_AT_A_TIME].tolist()
-    return [
-        _inert(own) if isinstance(own, str) else "" if math.isnan(own) else name_of(own) for own in values
-    ]
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run such text as a formula."""
+def _inert(text: str | float) -> str:
+    """A cell of the CSV. A spreadsheet would run some texts as formulas."""
+    if not isinstance(text, str):
+        return "" if math.isnan(text) else name_of(text)
     return "'" + text if text.lstrip("\t\r\n").startswith(("=", "+", "-", "@")) else text
 
 

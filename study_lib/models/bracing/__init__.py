@@ -5,14 +5,7 @@ from functools import partial
 import numpy as np
 
 from study_lib.mechanics.bracing import Flexibility, braced_critical_load, under_end_couple, under_force
-from study_lib.modelling import (
-    Choice,
-    Floats,
-    Inputs,
-    Mask,
-    Number,
-    Uncovered,
-)
+from study_lib.modelling import Choice, Floats, Inputs, Mask, Number, Uncovered
 
 NOTES = """Deflections are small and total: from the line through the pins, bow included, positive on the
 side of the bow. Lengths are over the bar's length L, and forces over its Euler load. The paper's governing

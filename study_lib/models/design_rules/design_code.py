@@ -78,12 +78,7 @@ class Member(Inputs):
         used_when=by_method("en1999_1_1"),
     )
     ssrc_curve = Integer(
-        "curve of `ssrc`",
-        label="SSRC curve",
-        at_least=1,
-        at_most=3,
-        default=2,
-        used_when=by_method("ssrc"),
+        "curve of `ssrc`", label="SSRC curve", at_least=1, at_most=3, default=2, used_when=by_method("ssrc")
     )
     sp16_curve = Choice(
         "type of section in `sp16`",

@@ -2,17 +2,7 @@
 
 import numpy as np
 
-from study_lib.modelling import (
-    Choice,
-    Floats,
-    Inputs,
-    Labels,
-    Model,
-    Number,
-    Outputs,
-    Uncovered,
-    first_of,
-)
+from study_lib.modelling import Choice, Floats, Inputs, Labels, Model, Number, Outputs, Uncovered, first_of
 from study_lib.models import hardening
 
 model = Model(

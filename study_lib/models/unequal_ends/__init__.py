@@ -4,16 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from study_lib.modelling import (
-    Choice,
-    Floats,
-    Inputs,
-    Labels,
-    Mask,
-    Number,
-    Uncovered,
-    first_of,
-)
+from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Number, Uncovered, first_of
 
 if TYPE_CHECKING:
     from study_lib.mechanics.unequal_ends import Failures
@@ -67,11 +58,7 @@ class EccentricBar(Inputs):
         default=1,
     )
     modulus_ratio = Number(
-        "slope after yield over the elastic modulus",
-        label="Eₜ / E",
-        at_least=0,
-        at_most=0.5,
-        default=0,
+        "slope after yield over the elastic modulus", label="Eₜ / E", at_least=0, at_most=0.5, default=0
     )
     yield_strain = Number(
         "yield stress over the elastic modulus", at_least=0.0005, at_most=0.01, default=0.0012

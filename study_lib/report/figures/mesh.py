@@ -53,7 +53,11 @@ def scattered(x: Floats, y: Floats, finest: int, *, gapless: bool) -> Mesh:
     from scipy.spatial import KDTree
 
     kept = thinned(x, y, finest**2 // 4, finest)
-    columns, rows = _even_lines(x[kept], y[kept]), _even_lines(y[kept], x[kept])
+    # Lines with equally many cases between them, so that a cell of their lattice holds about one.
+    columns, rows = (
+        _lines(own, max(2, round(len(kept) / min(len(np.unique(other)), np.sqrt(len(kept))))))
+        for own, other in ((x[kept], y[kept]), (y[kept], x[kept]))
+    )
 
     def in_spacings(points: Floats) -> Floats:
         steps = [
@@ -94,13 +98,6 @@ def thinned(x: np.ndarray, y: np.ndarray, limit: int, squares: float) -> Integer
 def _lines(positions: Floats, most: int) -> Floats:
     distinct = np.sort(pd.unique(positions))
     return distinct[np.linspace(0, len(distinct) - 1, min(most, len(distinct))).round().astype(int)]
-
-
-def _even_lines(positions: Floats, others: Floats) -> Floats:
-    """Lines with equally many cases between them, so that a cell of their lattice holds about one."""
-    count = len(positions)
-    wanted = max(2, round(count / min(len(np.unique(others)), np.sqrt(count))))
-    return _lines(positions, wanted)
 
 
 def _first_round(positions: Floats) -> Floats:

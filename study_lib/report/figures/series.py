@@ -17,16 +17,7 @@ from study_lib.data.columns import Floats, Integers, Labels
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Limits, Scale, shared
-from study_lib.report.figures.sheet import (
-    DASHES,
-    FILLS,
-    INK,
-    MARKERS,
-    RAMP,
-    STROKES,
-    Sheet,
-    palette,
-)
+from study_lib.report.figures.sheet import DASHES, FILLS, INK, MARKERS, RAMP, STROKES, Sheet, palette
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, read_column
 from study_lib.report.text import sentence

@@ -18,7 +18,6 @@ import numpy as np
 from fontTools import subset  # type: ignore[import-untyped]
 from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
@@ -197,21 +196,14 @@ class Sheet:
 
     def _drop_repeated_labels(self) -> None:
         """A panel leaves the labels to its neighbour below, or on its left, where they would be the same."""
-        for place, panel in reversed(list(enumerate(self.panels))):
-            if place % self.columns and _drop_if_same(panel, self.panels[place - 1], "y"):
-                panel.tick_params(labelleft=False)
-        for panel, below in zip(self.panels, self.panels[self.columns :], strict=False):
-            if _drop_if_same(panel, below, "x"):
-                panel.tick_params(labelbottom=False)
-
-
-def _drop_if_same(panel: Axes, neighbour: Axes, which: str) -> bool:
-    """Drop a repeated axis title, and tell whether the ticks are repeated too."""
-    axis, other = (getattr(axes, f"{which}axis") for axes in (panel, neighbour))
-    if axis.get_label_text() != other.get_label_text():
-        return False
-    axis.set_label_text("")
-    return bool((axis.get_view_interval() == other.get_view_interval()).all())
+        beside = [(own, self.panels[n - 1], "y") for n, own in enumerate(self.panels) if n % self.columns]
+        above = [(*pair, "x") for pair in zip(self.panels, self.panels[self.columns :], strict=False)]
+        for panel, neighbour, which in [*reversed(beside), *above]:
+            axis, other = (getattr(axes, f"{which}axis") for axes in (panel, neighbour))
+            if axis.get_label_text() == other.get_label_text():
+                axis.set_label_text("")
+                if (axis.get_view_interval() == other.get_view_interval()).all():
+                    axis.set_tick_params(label1On=False)
 
 
 def faceted(facets: Groups, rows: Rows, shape: float = 0.76, repeats: int = 1) -> Sheet:

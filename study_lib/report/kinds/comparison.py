@@ -28,10 +28,11 @@ class _Entry:
 
 
 def make(spec: Comparison, rows: Rows) -> Product:
-    frame = _cases(spec, rows)
+    lists_unsolved = not {"status", "message"}.isdisjoint(spec.rows + spec.across + spec.value)
+    frame = _cases(spec, rows, lists_unsolved=lists_unsolved)
     lines = Groups(frame, spec.rows, as_given=True)
     # A row with no solved case is left out, but such a column stays, empty: it may be the baseline.
-    shown = np.unique(lines.codes[frame["status"] == "ok"] if not _lists_unsolved(spec) else lines.codes)
+    shown = np.unique(lines.codes[frame["status"] == "ok"] if not lists_unsolved else lines.codes)
     entries = _entries(spec, frame, lines, rows)
     if spec.across and len(spec.value) == 1 and len(spec.statistic) > 1:
         rows.notes.insert(0, f"Statistics of: {rows.display(spec.value[0]).label}.")
@@ -41,13 +42,9 @@ def make(spec: Comparison, rows: Rows) -> Product:
     return Product(table, summary=_summary(errors) if errors else None)
 
 
-def _lists_unsolved(spec: Comparison) -> bool:
-    return not {"status", "message"}.isdisjoint(spec.rows + spec.across + spec.value)
-
-
-def _cases(spec: Comparison, rows: Rows) -> pd.DataFrame:
+def _cases(spec: Comparison, rows: Rows, *, lists_unsolved: bool) -> pd.DataFrame:
     frame, keys = rows.frame, list(spec.rows + spec.across)
-    if _lists_unsolved(spec):
+    if lists_unsolved:
         rows.notes.append("Invalid and failed cases are listed too.")
         return frame
     rows.accounted(frame[list(spec.value)].notna().all(axis=1).to_numpy(), "a value", allow_null=True)

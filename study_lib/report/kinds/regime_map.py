@@ -17,13 +17,7 @@ from study_lib.report.display import Display
 from study_lib.report.figures.regions import Origin, Regions, regions_of
 from study_lib.report.figures.scales import Scale, round_values
 from study_lib.report.figures.series import meaning_of, study_colours
-from study_lib.report.figures.sheet import (
-    FILLS,
-    INK,
-    Sheet,
-    faceted,
-    palette,
-)
+from study_lib.report.figures.sheet import FILLS, INK, Sheet, faceted, palette
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, only_value
 from study_lib.report.tables import Product, Table, TableColumn, key_columns

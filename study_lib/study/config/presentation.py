@@ -57,9 +57,8 @@ def _check_report(
     for index, sweep in enumerate(report.sweeps):
         if sweep not in sweeps:
             (place / "sweep" / index).fault(f"there is no sweep {quoted(sweep)}; {suggest(sweep, sweeps)}")
-    if outlines.keys() >= set(report.sweeps):
-        for path, text in check_report(report, outlines):
-            place.within(path).fault(text)
+    for path, text in check_report(report, outlines):
+        place.within(path).fault(text)
 
 
 def _check_units(units: Mapping[str, str], sweeps: list[Sweep], all_read: bool, place: Place) -> None:

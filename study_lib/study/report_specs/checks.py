@@ -51,7 +51,15 @@ def _plotted(spec: Report, stack: Stack) -> Errors:
     for path, axis in spec.entries(*type(spec).model_fields):
         if isinstance(axis, Axis) and axis.name in stack.fields:
             yield from (((*path, key), error) for key, error in _axis(axis, stack.fields[axis.name]))
-    yield from _in_every_sweep(spec, stack, *(key for key in _PLOTTED if hasattr(spec, key)))
+    # A sweep with none of the columns that a key names would add nothing to the report.
+    for key in (key for key in _PLOTTED if hasattr(spec, key)):
+        names = [name for _, name in spec.mentions(key)]
+        if "sweep" in names or any(name not in stack.fields for name in names):
+            continue
+        for sweep, fields in stack.parts.items():
+            if not stack.outlines[sweep].open_ended and not any(name in fields for name in names):
+                lack = f"sweep '{sweep}' has no column '{names[0]}', so none of its rows would show"
+                yield (key,), f"{lack}; add it there with `derived` or `computed`, or leave the sweep out"
 
 
 def _column(path: KeyPath, name: str, stack: Stack) -> Errors:
@@ -92,18 +100,6 @@ def _condition(text: str | None, stack: Stack) -> Errors:
                 yield ("where",), f"{quoted(text)} is no condition; write a comparison, as in capacity > 0.5"
     except ExpressionError as error:
         yield ("where",), str(error)
-
-
-def _in_every_sweep(spec: Report, stack: Stack, *keys: str) -> Errors:
-    """A sweep with none of the columns that a key names would add nothing to the report."""
-    for key in keys:
-        names = [name for _, name in spec.mentions(key)]
-        if "sweep" in names or any(name not in stack.fields for name in names):
-            continue
-        for sweep, fields in stack.parts.items():
-            if not stack.outlines[sweep].open_ended and not any(name in fields for name in names):
-                lack = f"sweep '{sweep}' has no column '{names[0]}', so none of its rows would show"
-                yield (key,), f"{lack}; add it there with `derived` or `computed`, or leave the sweep out"
 
 
 def _different(spec: Report, *keys: str) -> Errors:
