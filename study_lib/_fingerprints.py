@@ -1,74 +1,95 @@
-"""Fingerprints of source code: a file and all that it imports from its own project."""
+"""Fingerprints of source code and data: they change when stored results may no longer stand."""
 
-import ast
 import hashlib
 import json
+import os
+import re
 from collections.abc import Iterator
 from functools import lru_cache
+from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).resolve().parent
 
+# Python's own parser and tokenizer are slower, and what they give differs between its versions.
+_STRING_OR_COMMENT = re.compile(
+    r"(\#[^\n]*"
+    r"|'''(?:[^'\\]++|\\.|'(?!''))*+'''|'(?:[^'\\\n]++|\\.)*+'"
+    r'|"""(?:[^"\\]++|\\.|"(?!""))*+"""|"(?:[^"\\\n]++|\\.)*+")',
+    re.DOTALL,
+)
+_IMPORT = re.compile(r"(?:\bfrom\b([\w. \t]+))?\bimport\b[ \t]*(\([^)]*|[^\n;]*)")
+
 
 def imported_files(file: Path, root: Path) -> list[Path]:
     """`file` and every module under `root` that it imports, directly or not, lazily or not."""
-    found = {file}
-    waiting = [file]
+    found, waiting = {file}, [file]
+    # Our own __init__ only hands out the public functions, which would pull in every file.
+    tried = {PACKAGE.parts}
     while waiting:
-        for module in _direct_imports(waiting.pop(), root):
-            # Our own __init__ only hands out the public functions, which would pull in every file.
-            if module not in found and module != PACKAGE / "__init__.py":
-                found.add(module)
-                waiting.append(module)
+        for parts in set(_imported_paths(waiting.pop(), root)) - tried:
+            tried.add(parts)
+            stem = os.path.join(*parts)
+            modules = set(map(Path, filter(os.path.isfile, (f"{stem}.py", f"{stem}/__init__.py"))))
+            waiting += modules - found
+            found |= modules
     return sorted(found)
 
 
 def fingerprint(file: Path) -> str:
-    """16 hex digits that change with the text of `file` or of anything that it imports.
+    """16 hex digits that change with the code of one of our modules, or of anything that it imports.
 
     A CSV file beside an imported module, such as a catalogue, counts too.
     """
     modules = imported_files(file, PACKAGE.parent)
-    tables = [
-        table for folder in sorted({m.parent for m in modules}) for table in sorted(folder.glob("*.csv"))
-    ]
-    texts = (source.read_bytes().replace(b"\r\n", b"\n") for source in (*modules, *tables))
-    return digest([hashlib.sha256(text).hexdigest() for text in texts])
+    tables = sorted(table for folder in {m.parent for m in modules} for table in folder.glob("*.csv"))
+    return digest([*map(code_hash, modules)], [table.read_text(encoding="utf-8") for table in tables])
 
 
-def _direct_imports(file: Path, root: Path) -> Iterator[Path]:
-    for level, parts in _import_names(file.read_bytes()):
-        # An installed copy shares its root with every other library, and those are not ours to hash.
-        if root == PACKAGE.parent and file.is_relative_to(PACKAGE) and parts[:1] != (PACKAGE.name,):
-            continue
-        folder = file.parents[min(level, len(file.parents)) - 1] if level else root
-        for part in parts:
-            folder = folder / part
-            yield from (
-                path for path in (folder.with_suffix(".py"), folder / "__init__.py") if path.is_file()
-            )
+def code_hash(module: Path) -> str:
+    """Comments, blank lines and the kind of line ending do not count."""
+    return _read_code(module.read_bytes())[0]
 
 
-@lru_cache(maxsize=256)
-def _import_names(source: bytes) -> list[tuple[int, tuple[str, ...]]]:
-    """Each dotted name that may be a module, with the number of leading dots."""
+def imported_packages(module: Path) -> set[str]:
+    return {parts[0] for level, parts in _read_code(module.read_bytes())[1] if not level}
+
+
+def _imported_paths(file: Path, root: Path) -> Iterator[tuple[str, ...]]:
+    """The parts of each path, without its suffix, that an import in the file may load."""
+    # An installed copy shares its root with every other library, and those are not ours to hash.
+    only_ours = root == PACKAGE.parent and file.is_relative_to(PACKAGE)
+    for level, parts in _read_code(file.read_bytes())[1]:
+        if parts[:1] == (PACKAGE.name,) or not only_ours:
+            folder = file.parents[min(level, len(file.parents)) - 1] if level else root
+            yield from (folder.parts + parts[: count + 1] for count in range(len(parts)))
+
+
+@lru_cache(maxsize=512)
+def _read_code(source: bytes) -> tuple[str, set[tuple[int, tuple[str, ...]]]]:
+    """Its hash, and each dotted name that may be an imported module, with the number of leading dots."""
     try:
-        statements: list[ast.AST] = list(ast.parse(source).body)
+        pieces = _STRING_OR_COMMENT.split(decode_source(source))
     except (SyntaxError, ValueError):
-        return []
-    names: list[tuple[int, tuple[str, ...]]] = []
-    while statements:
-        node = statements.pop()
-        if isinstance(node, ast.Import):
-            names += [(0, tuple(alias.name.split("."))) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = node.module.split(".") if node.module else []
-            names += [(node.level, (*module, alias.name)) for alias in node.names]
-        else:
-            for block in ("body", "orelse", "finalbody", "handlers", "cases"):
-                statements += getattr(node, block, [])
-    return names
+        return hashlib.sha256(source).hexdigest(), set()
+    pairs = list(zip(pieces[::2], [*pieces[1::2], "#"], strict=True))
+    code = "".join(before + ("" if token[0] == "#" else "''") for before, token in pairs)
+    names = set()
+    for line in re.sub(r"\\\n|(?<=[(,])\s+|\s+(?=[),])", " ", code).split("\n"):
+        for origin, imported in _IMPORT.findall(line) if "import" in line else ():
+            origin = "".join(origin.split())
+            for name in re.findall(r"([\w.*]+)[^,]*", imported):
+                parts = tuple(filter(None, f"{origin}.{name}".split(".")))
+                names.add((len(origin) - len(origin.lstrip(".")), parts))
+    # From Python 3.12, an f-string may hold its own quotes. Then a # inside it could pass for a comment.
+    if any(
+        token.count("{") > token.count("}") and re.search(r"(?i)\b(r?[ft]|[ft]r)$", before[-3:])
+        for before, token in pairs
+    ):
+        return digest(pieces), names
+    lines = [line.rstrip() for line in code.split("\n") if line.strip()]
+    return digest(lines, [token for _, token in pairs if token[0] != "#"]), names
 
 
 def digest(*content: Any) -> str:
@@ -78,3 +99,16 @@ def digest(*content: Any) -> str:
 def file_hash(file: Path) -> str:
     with file.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def data_hash(file: Path) -> str:
+    """As `file_hash`, but a large file is read again only after a change: a job asks after every case."""
+    state = file.stat()
+    if state.st_size < 100_000:
+        return file_hash(file)
+    return _remembered_hash(file, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
+
+
+@lru_cache(maxsize=4096)
+def _remembered_hash(file: Path, *state: int) -> str:
+    return file_hash(file)

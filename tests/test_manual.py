@@ -62,7 +62,7 @@ def test_the_python_example_runs(lab, capsys):
 def test_the_example_of_a_new_model_solves(lab, monkeypatch):
     (block,) = [block for language, block, _ in examples("docs/architecture.md") if language == "python"]
     model = runpy.run_path(lab.write(block, "strut.py"))["model"]
-    monkeypatch.setattr("study_lib.study.external.model.find_model", lambda name: model)
+    monkeypatch.setattr("study_lib.study.external.reading.find_model", lambda name: model)
     columns = solve_typed("strut", {"slenderness": "100"}).columns
     assert (columns["critical_stress"][0], columns["regime"].tolist()) == (
         pytest.approx(207.26, abs=0.01),

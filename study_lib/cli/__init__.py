@@ -119,7 +119,9 @@ def _models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None) ->
     from study_lib.models import find_model, model_names
 
     if model:
-        say_model(find_model(model))
+        from study_lib.study.external.reading import any_model
+
+        say_model(any_model(model, Path.cwd()))
     else:
         say_table([(name, find_model(name).summary) for name in model_names()])
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from study_lib.cli.text import counted, say, say_table, shown, warn
 from study_lib.data.columns import scalars
-from study_lib.modelling.declaration import Model
 from study_lib.modelling.description import describe
+from study_lib.modelling.interface import AnyModel
 
 if TYPE_CHECKING:
     from study_lib.pipeline.preview import Preview
@@ -31,7 +31,7 @@ def say_row(rows: "Rows", *, as_json: bool) -> None:
     print(json.dumps(row))
 
 
-def say_model(model: Model) -> None:
+def say_model(model: AnyModel) -> None:
     say(f"{model.name}: {model.summary}")
     if model.notes:
         say(f"\n{model.notes}")

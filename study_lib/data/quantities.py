@@ -37,6 +37,8 @@ class Quantity(Generic[Values]):
     """Came after the first release. In a case that ignores it, it is only a column of the user's."""
     group: str = ""
     """Inputs of one group are alternatives: setting one displaces the others that a sweep carries over."""
+    untyped: bool = False
+    """An own model's input that is a number until the values given to it show otherwise."""
     name: str = ""
 
     def __set_name__(self, owner: type, name: str) -> None:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from study_lib.data.fields import Field
 from study_lib.data.quantities import Bounded, Choice, Quantity
-from study_lib.modelling.declaration import Model
+from study_lib.modelling.interface import AnyModel
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,15 @@ class Listing:
     rows: list[tuple[str, ...]]
 
 
-def describe(model: Model) -> list[Listing]:
+def describe(model: AnyModel) -> list[Listing]:
     outputs = model.output_quantities
     listings = [
         Listing(
             ("input", "meaning", "unit", "range", "default"),
-            [(n, q.meaning, q.unit, _range(q), _default(q)) for n, q in model.input_quantities.items()],
+            [
+                (n, q.meaning, Field.of(q).unit, _range(q), _default(q))
+                for n, q in model.input_quantities.items()
+            ],
         ),
         Listing(("output", "meaning", "unit"), [(n, q.meaning, q.unit) for n, q in outputs.items()]),
     ]

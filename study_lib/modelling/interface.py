@@ -11,7 +11,7 @@ import numpy as np
 
 from study_lib._errors import RunError, quoted
 from study_lib.data.columns import Column, Integers, Kind, Labels, Mask, take
-from study_lib.data.quantities import RESERVED, Quantity
+from study_lib.data.quantities import RESERVED, Flag, Integer, Quantity, Text
 
 STATUSES = ("ok", "invalid", "failed")
 
@@ -130,6 +130,18 @@ class AnyModel(ABC):
     @abstractmethod
     def fingerprint(self) -> str:
         """Changes when stored results no longer stand. It reads the files anew at each call."""
+
+    @property
+    def unavailable(self) -> str | None:
+        """What must be installed before a case can be solved."""
+        return None
+
+    def settle(self, name: str, kind: Kind) -> None:
+        """Give an `untyped` input the kind of its values. Any other name stays as it is."""
+        if (old := self.input_quantities.get(name)) and old.untyped and kind != "number":
+            new = {"integer": Integer, "text": Text, "boolean": Flag}[kind]
+            unit = old.unit if kind == "integer" else ""
+            self.input_quantities[name] = new(old.meaning, name=name, unit=unit, optional=old.optional)
 
     def earlier_fingerprints(self, *, inverse: bool) -> list[str]:
         """Those under which earlier releases stored results that still stand. `inverse` is for `solve`."""

@@ -36,6 +36,8 @@ class Preparation:
             shards = shards_by_round(sweep, self._costs[name], machine, _MOST_JOBS // len(study.sweeps))
             threads = min(machine.cores, _MOST_THREADS) if sweep.size > _CASES_WORTH_THREADS else 1
             current = stored.has_sweep(name, keys.sweeps[name])
+            if not current and (missing := sweep.model.unavailable):
+                raise StudyError(f"{sweep.place}: {missing}")
             sweeps.append(
                 SweepJobs(
                     name,

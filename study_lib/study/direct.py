@@ -18,7 +18,7 @@ from study_lib.data.quantities import Quantity, Text, read_value
 from study_lib.data.units import QuantityError, conversion_factor, round_significant
 from study_lib.modelling.interface import Cases
 from study_lib.modelling.solving import BATCH_SIZE, with_defaults
-from study_lib.study.external.model import any_model
+from study_lib.study.external.reading import any_model
 from study_lib.study.sweep.derived import derive
 from study_lib.study.sweep.rows import joined, result_fields
 

@@ -24,7 +24,7 @@ def config_schema() -> Schema:
     study["properties"]["sweeps"]["additionalProperties"] = references["sweep", "validation"]
     study["properties"]["reports"]["items"] = references["report", "validation"]
     sweep = definitions["SweepKeys"]
-    sweep["properties"]["model"] |= {"anyOf": [{"enum": model_names()}, {"pattern": r"\.py:\w+$"}]}
+    sweep["properties"]["model"]["anyOf"] = [{"enum": model_names()}, {"pattern": r"\.py:\w+$"}]
     sweep["allOf"] = [_model_rules(find_model(name)) for name in model_names()]
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

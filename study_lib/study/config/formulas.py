@@ -113,6 +113,7 @@ class Scope:
             self.names.fields[name] = replace(field, kind=kind or "number", unit=unit)
             self._unknown_kinds -= {name} if kind else set()
             return Formula(name, expression, kind or "number")
+        quantity = self.names.settled(name, kind or "number")
         if kind and _IN_WORDS[kind] != _IN_WORDS[quantity.kind]:
             raise StudyError(
                 f"the expression gives {_IN_WORDS[kind]}; this input takes {_IN_WORDS[quantity.kind]}"

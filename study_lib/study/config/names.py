@@ -77,7 +77,9 @@ class Names:
         quantity = self.inputs.get(name)
         if quantity is None or quantity.unit == ANY_UNIT:
             kind, unit = infer_kind([text for text in texts if text is not None])
-            if quantity:
+            if quantity and quantity.untyped and kind != "number" and not numeric:
+                quantity = self.settled(name, kind)
+            elif quantity:
                 quantity = replace(quantity, unit=unit or ANY_UNIT)
             else:
                 kind = "number" if numeric else "text" if name == "label" else kind
@@ -86,6 +88,13 @@ class Names:
             place.fault(f"{name} is not a number; list its values, as in [a, b]")
         self.claim(name, place, replace(Field.of(quantity), scale=scale))
         return quantity
+
+    def settled(self, name: str, kind: Kind) -> Quantity[Any]:
+        """An input, now with this kind if its model left that open."""
+        if self.inputs[name].untyped:
+            self._model.settle(name, kind)
+            self.fields[name] = Field.of(self.inputs[name])
+        return self.inputs[name]
 
     def check_all_set(self, sweep: Place) -> None:
         for name, quantity in self.inputs.items():

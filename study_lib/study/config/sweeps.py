@@ -23,7 +23,7 @@ from study_lib.study.config.names import Names, allowed_value
 from study_lib.study.config.samples import SampleKeys, read_sample
 from study_lib.study.config.searches import SolveKeys, read_search
 from study_lib.study.config.validation import validated
-from study_lib.study.external.model import any_model
+from study_lib.study.external.reading import FileList, ModelValue, read_model
 from study_lib.study.files import named_file
 from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar, either
 from study_lib.study.sweep.axes import Axis, Listed, Series
@@ -33,7 +33,8 @@ from study_lib.study.sweep.rows import result_fields
 
 
 class SweepKeys(Keys):
-    model: str = pydantic.Field(description="A built-in model, or FILE.py:FUNCTION.")
+    model: ModelValue = pydantic.Field(description="A built-in model, FILE.py:FUNCTION, or a program.")
+    files: FileList = pydantic.Field([], description="Paths or globs of the files that an own model needs.")
     fixed: dict[str, Scalar | None] = pydantic.Field({}, description="Values that every case has.")
     grid: dict[str, SeriesKeys] = pydantic.Field(
         {}, description="Every combination of these; the last runs fastest."
@@ -81,9 +82,8 @@ class ReadSweep:
 
 def read_sweep(tree: Any, used_by_reports: Collection[str] | None, place: Place) -> ReadSweep | None:
     keys, faulty = validated(_SWEEP_KEYS, tree, place)
-    if keys is not None:
+    if keys is not None and (model := read_model(keys.model, keys.files, place)):
         with (place / "model").catching("model"):
-            model = any_model(keys.model, place.document.file.parent)
             names = Names(model)
             for path in faulty:
                 if len(path) == 2 and path[0] in ("fixed", "grid", "zip") and path[1] in names.inputs:

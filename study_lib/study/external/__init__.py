@@ -1,1 +1,1 @@
-"""A user's own function as a model. It only ever runs in a process of its own."""
+"""A user's own models: Python functions and programs. They only ever run in processes of their own."""

@@ -1,89 +1,102 @@
 """A user's function as a model, solved so that one bad case takes no other with it."""
 
-import math
 import os
-import signal
-import subprocess
-import sys
 import time
+from abc import abstractmethod
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
-from multiprocessing import Pipe
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from study_lib._errors import StudyError, quoted
-from study_lib._fingerprints import PACKAGE, digest, file_hash, imported_files
-from study_lib.data.columns import Column, Kind, column_of, scalars
+from study_lib._errors import RunError, StudyError, quoted
+from study_lib._fingerprints import (
+    PACKAGE,
+    code_hash,
+    data_hash,
+    digest,
+    file_hash,
+    imported_files,
+    imported_packages,
+)
+from study_lib.data.columns import (
+    Column,
+    Integers,
+    Kind,
+    Labels,
+    choose,
+    column_of,
+    constant,
+    is_null,
+    kind_of,
+    placed,
+    scalars,
+    take,
+)
 from study_lib.data.expressions import CONSTANTS
 from study_lib.data.quantities import RESERVED, Flag, Integer, Number, Quantity, Text
-from study_lib.data.units import ANY_UNIT
-from study_lib.modelling.interface import AnyModel, Cases, Solved, Solver
+from study_lib.data.units import ANY_UNIT, QuantityError, base_unit
+from study_lib.modelling.interface import AnyModel, Cases, Points, Solved, Solver, Verdicts
 from study_lib.modelling.solving import screen
-from study_lib.models import find_model
-from study_lib.study.external.worker import Outcome
-from study_lib.study.files import named_file
+from study_lib.study.external.processes import Outcome, Worker
 
 # The first release put these hashes of its own code into the fingerprint of a user's function.
 _FIRST_RELEASE_INVERSE = "8e29aefdc340b6e8"
 _FIRST_RELEASE_SOLVER = "be1d4c9ebd233a19"
 _FIRST_RELEASE_MODELS = "79a0f6d82d1cf915bdc4e1b537c4a92339db219751fa6e9ab5a0b1af5edb555c"
 
-_QUANTITIES: dict[str, type[Quantity[Any]]] = {"float": Number, "int": Integer, "str": Text, "bool": Flag}
+_QUANTITIES: dict[str, type[Quantity[Any]]] = {"int": Integer, "str": Text, "bool": Flag}
 _KINDS: dict[type, Kind] = {float: "number", str: "text", bool: "boolean"}
-_CASES_A_MESSAGE = 256
-_LONGEST_LOADING = 300
 
 
-class OwnModel(AnyModel):
+class Function(AnyModel):
     open_ended = True
     slow = True
 
-    def __init__(self, file: Path, function: str) -> None:
+    def __init__(self, file: Path, function: str, files: Sequence[Path]) -> None:
+        self.file, self.function = file, function
+        with closing(Worker(file, function, quiet=True)) as worker:
+            text, parameters, modules, folders = worker.start()
+        summary, _, notes = (text or "Your own function.").partition("\n")
         # Only the file's name: a study that is moved keeps its case ids.
-        super().__init__(f"{file.name}:{function}", "A user's own function.")
-        self.file = file
-        self.function = function
-        worker = Worker(file, function, quiet=True)
-        worker.stop()
-        parameters, modules, folders = worker.description
-        self.modules = _with_lazy_imports({file, *modules}, folders)
-        """The user's files that make the model."""
-        self.folders = [file.parent, *folders]
-        for name, type_name, required, default in parameters:
-            if name in RESERVED or name in CONSTANTS:
-                raise StudyError(f"the parameter {quoted(name)} has a reserved name; rename it")
-            self.input_quantities[name] = _QUANTITIES[type_name](
-                f"a parameter of {function}",
-                name=name,
-                unit=ANY_UNIT if type_name in ("float", "int") else "",
-                default=default,
-                optional=not required,
-            )
+        super().__init__(f"{file.name}:{function}", summary, notes.strip())
+        self._modules = _with_lazy_imports({file, *modules}, folders)
+        self._folders = [file.parent, *folders]
+        self._named = [named.parent.resolve() / named.name for named in files]
+        self._files = [named for named in self._named if named not in self._modules]
+        self.input_quantities = {parameter["name"]: _input(parameter, function) for parameter in parameters}
+        self.whole_columns = {parameter["name"] for parameter in parameters if parameter["column"]}
 
     def solver(self, timeout: float | None = None, folder: Path | None = None) -> Solver:
-        return OwnSolver(self, timeout)
+        return (_BatchSolver if self.whole_columns else _FunctionSolver)(self, timeout)
 
     def cost(self, cases: Cases) -> float:
-        return 1e-4
+        return 2e-7 if self.whole_columns else 1e-4
 
     def fingerprint(self) -> str:
-        return digest([file_hash(module) for module in self.modules])
+        # No absolute path counts, so that a copied study keeps its results.
+        files = [(Path(os.path.relpath(f, self.file.parent)).as_posix(), data_hash(f)) for f in self._files]
+        modules = [(module.name, code_hash(module)) for module in self._modules]
+        return digest(self.function, sorted(modules), sorted(files))
 
     def earlier_fingerprints(self, *, inverse: bool) -> list[str]:
+        if self._files:
+            return []  # They may have changed since, unwatched.
         parts = [_FIRST_RELEASE_INVERSE] if inverse else []
-        parts += [*map(file_hash, self.modules), _FIRST_RELEASE_SOLVER]
-        return [digest(parts), digest([*parts, _FIRST_RELEASE_MODELS])]
+        parts += [*map(file_hash, self._modules), _FIRST_RELEASE_SOLVER]
+        if any(PACKAGE.name in imported_packages(module) for module in self._modules):
+            parts.append(_FIRST_RELEASE_MODELS)
+        return [digest(parts)]
 
     def stored_as(self, attach: Callable[[Path, Path], str]) -> dict[str, Any]:
         # Modules found by PYTHONPATH or an installation are found that way again.
-        modules = [module for module in self.modules if any(map(module.is_relative_to, self.folders))]
-        top = Path(os.path.commonpath([module.parent for module in modules]))
-        copies = {module: attach(module, top) for module in modules}
-        return {"model": f"{copies[self.file]}:{self.function}"}
+        modules = [module for module in self._modules if any(map(module.is_relative_to, self._folders))]
+        top = Path(os.path.commonpath([file.parent for file in (*modules, *self._files)]))
+        copies = {file: attach(file, top) for file in (*modules, *self._files)}
+        files = {"files": [copies[file] for file in self._named if file in copies]}
+        return {"model": f"{copies[self.file]}:{self.function}", **(files if self._named else {})}
 
 
 def _with_lazy_imports(modules: set[Path], folders: list[Path]) -> list[Path]:
@@ -96,147 +109,202 @@ def _with_lazy_imports(modules: set[Path], folders: list[Path]) -> list[Path]:
     return sorted(modules)
 
 
-def any_model(name: str, folder: Path) -> AnyModel:
-    """A built-in model, or `FILE.py:FUNCTION` with the path taken from `folder`."""
-    if not isinstance(name, str):
-        raise StudyError("the model is not text; give a built-in model's name, or 'FILE.py:FUNCTION'")
-    file, colon, function = name.rpartition(":")
-    if not colon and not name.endswith(".py"):
-        return find_model(name)
-    if not file.strip().endswith(".py") or not function.strip().isidentifier():
-        raise StudyError(f"{quoted(name)} names no function; write an own model as FILE.py:FUNCTION")
-    return OwnModel(named_file(file.strip(), folder), function.strip())
+def check_input_name(name: str) -> None:
+    if name in RESERVED or name in CONSTANTS:
+        raise StudyError(f"the input {quoted(name)} has a reserved name; rename it")
 
 
-class OwnSolver(Solver):
-    def __init__(self, model: OwnModel, timeout: float | None = None) -> None:
-        self._model = model
-        self._timeout = timeout or math.inf
-        self._worker: Worker | None = None
+def _input(parameter: Mapping[str, Any], function: str) -> Quantity[Any]:
+    name, type_name = parameter["name"], parameter["type"]
+    check_input_name(name)
+    meaning, unit = f"a parameter of {function}", "" if type_name in ("str", "bool") else ANY_UNIT
+    for text in filter(str.strip, parameter["texts"] if unit else ()):
+        try:
+            base_unit(text)
+            unit = text.strip() if unit == ANY_UNIT else unit
+        except QuantityError:
+            meaning = text
+    return _QUANTITIES.get(type_name, Number)(
+        meaning,
+        name=name,
+        unit=unit,
+        default=parameter["default"],
+        optional=not parameter["required"],
+        untyped=type_name == "any" and unit == ANY_UNIT,
+    )
 
-    def close(self) -> None:
-        if self._worker:
-            self._worker.stop()
+
+class CaseSolver(Solver):
+    """Solves one case after another."""
+
+    def __init__(self, model: AnyModel, outputs: Sequence[str] = ()) -> None:
+        self._model, self._outputs = model, outputs
+
+    @abstractmethod
+    def _outcomes(self, cases: Cases, curves: Collection[str]) -> Iterator[Outcome | None]:
+        """For valid cases, in their order, with a None for each tick spent waiting."""
 
     def solve_in_parts(self, cases: Cases, curves: Collection[str], seconds: float) -> Iterator[Solved]:
+        verdicts = _screened(self._model, cases)
+        outcomes = self._outcomes(cases.subset(np.flatnonzero(verdicts.ok)), curves)
         done: list[Outcome] = []
         due = time.monotonic() + seconds
-        for outcome in self._outcomes(cases):
-            if done and time.monotonic() > due:
-                yield self._as_columns(done)
-                done, due = [], time.monotonic() + seconds
-            if outcome:
-                done.append(outcome)
-        if done or not cases.size:
-            yield self._as_columns(done)
+        for refusal in scalars(verdicts.messages):
+            outcome = None
+            while outcome is None:
+                if done and time.monotonic() > due:
+                    yield self._as_columns(done, curves)
+                    done, due = [], time.monotonic() + seconds
+                outcome = next(outcomes) if refusal is None else ("invalid", refusal)
+            done.append(outcome)
+        yield self._as_columns(done, curves)
 
-    def _outcomes(self, cases: Cases) -> Iterator[Outcome | None]:
-        """In the cases' order, with a None for each second spent waiting."""
-        verdicts = cases.verdicts()
-        screen(self._model.input_quantities, cases.columns, verdicts)
-        refusals = scalars(verdicts.columns["message"])
-        answers = self._answers(deque(self._arguments(cases.subset(np.flatnonzero(verdicts.ok)))))
-        for refusal in refusals:
-            while (outcome := next(answers) if refusal is None else ("invalid", refusal)) is None:
-                yield None
-            yield outcome
-
-    def _arguments(self, cases: Cases) -> Iterator[dict[str, Any]]:
-        values = {}
-        for name, quantity in self._model.input_quantities.items():
-            values[name] = scalars(cases.columns[name])
-            if quantity.kind == "integer":
-                values[name] = [None if value is None else int(value) for value in values[name]]
-        return ({name: column[row] for name, column in values.items()} for row in range(cases.size))
-
-    def _answers(self, waiting: deque[dict[str, Any]]) -> Iterator[Outcome | None]:
-        while waiting:
-            if not (self._worker and self._worker.alive):
-                self._worker = Worker(self._model.file, self._model.function)
-            worker = self._worker
-            sent = [waiting[index] for index in range(min(len(waiting), _CASES_A_MESSAGE))]
-            worker.send(sent)
-            for _ in sent:
-                deadline = time.monotonic() + self._timeout
-                while (outcome := worker.receive(min(1, deadline - time.monotonic()))) is None:
-                    if time.monotonic() >= deadline:
-                        worker.stop()
-                        outcome = "failed", f"timed out: the case took longer than {self._timeout:g} s"
-                        break
-                    yield None
-                waiting.popleft()
-                yield outcome
-                if not worker.alive:
-                    break
-
-    def _as_columns(self, outcomes: list[Outcome]) -> Solved:
-        rows: list[Mapping[str, Any]] = [result if status == "ok" else {} for status, result in outcomes]
+    def _as_columns(self, outcomes: list[Outcome], curves: Collection[str]) -> Solved:
+        rows: list[dict[str, Any]] = [result if status == "ok" else {} for status, result in outcomes]
+        points = {
+            curve: _points(
+                self._model, [([row], _taken_curve(outputs, curve)) for row, outputs in enumerate(rows)]
+            )
+            for curve in curves
+        }
+        declared = self._model.output_quantities
         columns: dict[str, Column] = {}
-        for name in dict.fromkeys(name for row in rows for name in row):
+        for name in dict.fromkeys([*self._outputs, *(name for row in rows for name in row)]):
             values = [row.get(name) for row in rows]
             kinds = {_KINDS[type(value)] for value in values if value is not None}
             self._model.check_output(name, kinds)
-            columns[name] = column_of(values, kinds.pop() if kinds else "number")
-        columns["status"] = column_of([status for status, _ in outcomes], "text")
-        columns["message"] = column_of(
-            [None if status == "ok" else text for status, text in outcomes], "text"
-        )
-        return Solved(columns)
+            columns[name] = column_of(
+                values, declared[name].kind if name in declared else (*kinds, "number")[0]
+            )
+        columns["status"] = Labels.of(status for status, _ in outcomes)
+        columns["message"] = Labels.of(None if status == "ok" else text for status, text in outcomes)
+        return Solved(columns, points)
 
 
-class Worker:
-    """With `quiet`, what the user's code prints is dropped; otherwise it goes to standard error."""
+def case_values(model: AnyModel, cases: Cases) -> Iterator[dict[str, Any]]:
+    """The inputs of each case, as Python's own types."""
+    values = {name: scalars(cases.columns[name]) for name in model.input_quantities}
+    for name, quantity in model.input_quantities.items():
+        if quantity.kind == "integer":
+            values[name] = [None if value is None else int(value) for value in values[name]]
+    return ({name: column[row] for name, column in values.items()} for row in range(cases.size))
 
-    def __init__(self, file: Path, function: str, *, quiet: bool = False) -> None:
-        self._connection, theirs = Pipe()
-        options = ["-P", "-u", "-B", "-m", "study_lib.study.external.worker"]
-        self._process = subprocess.Popen(
-            [sys.executable, *options, str(theirs.fileno()), str(file), function],
-            cwd=file.parent,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL if quiet else 2,
-            stderr=subprocess.DEVNULL if quiet else 2,
-            pass_fds=[theirs.fileno()],
-        )
-        theirs.close()
-        late = f"loading {file.name} took over {_LONGEST_LOADING} s; move its work into the function"
-        status, answer = self.receive(_LONGEST_LOADING) or ("failed", late)
-        if status != "ok":
-            self.stop()
-            raise StudyError(answer)
-        self.description = answer
 
-    @property
-    def alive(self) -> bool:
-        return self._process.returncode is None
+class _FunctionSolver(CaseSolver):
+    def __init__(self, model: Function, timeout: float | None) -> None:
+        super().__init__(model)
+        self._worker = Worker(model.file, model.function, timeout)
 
-    def send(self, cases: list[dict[str, Any]]) -> None:
-        # A dead worker shows at the next `receive`.
-        with suppress(OSError):
-            self._connection.send(cases)
+    def close(self) -> None:
+        self._worker.close()
 
-    def receive(self, seconds: float) -> Outcome | None:
-        """The next case's outcome, or None if it takes longer."""
-        deadline = time.monotonic() + seconds
-        try:
-            while not self._connection.poll(max(0, min(deadline - time.monotonic(), 0.5))):
-                if self._process.poll() is not None:
-                    raise EOFError
-                if time.monotonic() >= deadline:
-                    return None
-            received: Outcome = self._connection.recv()
-        except (EOFError, OSError):
-            return "failed", f"the model's process crashed ({self._ending()})"
-        return received
+    def _outcomes(self, cases: Cases, curves: Collection[str]) -> Iterator[Outcome | None]:
+        return self._worker.call(deque(case_values(self._model, cases)), curves)
 
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._connection.close()
 
-    def _ending(self) -> str:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(2)
-        self.stop()
-        code = self._process.returncode
-        return f"exit status {code}" if code >= 0 else str(signal.strsignal(-code))
+class _BatchSolver(Solver):
+    """A batch that raises, hangs or crashes is split until the cases that cause it stand alone."""
+
+    def __init__(self, model: Function, timeout: float | None) -> None:
+        self._model = model
+        self._worker = Worker(model.file, model.function, timeout)
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def solve_in_parts(self, cases: Cases, curves: Collection[str], seconds: float) -> Iterator[Solved]:
+        verdicts = _screened(self._model, cases)
+        waiting = self._batches(cases, np.flatnonzero(verdicts.ok))
+        answers = []
+        while waiting:
+            rows = waiting.pop()
+            calls = self._worker.call(deque([self._arguments(cases.subset(rows))]), curves, len(rows))
+            status, answer = next(filter(None, calls))
+            if status == "ok":
+                answers.append((rows, answer))
+            elif len(rows) == 1:
+                verdicts.add(status, rows, answer)
+            else:
+                waiting += reversed(np.array_split(rows, min(8, len(rows))))
+        for rows, outputs in answers:
+            for name, column in outputs.items():
+                if isinstance(column, np.ndarray):
+                    verdicts.add("failed", rows[np.isnan(column)], f"the output {name} is NaN")
+        points = {}
+        for curve in curves:
+            every = _points(self._model, [(rows, _taken_curve(outputs, curve)) for rows, outputs in answers])
+            kept = np.flatnonzero(verdicts.ok[every.rows])
+            points[curve] = Points(every.rows[kept], {n: take(c, kept) for n, c in every.columns.items()})
+        columns = {
+            name: choose(verdicts.ok, column, constant(None, cases.size, kind_of(column)))
+            for name, column in _united(answers, cases.size, self._model.check_output).items()
+        }
+        yield Solved(columns | verdicts.columns, points)
+
+    def _batches(self, cases: Cases, rows: Integers) -> list[Integers]:
+        """In one call, a parameter that is no column has one value, and one that is None is so throughout."""
+        keys = []
+        for name in self._model.input_quantities:
+            column = take(cases.columns[name], rows)
+            key = is_null(column) if name in self._model.whole_columns else column
+            key = key.codes if isinstance(key, Labels) else key
+            if (key != key[:1]).any():
+                keys.append(np.unique(key, return_inverse=True)[1])
+        if not keys:
+            return [rows] if len(rows) else []
+        order = np.lexsort(keys)
+        return np.split(rows[order], np.flatnonzero(np.diff(np.array(keys)[:, order]).any(axis=0)) + 1)
+
+    def _arguments(self, cases: Cases) -> dict[str, Any]:
+        arguments = next(case_values(self._model, cases.between(0, 1)))
+        for name in self._model.whole_columns:
+            column, kind = cases.columns[name], self._model.input_quantities[name].kind
+            if arguments[name] is not None:
+                arguments[name] = (
+                    column.spread(column.options, "")
+                    if isinstance(column, Labels)
+                    else column.astype({"integer": np.int64, "boolean": np.bool_}.get(kind, np.float64))
+                )
+        return arguments
+
+
+def _screened(model: AnyModel, cases: Cases) -> Verdicts:
+    verdicts = cases.verdicts()
+    screen(model.input_quantities, cases.columns, verdicts)
+    return verdicts
+
+
+def _taken_curve(outputs: dict[str, Any], curve: str) -> dict[str, Column]:
+    if not isinstance(points := outputs.pop(curve, None), dict | None):
+        raise RunError(f"the output {quoted(curve)} is no curve; return it as a dict of lists")
+    return points or {}
+
+
+def _points(model: AnyModel, curves: list[tuple[Any, dict[str, Column]]]) -> Points:
+    """From the flat columns that each call gave for its rows."""
+    rows, pieces, size = [np.empty(0, np.int64)], [], 0
+    for cases, columns in curves:
+        count = len(next(iter(columns.values()), ()))
+        rows.append(np.repeat(cases, count // len(cases)))
+        pieces.append((np.arange(size, size + count), columns))
+        size += count
+    return Points(
+        np.concatenate(rows),
+        _united(pieces, size, lambda name, kinds: model.check_output(f"{name} of a curve", kinds)),
+    )
+
+
+def _united(
+    pieces: list[tuple[Integers, dict[str, Column]]], size: int, check: Callable[[str, set[Kind]], None]
+) -> dict[str, Column]:
+    """Every column that a piece has, null in the rows of the pieces that lack it."""
+    by_name: dict[str, list[tuple[Integers, Column]]] = {}
+    for rows, columns in pieces:
+        for name, column in columns.items():
+            by_name.setdefault(name, []).extend([] if is_null(column).all() else [(rows, column)])
+    united = {}
+    for name, filled in by_name.items():
+        kinds = {kind_of(column) for _, column in filled}
+        check(name, kinds)
+        united[name] = placed(filled, size, (*kinds, "number")[0])
+    return united
