@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,9 @@ def solve(model: str, /, **inputs: Any) -> pd.DataFrame:
 
 
 def run(
-    config: str | os.PathLike[str], out: str | os.PathLike[str] = "results", cores: int | None = None
+    config: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] = "results",
+    cores: int | None = None,
 ) -> Path:
     """Run a study as `strutlab run` does, and return its result folder. Failed cases raise nothing."""
     from study_lib.pipeline.attempt import Listener
@@ -37,8 +40,8 @@ def run(
 
     if cores is not None and cores < 1:
         raise StudyError(f"cores is {cores}; give 1 or more")
-    (study,) = read_studies([Path(config)], Path(out))
-    for notice in study.notices:
+    (study,) = read_studies([config if isinstance(config, Mapping) else Path(config)], Path(out))
+    for notice in study.warnings:
         warnings.warn(notice, stacklevel=2)
     folder = Path(out) / study.name
     manifest = run_study(study, folder, Options(cores), Listener())

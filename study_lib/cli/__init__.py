@@ -52,7 +52,7 @@ def _run(
     statuses = set()
     for study in read_studies(configs, out, settings or ()):
         say(f"Running {study.name}")
-        for notice in study.notices:
+        for notice in study.warnings:
             warn(notice)
         try:
             with (progress := Progress()).bar:
@@ -80,7 +80,7 @@ def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path
     from study_lib.pipeline.store.folder import Stored
 
     (study,) = read_studies([config], out)
-    for notice in study.notices:
+    for notice in (*study.notices, *study.remarks):
         warn(notice)
     reports = counted(len(study.presentation.reports), "report")
     say(f"{config} is valid: {counted(len(study.sweeps), 'sweep')}, {reports}")

@@ -20,7 +20,7 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     config = known.get(name.lower().removesuffix(".yaml"))
     if config is None:
         raise StudyError(f"there is no example {quoted(name)}; {suggest(name, known)}")
-    originals = [config, *read_study(config).attachments.files.values()]
+    originals = [config, *Document(config).included, *read_study(config).attachments.files.values()]
     copies = {folder / original.relative_to(CONFIGS): original for original in originals}
     for copy, original in copies.items():
         shared = original != config and copy.is_file() and copy.read_bytes() == original.read_bytes()

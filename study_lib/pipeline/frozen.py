@@ -1,7 +1,10 @@
 """The study as it was when the attempt began, so that an edit meanwhile changes nothing."""
 
+import copyreg
+import io
 import mmap
 import pickle
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +14,7 @@ from study_lib.pipeline.attempt import Attempt
 from study_lib.pipeline.store.atomic import read_json
 from study_lib.pipeline.store.manifest import SweepRecord
 from study_lib.pipeline.store.parts import Source, leftover_sources, part_sources
+from study_lib.study.sweep.case_file import CaseFile
 from study_lib.study.sweep.definition import Sweep
 from study_lib.study.sweep.rows import RowMaker
 
@@ -67,16 +71,24 @@ def finished_outline(attempt: Attempt, number: int) -> Outline:
 
 def freeze(content: Any, file: Path) -> None:
     """Arrays go beside the pickle, so that a job reads only its own rows of a large table."""
+
+    def copied(cases: CaseFile) -> tuple[Any, ...]:
+        # A job on another machine cannot see this one's temporary folder.
+        path = shutil.copyfile(cases.path, file.with_name(cases.path.name)) if cases.temporary else cases.path
+        return CaseFile, (path.absolute(), cases.starts)
+
     buffers: list[pickle.PickleBuffer] = []
-    body = pickle.dumps(content, 5, buffer_callback=buffers.append)
     file.parent.mkdir(parents=True, exist_ok=True)
+    pickler = pickle.Pickler(body := io.BytesIO(), 5, buffer_callback=buffers.append)
+    pickler.dispatch_table = {**copyreg.dispatch_table, CaseFile: copied}
+    pickler.dump(content)
     spans = []
     with file.with_suffix(".arrays").open("wb") as arrays:
         for buffer in buffers:
             spans.append((arrays.tell(), arrays.write(buffer.raw())))
             arrays.write(bytes(-arrays.tell() % 64))
         arrays.write(b"\0")  # An empty file cannot be mapped.
-    file.write_bytes(pickle.dumps((spans, body)))
+    file.write_bytes(pickle.dumps((spans, body.getvalue())))
 
 
 def thaw(file: Path) -> Any:

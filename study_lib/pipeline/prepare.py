@@ -2,9 +2,10 @@
 
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from study_lib._errors import RunError, StudyError
 from study_lib._fingerprints import file_hash
@@ -99,17 +100,19 @@ def is_current(stored: Stored, keys: Keys, *, report: bool) -> bool:
     )
 
 
-def read_studies(configs: Sequence[Path], out: Path, settings: Sequence[str] = ()) -> list[Study]:
+def read_studies(
+    configs: Sequence[Path | Mapping[str, Any]], out: Path, settings: Sequence[str] = ()
+) -> list[Study]:
     """All of them or none, with every fault of every config in one `StudyError`."""
     studies: dict[str, Study] = {}
     faults = []
-    for config in dict.fromkeys(configs):
+    for config in (each for number, each in enumerate(configs) if each not in configs[:number]):
         try:
             study = read_study(config, settings)
-            check_ours(out / study.name, config)
+            check_ours(out / study.name, study.file)
             if (namesake := studies.setdefault(study.name.casefold(), study)) is not study:
                 raise StudyError(
-                    f"{config}:1: {namesake.file} is named {study.name!r} too; rename one of them"
+                    f"{study.file}:1: {namesake.file} is named {study.name!r} too; rename one of them"
                 )
         except StudyError as fault:
             faults.append(str(fault))

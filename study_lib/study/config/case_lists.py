@@ -1,11 +1,13 @@
 """Reading `cases`: a list in the config, or a table beside it."""
 
 from collections.abc import Collection
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field, Tag
 
+from study_lib._errors import quoted
 from study_lib.data.columns import column_of
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names, typed_value
@@ -39,7 +41,10 @@ class TableKeys(Keys):
     ] = Field({}, description="Further columns to carry into the results.")
 
 
-def read_case_list(cases: list[dict[str, str | None]], names: Names, place: Place) -> Axis:
+def read_case_list(
+    cases: list[dict[str, str | None]], names: Names, place: Place, *, keep_all: bool = False
+) -> Axis:
+    """With `keep_all`, for a sweep without a model, a name needs no use."""
     first_row: dict[str, int] = {}
     for row, case in enumerate(cases):
         first_row |= {name: row for name in case if name not in first_row}
@@ -51,14 +56,22 @@ def read_case_list(cases: list[dict[str, str | None]], names: Names, place: Plac
             text and typed_value(quantity, text, place / index / name) for index, text in enumerate(texts)
         ]
         series[name] = Listed(column_of([None if value == "" else value for value in values], quantity.kind))
+    names.used.update(series if keep_all else ())
     return Axis(len(cases), series)
 
 
 def read_case_table(
-    keys: TableKeys, file: Path, set_elsewhere: Collection[str], names: Names, place: Place
+    keys: TableKeys,
+    file: Path,
+    set_elsewhere: Collection[str],
+    names: Names,
+    place: Place,
+    *,
+    keep_all: bool = False,
 ) -> Axis | None:
     # This imports pyarrow, which a study without a table does not wait for.
     from study_lib.study.tables import NamedColumn, Request, TableError, read_cases
+    from study_lib.study.tables.layout import heading
 
     named = []
     for key, entries in (("columns", keys.columns), ("keep", keys.keep)):
@@ -66,24 +79,26 @@ def read_case_table(
             header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
             named.append(NamedColumn((key, step), step if isinstance(step, str) else header, header, unit))
     try:
-        table = read_cases(Request(file, names.inputs, named, set_elsewhere, keys.sheet))
+        table = read_cases(Request(file, names.inputs, named, set_elsewhere, keys.sheet, keep_all))
     except TableError as error:
         for path, text in error.errors:
             if path is None:
-                place.document.faults.append(((place / "file").line, text))
+                place.document.faults.append(((place / "file").origin, text))
             else:
                 place.within(path).fault(text)
         return None
-    for name in table.columns:
+    for name in table.axis.series:
         key = "columns" if name in keys.columns else "keep" if name not in names.inputs else "file"
         names.claim(name, place / key / name, table.fields.get(name))
-        if key == "keep":
+        if key == "keep" or keep_all:
             names.used.add(name)
+    for notice in table.notices:
+        (place / "file").notice(f"{file.name}: {notice}")
     if table.unused:
-        (place / "file").notice(f"columns of {file.name} that are not used: {', '.join(table.unused)}")
-    if unreadable := table.problems[table.problems.codes >= 0].tolist():
-        (place / "file").notice(
-            f"invalid rows in {file.name}: {len(unreadable):,}; the first: {unreadable[0]}"
-        )
-    series = {name: Listed(column) for name, column in table.columns.items()}
-    return Axis(table.size, series, table.problems if table.problems.options else None)
+        (place / "file").remark(f"columns of {file.name} that are not used: {', '.join(table.unused)}")
+        place.document.unused_columns += table.unused
+    unset = names.inputs.keys() - names.places.keys() - set(set_elsewhere)
+    for header in table.unused:
+        for name in get_close_matches(heading(header).key, unset, n=1, cutoff=0.85):
+            (place / "file").notice(f"{file.name}: column {quoted(header)} is not used; did you mean {name}?")
+    return table.axis

@@ -2,17 +2,28 @@
 
 import copy
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import ExpressionError
 from study_lib.data.units import QuantityError
-from study_lib.study.config.yaml_tree import Block, Items, YamlFault, parse_yaml
-from study_lib.study.files import text_encoding
+from study_lib.study.config.yaml_tree import (
+    DEEPEST_NESTING,
+    Block,
+    Origin,
+    Parser,
+    YamlFault,
+    line_of,
+    origin_of,
+    python_tree,
+)
+from study_lib.study.files import named_file, text_encoding
 
 LARGEST_CONFIG = 10_000_000
 _MOST_FAULTS_SHOWN = 100
@@ -21,30 +32,103 @@ KeyPath = tuple[str | int, ...]
 
 
 class Document:
-    def __init__(self, file: Path, settings: Sequence[str] = ()) -> None:
-        self.file = file
-        self.faults: list[tuple[int, str]] = []
+    def __init__(self, config: Path | Mapping[Any, Any], settings: Sequence[str] = ()) -> None:
+        self.is_mapping = isinstance(config, Mapping)
+        self.file = Path("study") if isinstance(config, Mapping) else config
+        """A mapping is read like a file of this name in the current folder."""
+        self.faults: list[tuple[Origin, str]] = []
         self.notices: list[str] = []
+        self.remarks: list[str] = []
+        self.unused_columns: list[str] = []
         self.settings: dict[KeyPath, str] = {}
+        self.included: dict[Path, tuple[Block, dict[str, Any]]] = {}
+        """The keys and the anchors of each included file."""
+        self._parser, self._bytes = Parser(), 0
         try:
-            self.tree, faults = parse_yaml(_read_text(file))
-            if not isinstance(self.tree, Block):
-                found = "the file is empty" if self.tree is None else "this is not a study"
-                raise YamlFault(1, f"{found}; a study has a 'sweeps' key, and 'strutlab init' gives examples")
+            if isinstance(config, Mapping):
+                own = python_tree(config)
+                self.tree: Any = self._merged(
+                    own, self._include(own.get("include"), line_of(self.file), ())[0]
+                )
+            else:
+                self.tree = self._read(config, ())[0]
         except YamlFault as fault:
-            raise StudyError(f"{file}:{fault.line}: {fault}") from None
-        self.faults += [(fault.line, f"{file}:{fault.line}: {fault}") for fault in faults]
-        for anchors in [key for key in self.tree if key.startswith("x-")]:
-            del self.tree[anchors]
+            raise StudyError(self._located(fault)) from None
+        self.faults += [(fault.origin, self._located(fault)) for fault in self._parser.faults]
         for setting in settings:
             self._apply(setting)
 
     def raise_faults(self) -> None:
-        faults = [text for _, text in sorted(dict.fromkeys(self.faults), key=lambda fault: fault[0])]
+        faults = list(dict.fromkeys(text for _, text in sorted(self.faults, key=lambda fault: fault[0][:2])))
         if len(faults) > _MOST_FAULTS_SHOWN:
-            faults[_MOST_FAULTS_SHOWN:] = [f"... and {len(faults) - _MOST_FAULTS_SHOWN:,} more faults"]
+            faults[_MOST_FAULTS_SHOWN:] = [f"... and {len(faults) - _MOST_FAULTS_SHOWN:,} more errors"]
         if faults:
             raise StudyError("\n".join(faults))
+
+    def _located(self, fault: YamlFault) -> str:
+        file, line, _ = fault.origin
+        return (
+            f"config.include: {fault}" if self.is_mapping and file == self.file else f"{file}:{line}: {fault}"
+        )
+
+    def _read(self, file: Path, outer: tuple[Path, ...]) -> tuple[Block, dict[str, Any]]:
+        """A file's keys and anchors, with those that it includes. `outer` are the files that led to it."""
+        text, self._bytes = _read_text(file, self._bytes)
+        root, anchors, aliases = self._parser.compose(text, file)
+        if root is None and outer:
+            return self._merged({}, []), {}
+        if not isinstance(root, yaml.MappingNode):
+            found = "the file is empty" if root is None else "this is not a study"
+            remedy = "a study has a 'sweeps' key, and 'strutlab init' gives examples"
+            raise YamlFault(line_of(file), f"{found}; {remedy}")
+        entry = next((entry for entry in root.value if getattr(entry[0], "value", "") == "include"), None)
+        names, origin = (
+            (self._parser.value(entry[1]), origin_of(entry[0])) if entry else (None, line_of(file))
+        )
+        beneath, inherited = self._include(names, origin, (*outer, file))
+        for alias in aliases:
+            alias.target = inherited.get(alias.anchor)
+        own = self._parser.value(root)
+        if "include" in own and not entry:
+            raise YamlFault(
+                own.origins["include"], "`include` cannot be merged in; write it at the top level"
+            )
+        return self._merged(own, beneath), inherited | anchors
+
+    def _include(self, names: Any, at: Origin, outer: tuple[Path, ...]) -> tuple[list[Block], dict[str, Any]]:
+        blocks, anchors = [], dict[str, Any]()
+        for name in names if isinstance(names, list) else [names] * (names is not None):
+            try:
+                if not isinstance(name, str):
+                    raise StudyError("give the path of a YAML file, or a list of paths")
+                file = named_file(name, at.folder)
+                if any(file.samefile(each) for each in outer):
+                    cycle = " -> ".join(each.name for each in (*outer, file))
+                    raise StudyError(f"{file.name} includes itself ({cycle}); remove one of these includes")
+                if len(outer) > DEEPEST_NESTING:
+                    raise StudyError(f"the nesting passes the limit of {DEEPEST_NESTING} files; flatten it")
+            except StudyError as error:
+                raise YamlFault(at, f"include: {error}") from None
+            if file not in self.included:
+                self.included[file] = self._read(file, outer)
+            blocks.append(self.included[file][0])
+            anchors |= self.included[file][1]
+        return blocks, anchors
+
+    def _merged(self, own: dict[str, Any], beneath: list[Block]) -> Block:
+        """A later block's key replaces an earlier one's whole."""
+        tree = Block()
+        tree.origins = {}
+        for block in (*beneath, own):
+            origins = getattr(block, "origins", {})
+            for key in (key for key in block if key != "include" and not key.startswith("x-")):
+                if tree.get(key, block[key]) != block[key]:
+                    (file, line, _), other = tree.origins.pop(key), origins.get(key, line_of(self.file)).file
+                    said = self.notices if key in ("sweeps", "reports") else self.remarks
+                    said.append(f"{file}:{line}: `{key}` is not used, since that of {other.name} replaces it")
+                tree[key] = block[key]
+                tree.origins[key] = origins.get(key, line_of(self.file))
+        return tree
 
     def _apply(self, setting: str) -> None:
         dotted, equals, text = setting.partition("=")
@@ -54,15 +138,20 @@ class Document:
                 raise StudyError("write it as PATH=VALUE, for example sweeps.a.fixed.length=4m")
             if words[0].startswith("x-"):
                 raise StudyError("anchors have been expanded by now; set the value where it is used")
+            if words[0] == "include":
+                raise StudyError("the files have been included by now; change `include` in the config")
             # Only a list, a mapping or a quoted word is YAML: in anything else, : and # are text.
             is_yaml = re.fullmatch(r"""[\[{].*|'[^']*'|"[^"]*"|null|~|""", text.strip(), re.DOTALL)
-            value, faults = parse_yaml(text) if is_yaml else (text.strip(), [])
-            for fault in faults:
+            parser = Parser()
+            root = parser.compose(text, self.file).root if is_yaml else None
+            value = root and parser.value(root) if is_yaml else text.strip()
+            for fault in parser.faults:
                 raise fault
             path = _keys_along(self.tree, words)
         except (StudyError, YamlFault) as fault:
             raise StudyError(f"{self.file}:1: --set {quoted(setting)}: {fault}") from None
         self.tree = replaced(self.tree, path, value)
+        self.settings = {key: text for key, text in self.settings.items() if key[: len(path)] != path}
         self.settings[path] = setting
 
 
@@ -80,28 +169,49 @@ class Place:
         return Place(self.document, (*self.path, *keys))
 
     @property
-    def line(self) -> int:
-        """That of the innermost key that the file has."""
-        node, line = self.document.tree, 1
-        for key in self.path:
-            if self._setting(exactly=self.path[: self.path.index(key)]):
+    def origin(self) -> Origin:
+        """That of the innermost key that a file has."""
+        document = self.document
+        node, origin = document.tree, line_of(document.file)
+        for depth, key in enumerate(self.path):
+            if self.path[:depth] in document.settings:
                 break
             try:
-                node, line = node[key], node.lines[key]
+                node, origin = node[key], node.origins[key]
             except (LookupError, TypeError, AttributeError):
                 break
-        return line
+        return origin
+
+    @property
+    def line(self) -> int:
+        return self.origin.line
+
+    @property
+    def folder(self) -> Path:
+        """Where a path written here starts from."""
+        return self.document.file.parent if self._setting else self.origin.folder
 
     def __str__(self) -> str:
-        return f"{self.document.file}:{self.line}"
+        file, line, _ = self.origin
+        if self.document.is_mapping and file == self.document.file:
+            return ".".join(map(str, ("config", *self.path)))
+        return f"{file}:{line}"
 
     def fault(self, text: str) -> None:
-        setting = next(filter(None, (self._setting(self.path[: n + 1]) for n in range(len(self.path)))), "")
-        origin = f" (from --set {setting})" if setting else ""
-        self.document.faults.append((self.line, f"{self}: {text}{origin}"))
+        source = f" (from --set {self._setting})" if self._setting else ""
+        self.document.faults.append((self.origin, f"{self}: {text}{source}"))
 
     def notice(self, text: str) -> None:
-        self.document.notices.append(f"{self}: {text}")
+        """A warning that matters, which `run` and `check` both show."""
+        self.document.notices.append(self._naming_sweep(text))
+
+    def remark(self, text: str) -> None:
+        """Information that only `check` shows."""
+        self.document.remarks.append(self._naming_sweep(text))
+
+    def _naming_sweep(self, text: str) -> str:
+        sweep = f"sweep {self.path[1]}" if self.path[:1] == ("sweeps",) and self.path[1:] else ""
+        return f"{self}: {text}" if not sweep or f"{sweep} " in f"{text} " else f"{self}: {text} ({sweep})"
 
     @contextmanager
     def catching(self, about: str) -> Iterator[None]:
@@ -111,8 +221,11 @@ class Place:
         except (QuantityError, ExpressionError, StudyError) as fault:
             self.fault(f"{about}: {fault}")
 
-    def _setting(self, exactly: KeyPath) -> str:
-        return self.document.settings.get(exactly, "")
+    @property
+    def _setting(self) -> str:
+        """The last `--set` that gave this place its value."""
+        settings = reversed(self.document.settings.items())
+        return next((text for path, text in settings if self.path[: len(path)] == path), "")
 
 
 def replaced(node: Any, path: KeyPath, value: Any) -> Any:
@@ -128,7 +241,7 @@ def replaced(node: Any, path: KeyPath, value: Any) -> Any:
 def _keys_along(node: Any, words: list[str]) -> KeyPath:
     path: list[str | int] = []
     for word in words:
-        if isinstance(node, Items):
+        if isinstance(node, list):
             names = [item.get("name") if isinstance(item, dict) else None for item in node]
             numbers = [str(number) for number in range(len(node))]
             if word not in names and word not in numbers:
@@ -145,24 +258,25 @@ def _keys_along(node: Any, words: list[str]) -> KeyPath:
     return tuple(path)
 
 
-def _read_text(file: Path) -> str:
+def _read_text(file: Path, before: int) -> tuple[str, int]:
+    """The text, and the bytes of the whole config so far."""
     try:
         size = file.stat().st_size
         with file.open("rb") as stream:
             data = stream.read(LARGEST_CONFIG + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise YamlFault(1, f"the config cannot be read: {reason}; give the path of a YAML file") from None
-    if len(data) > LARGEST_CONFIG:
         raise YamlFault(
-            1,
-            f"the config has {max(size, len(data)):,} bytes ({size / 1e6:.1f} MB), and the limit is "
+            line_of(file), f"the config cannot be read: {reason}; give the path of a YAML file"
+        ) from None
+    if (size := before + max(size, len(data))) > LARGEST_CONFIG:
+        raise YamlFault(
+            line_of(file),
+            f"the config has {size:,} bytes ({size / 1e6:.1f} MB), and the limit is "
             f"{LARGEST_CONFIG // 10**6} MB; put long lists in a table",
         )
     text = data.decode(text_encoding(file), errors="replace").lstrip("\ufeff")
     # Text pasted from a web page is indented and spaced with no-break spaces, which YAML takes for letters.
-    return (
-        re.sub(r"(?m)(?:^|(?<=[-:,]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
-        if "\xa0" in text
-        else text
-    )
+    if "\xa0" in text:
+        text = re.sub(r"(?m)(?:^|(?<=[-:,]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
+    return text, size

@@ -29,6 +29,7 @@ class StudyKeys(Keys):
     title: Scalar = ""
     description: Scalar = Field("", description="Markdown, shown at the top of the report.")
     units: dict[str, str] = Field({}, description="The display unit of each column.")
+    include: list[str] | str = Field([], description="Files whose keys and anchors this one can use.")
     sweeps: dict[str, Any] = Field(min_length=1)
     reports: list[Any] = Field([])
 
@@ -42,6 +43,17 @@ class Study:
     """The config with its name filled in, `--set` applied, and its paths pointing at the attachments."""
     attachments: Attachments
     notices: list[str]
+    remarks: list[str]
+    """For `check` alone."""
+    unused_columns: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a run prints before it begins."""
+        unused = self.unused_columns
+        names = ", ".join(unused[:5]) + (f" and {len(unused) - 5} more" if unused[5:] else "")
+        line = f"Some columns of tables are not used ({names}); `strutlab check` lists them by sweep"
+        return [*self.notices, line] if unused else self.notices
 
     @property
     def name(self) -> str:
@@ -51,10 +63,10 @@ class Study:
 _STUDY_KEYS = TypeAdapter(StudyKeys)
 
 
-def read_study(file: Path, settings: Sequence[str] = ()) -> Study:
+def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -> Study:
     """Raises one `StudyError` with every fault found."""
-    document = Document(file, settings)
-    top = Place(document)
+    document = Document(config, settings)
+    file, top = document.file, Place(document)
     keys, _ = validated(_STUDY_KEYS, document.tree, top)
     if keys is None:
         document.raise_faults()
@@ -79,7 +91,10 @@ def read_study(file: Path, settings: Sequence[str] = ()) -> Study:
     tree, attachments = _self_contained(document, name, sweeps)
     entries = tuple(ReportEntry(spec, str(top / "reports" / i)) for i, spec in enumerate(reports) if spec)
     presentation = Presentation(name, keys.title or name, keys.description, keys.units, entries)
-    return Study(file, sweeps, presentation, tree, attachments, list(dict.fromkeys(document.notices)))
+    said = (
+        list(dict.fromkeys(each)) for each in (document.notices, document.remarks, document.unused_columns)
+    )
+    return Study(file, sweeps, presentation, tree, attachments, *said)
 
 
 def _self_contained(
@@ -94,7 +109,7 @@ def _self_contained(
         for key, value in sweep.model.stored_as(attachments.add).items():
             tree = replaced(tree, ("sweeps", sweep.name, key), value)
         if isinstance(cases := tree["sweeps"][sweep.name].get("cases"), dict):
-            table = named_file(cases["file"], document.file.parent)
+            table = named_file(cases["file"], Place(document, ("sweeps", sweep.name, "cases", "file")).folder)
             tree = replaced(
                 tree, ("sweeps", sweep.name, "cases", "file"), attachments.add(table, table.parent)
             )

@@ -167,7 +167,7 @@ def _axes(keys: SweepKeys, names: Names, place: Place) -> list[Axis]:
             *([keys.solve.sought] if keys.solve else ()),
         }
         with (place / "cases" / "file").catching("cases"):
-            file = named_file(keys.cases.file, place.document.file.parent)
+            file = named_file(keys.cases.file, (place / "cases" / "file").folder)
             cases = read_case_table(keys.cases, file, elsewhere, names, place / "cases")
         names.complete &= cases is not None
     elif keys.cases:
@@ -187,7 +187,7 @@ def _short_lists(axes: list[Axis]) -> dict[str, list[Any]]:
 
 def _varies(axis: Axis, series: Series) -> bool:
     if not isinstance(series, Listed) or axis.size < 2:
-        return axis.size > 1
+        return getattr(series, "varies", axis.size > 1)
     values = series.values.codes if isinstance(series.values, Labels) else series.values
     return not np.array_equal(values[1:], values[:-1], equal_nan=True)
 

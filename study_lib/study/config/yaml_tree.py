@@ -5,12 +5,17 @@ YAML 1.1 would read `no` as false, `010` as 8 and `1e-3` as a string, so nothing
 
 import itertools
 import re
-from typing import Any
+from collections.abc import Mapping
+from numbers import Number
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
 
+import numpy as np
 import yaml
 from yaml.composer import Composer
 
-from study_lib._errors import quoted
+from study_lib._errors import StudyError, quoted
 
 MOST_NODES = 1_000_000
 DEEPEST_NESTING = 50
@@ -19,34 +24,65 @@ _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
 
 
+class Origin(NamedTuple):
+    file: Path
+    line: int
+    folder: Path
+    """That of the file in which the value is written, which an alias may make another than the key's."""
+
+
 class Block(dict[str, Any]):
-    lines: dict[str, int]
+    origins: dict[str, Origin]
 
 
 class Items(list[Any]):
-    lines: list[int]
+    origins: list[Origin]
 
 
 class YamlFault(Exception):
-    def __init__(self, line: int, text: str) -> None:
+    def __init__(self, where: Any, text: str) -> None:
+        """`where` is a node or an origin."""
         super().__init__(text)
-        self.line = line
+        self.origin = where if isinstance(where, Origin) else origin_of(where)
 
 
-def parse_yaml(text: str) -> tuple[Any, list[YamlFault]]:
-    """The tree, and the errors that did not stop the reading. Any other is raised."""
-    builder = _Builder()
-    try:
-        root = yaml.compose(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        raise _syntax_fault(error, text) from None
-    except (yaml.YAMLError, UnicodeError):
-        strange = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]", text)
-        line = text.count("\n", 0, strange.start()) + 1 if strange else 1
-        raise YamlFault(
-            line, "a control character cannot stand in YAML; save the file as plain text"
-        ) from None
-    return root and builder.value(root, 0), builder.faults
+class Composed(NamedTuple):
+    root: Any
+    anchors: dict[str, Any]
+    aliases: list[Any]
+    """Those without an anchor above them. Each must be given a `target`, or building it fails."""
+
+
+def origin_of(node: Any, value: Any = None) -> Origin:
+    return Origin(node.file, node.start_mark.line + 1, (value or node).file.parent)
+
+
+def line_of(file: Path, line: int = 1) -> Origin:
+    return Origin(file, line, file.parent)
+
+
+def python_tree(mapping: Mapping[Any, Any]) -> Any:
+    """The tree that the same study would have as YAML."""
+    nodes = itertools.count(1)
+
+    def tree(value: Any, path: str, depth: int) -> Any:
+        if excess := _excess(next(nodes), depth):
+            raise StudyError(f"{path}: {excess}")
+        if isinstance(value, Mapping):
+            return {str(key): tree(inner, f"{path}.{key}", depth + 1) for key, inner in value.items()}
+        if isinstance(value, list | tuple | range) or getattr(value, "ndim", None):
+            return [tree(item, path, depth + 1) for item in value]
+        if value is None or (
+            isinstance(value, Number) and value != value
+        ):  # numpy and pandas have NaN for a missing value.
+            return None
+        if isinstance(value, str | Number | PathLike) or hasattr(value, "ndim"):
+            return str(value).lower() if np.asarray(value).dtype == bool else str(value)
+        raise StudyError(
+            f"{path}: a {type(value).__name__} is no value; give text, a number, a list or a dict"
+        )
+
+    return tree(mapping, "config", 0)
 
 
 def dump_yaml(tree: Any) -> str:
@@ -60,96 +96,130 @@ class _Loader(_SafeLoader, Composer):
 
     get_single_node = Composer.get_single_node
 
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
+    def __init__(self, text: str, file: Path, nodes: int) -> None:
+        _SafeLoader.__init__(self, text)
         self.anchors = {}
-        self._nodes = self._depth = 0
+        self.aliases: list[Any] = []
+        self.nodes, self._depth, self._file = nodes, 0, file
 
     def compose_document(self) -> Any:
         root = super().compose_document()
         if not self.check_event(yaml.StreamEndEvent):
             self.get_event()
-            raise YamlFault(_line(self.peek_event()), "a second document begins; keep one study in a file")
+            where = line_of(self._file, self.peek_event().start_mark.line + 1)
+            raise YamlFault(where, "a second document begins; keep one study in a file")
         return root
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         event = self.peek_event()
-        if not isinstance(event, yaml.AliasEvent):
-            self.anchors.pop(event.anchor, None)  # YAML lets an anchor be defined again.
-            if event.tag not in (None, "!") and event.tag not in _PLAIN_TAGS:
-                raise YamlFault(_line(event), f"the tag {quoted(event.tag)} means nothing here; remove it")
-        elif event.anchor not in self.anchors:
-            raise YamlFault(_line(event), f"*{event.anchor} has no anchor; define &{event.anchor} above it")
-        self._nodes, self._depth = self._nodes + 1, self._depth + 1
-        _check_limits(event, self._nodes, self._depth - 1)
-        node = super().compose_node(parent, index)
+        event.file = self._file
+        self.nodes += 1
+        if excess := _excess(self.nodes, self._depth):
+            raise YamlFault(event, excess)
+        if isinstance(event, yaml.AliasEvent):
+            self.get_event()
+            if event.anchor not in self.anchors:
+                self.aliases.append(event)
+            return self.anchors.get(event.anchor, event)
+        self.anchors.pop(event.anchor, None)  # YAML lets an anchor be defined again.
+        if event.tag not in (None, "!") and event.tag not in _PLAIN_TAGS:
+            raise YamlFault(event, f"the tag {quoted(event.tag)} means nothing here; remove it")
+        self._depth += 1
+        node: Any = super().compose_node(parent, index)
         self._depth -= 1
+        node.file = self._file
         return node
 
 
-def _check_limits(where: Any, nodes: int, depth: int) -> None:
+def _excess(nodes: int, depth: int) -> str:
     if nodes > MOST_NODES:
-        raise YamlFault(
-            _line(where),
+        return (
             f"the config has {nodes:,} YAML nodes by this line once aliases are expanded, and the "
-            f"limit is {MOST_NODES:,}; use ranges, or put long lists in a table",
+            f"limit is {MOST_NODES:,}; use ranges, or put long lists in a table"
         )
-    if depth > DEEPEST_NESTING:
-        raise YamlFault(_line(where), f"the nesting passes the limit of {DEEPEST_NESTING} levels; flatten it")
+    return f"the nesting passes the limit of {DEEPEST_NESTING} levels; flatten it" * (depth > DEEPEST_NESTING)
 
 
-class _Builder:
+class Parser:
+    """Reads the files of one config, which share the limit on nodes."""
+
     def __init__(self) -> None:
         self.faults: list[YamlFault] = []
-        self._nodes = 0
+        """Those that did not stop the reading. Any other is raised."""
+        self._nodes = self._composed = 0
 
-    def value(self, node: Any, depth: int) -> Any:
+    def compose(self, text: str, file: Path) -> Composed:
+        try:
+            loader = _Loader(text, file, self._composed)
+            anchors = loader.anchors  # The loader drops them at the end of the document.
+            root = loader.get_single_node()
+        except yaml.MarkedYAMLError as error:
+            line, problem = _syntax_error(error, text)
+            raise YamlFault(line_of(file, line), problem) from None
+        except (yaml.YAMLError, UnicodeError):
+            strange = re.search(
+                r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]", text
+            )
+            where = line_of(file, text.count("\n", 0, strange.start()) + 1 if strange else 1)
+            raise YamlFault(
+                where, "a control character cannot stand in YAML; save the file as plain text"
+            ) from None
+        self._composed = loader.nodes
+        return Composed(root, anchors, loader.aliases)
+
+    def value(self, node: Any, depth: int = 0) -> Any:
+        node = _resolved(node)
         self._nodes += 1
-        _check_limits(node, self._nodes, depth)
+        if excess := _excess(self._nodes, depth):
+            raise YamlFault(node, excess)
         if isinstance(node, yaml.ScalarNode):
             return None if node.tag.endswith(":null") else node.value
         if isinstance(node, yaml.MappingNode):
             return self._block(node, depth)
         items = Items(self.value(item, depth + 1) for item in node.value)
-        items.lines = [_line(item) for item in node.value]
+        items.origins = [origin_of(_resolved(item)) for item in node.value]
         if node.flow_style and (typed := _decimal_comma(node.value)):
             remedy = "write a point for a decimal, or a space after the comma for two values"
-            self.faults.append(YamlFault(_line(node), f"{quoted(typed)} is ambiguous; {remedy}"))
+            self.faults.append(YamlFault(node, f"{quoted(typed)} is ambiguous; {remedy}"))
         return items
 
     def _block(self, node: Any, depth: int) -> Block:
         block, own = Block(), dict[str, int]()
-        block.lines = {}
+        block.origins = {}
         for (_, before), (key, _) in itertools.pairwise(node.value):
             # YAML takes the `1,5 m` in `{length: 1,5 m}` for a value and a further key.
             if node.flow_style and _joined_by_comma(before, key):
                 remedy = "use a point for decimals and nothing between thousands"
-                raise YamlFault(
-                    _line(node), f"{quoted(f'{before.value},{key.value}')} is not a number; {remedy}"
-                )
+                raise YamlFault(node, f"{quoted(f'{before.value},{key.value}')} is not a number; {remedy}")
         for key, inner in node.value:
-            line = _line(key)
+            key = _resolved(key)
+            origin = origin_of(key, _resolved(inner))
             if not isinstance(key, yaml.ScalarNode):
-                raise YamlFault(line, "a key must be a word; put text that begins with { or [ in quotes")
+                raise YamlFault(key, "a key must be a word; put text that begins with { or [ in quotes")
             if key.value in own:
                 remedy = f"it is already on line {own[key.value]}, so remove one of them"
-                self.faults.append(YamlFault(line, f"duplicate key {quoted(key.value)}; {remedy}"))
-            own.setdefault(key.value, line)
+                self.faults.append(YamlFault(key, f"duplicate key {quoted(key.value)}; {remedy}"))
+            own.setdefault(key.value, origin.line)
             self._nodes += 1
             value = self.value(inner, depth + 1)
             if key.value != "<<":
-                block[key.value], block.lines[key.value] = value, line
+                block[key.value], block.origins[key.value] = value, origin
                 continue
             for merged in value if isinstance(value, list) else [value]:
                 if not isinstance(merged, Block):
-                    raise YamlFault(line, "only mappings can be merged; write <<: *anchor or <<: [*a, *b]")
+                    raise YamlFault(key, "only mappings can be merged; write <<: *anchor or <<: [*a, *b]")
                 for name in [name for name in merged if name not in block]:
-                    block[name], block.lines[name] = merged[name], merged.lines[name]
+                    block[name], block.origins[name] = merged[name], merged.origins[name]
         return block
 
 
-def _line(node: Any) -> int:
-    return int(node.start_mark.line) + 1
+def _resolved(node: Any) -> Any:
+    if not isinstance(node, yaml.AliasEvent):
+        return node
+    if (target := getattr(node, "target", None)) is None:
+        remedy = f"define &{node.anchor} above it, or `include` the file that does"
+        raise YamlFault(node, f"*{node.anchor} has no anchor; {remedy}")
+    return target
 
 
 def _joined_by_comma(first: Any, second: Any) -> bool:
@@ -178,14 +248,14 @@ def _decimal_comma(nodes: list[Any]) -> str:
     return ""
 
 
-def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> YamlFault:
+def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
     lines = text.split("\n")
     line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r"[ -]*\t", lines[line]):
-        return YamlFault(line + 1, "a tab cannot indent YAML; use spaces")
+        return line + 1, "a tab cannot indent YAML; use spaces"
     begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
     remedy = "check the indentation and brackets, and put text that holds : or # in quotes"
-    return YamlFault(line + 1, f"this is not valid YAML: {error.problem}{begun}; {remedy}")
+    return line + 1, f"this is not valid YAML: {error.problem}{begun}; {remedy}"
 
 
 class _Dumper(yaml.SafeDumper):

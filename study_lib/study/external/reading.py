@@ -63,9 +63,9 @@ def any_model(name: str, folder: Path, files: Sequence[Path] = ()) -> AnyModel:
 
 def read_model(value: ModelValue, files: FileList, place: Place) -> AnyModel | None:
     """`place` is that of the mapping which has the two keys. None after an error, which is noted there."""
-    folder = place.document.file.parent.resolve()
     named: dict[str, Path] = {}
     for key, typed in files.items() if isinstance(files, dict) else enumerate(files):
+        folder = (place / "files" / key).folder.resolve()
         with (place / "files" / key).catching("files"):
             if isinstance(key, str):
                 named[_inside(key)] = named_file(typed, folder)
@@ -76,6 +76,7 @@ def read_model(value: ModelValue, files: FileList, place: Place) -> AnyModel | N
                     raise StudyError(
                         f"two files would be {name} in a case's folder; write NAME: PATH for each"
                     )
+    folder = (place / "model").folder.resolve()
     with (place / "model").catching("model"):
         if isinstance(value, ProgramKeys):
             return _program(value, named, folder, place / "model")

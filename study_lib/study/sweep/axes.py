@@ -30,6 +30,10 @@ class Series(Protocol):
     def at(self, index: Integers) -> Column: ...
 
 
+class Problems(Protocol):
+    def __getitem__(self, index: Integers, /) -> Labels: ...
+
+
 @dataclass(frozen=True)
 class Listed:
     values: Column
@@ -104,7 +108,7 @@ class Axis:
 
     size: int
     series: Mapping[str, Series]
-    problems: Labels | None = None
+    problems: Problems | None = None
     """For a table, why a row cannot be solved."""
     unrefined: Integers | None = None
     """For an axis of `refine`, which is as fine as its last level: the indices of the config's own values."""

@@ -1,9 +1,14 @@
 """A sweep's cases from a table: delimited text, xlsx or Parquet, as people save them."""
 
+import errno
+import pickle
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from pathlib import Path
+from tempfile import SpooledTemporaryFile, gettempdir
+from typing import IO
 
 import numpy as np
 
@@ -11,8 +16,11 @@ from study_lib._errors import quoted
 from study_lib.data.columns import Column, Labels, concatenate
 from study_lib.data.fields import Field
 from study_lib.data.units import ANY_UNIT
+from study_lib.modelling.interface import Cases
+from study_lib.study.sweep.axes import Axis, Listed
+from study_lib.study.sweep.case_file import write_axis
 from study_lib.study.tables.cells import ColumnReader, is_unit, read_number
-from study_lib.study.tables.formats import CONVERT, Block, Sheet, open_parquet, open_text
+from study_lib.study.tables.formats import CONVERT, Sheet, open_parquet, open_text
 from study_lib.study.tables.layout import (
     Layout,
     NamedColumn,
@@ -23,7 +31,9 @@ from study_lib.study.tables.layout import (
     heading,
 )
 
-__all__ = ["CaseTable", "NamedColumn", "Request", "TableError", "read_cases"]
+__all__ = ["CaseTable", "NamedColumn", "Request", "TableError", "read_cases", "read_columns"]
+
+CELLS_IN_MEMORY = 500_000
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "somme"}
 _NOT_TEXT = {
@@ -36,63 +46,105 @@ _NOT_TEXT = {
 
 @dataclass
 class CaseTable:
-    size: int
-    columns: dict[str, Column]
+    axis: Axis
     """Numbers are in their input's unit, or else in base units. An empty cell is null."""
     fields: dict[str, Field]
     """For each column that is no input of the model."""
-    problems: Labels
-    """For each row, null or why it is invalid."""
     unused: list[str]
     """The headers that fed nothing."""
+    notices: list[str]
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        """Whole, in memory."""
+        return {name: series.at(np.arange(self.axis.size)) for name, series in self.axis.series.items()}
+
+
+def read_columns(file: Path) -> CaseTable:
+    """Every column, under its header less the unit. Raises `TableError`."""
+    return read_cases(Request(file, {}, keep_all=True))
 
 
 def read_cases(request: Request) -> CaseTable:
-    """Raises `TableError`."""
-    scanned = []
+    """Raises `TableError`.
+
+    The last cell can change how the first is read, so the scanned blocks wait in a spool file.
+    """
+    size = 0
     try:
-        with _open(request) as sheet:
-            layout = Layout(request, sheet.top)
-            readers, header = layout.readers, layout.header
-            filled = {index for index, text in enumerate(header.cells) if text}
-            for block in (block for block in sheet.body(layout) if len(block.rows)):
-                filled.update(
-                    i for i, cells in block.columns.items() if i not in filled and cells.filled.any()
+        with SpooledTemporaryFile(32 << 20) as spool:
+            with _open(request) as sheet:
+                layout = Layout(request, sheet.top)
+                readers, header = layout.readers, layout.header
+                filled = {index for index, text in enumerate(header.cells) if text}
+                for block in (block for block in sheet.body(layout) if len(block.rows)):
+                    cells = block.columns
+                    filled.update(i for i in cells if i not in filled and cells[i].filled.any())
+                    scanned = [each.scan(cells[each.index], block.rows) for each in readers]
+                    last_cells = (str(each.shown[-1]).lower().rstrip(":") for each in cells.values())
+                    says_total = not _TOTALS.isdisjoint(last_cells)
+                    pickle.dump((block.rows, scanned), spool)
+                    size += len(block.rows)
+            if not size:
+                raise request.row_error(
+                    header.number, "there are no rows below the header; add one for each case"
                 )
-                scanned.append(
-                    (block, [each.scan(block.columns[each.index], block.rows) for each in readers])
-                )
+            for reader in readers:
+                reader.end_scan()
+            unused = sorted(filled - {reader.index for reader in readers})
+            below = (row for row in sheet.top if row.number > layout.last_row)
+            unused_cells = (row.cell(index) for row in below for index in unused)
+            _find_thousands(
+                request, [each for each in readers if each.numeric], unused_cells, sheet.separator
+            )
+            batches = _converted(layout, spool, size, says_total)
+            axis = write_axis(batches) if size * len(readers) > CELLS_IN_MEMORY else _held(batches)
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            remedy = "set TMPDIR to a folder with more"
+            raise request.file_error(f"needs more room in {gettempdir()}; {remedy}") from error
         raise request.file_error(
             f"cannot be read ({error.strerror}); check its name and permissions"
         ) from error
-    if not scanned:
-        raise request.row_error(header.number, "there are no rows below the header; add one for each case")
-    for reader in readers:
-        reader.end_scan()
-    unused = sorted(filled - {reader.index for reader in readers})
-    unused_cells = (row.cell(index) for row in sheet.top if row.number > layout.last_row for index in unused)
-    _find_thousands(request, [each for each in readers if each.numeric], unused_cells, sheet.separator)
-
-    pieces: dict[str, list[Column]] = defaultdict(list)
-    problems: list[str | None] = []
-    for block, numbers in scanned:
-        reasons: dict[int, list[str]] = defaultdict(list)
-        for reader, found in zip(readers, numbers, strict=True):
-            column, wrong = reader.convert(block.columns[reader.index], found)
-            pieces[reader.name].append(column)
-            for at, reason in wrong.items():
-                reasons[at].append(f"column {quoted(reader.header)}: {reason}")
-        problems += [
-            f"row {row}, {'; '.join(dict.fromkeys(reasons[at]))}" if at in reasons else None
-            for at, row in enumerate(block.rows.tolist())
-        ]
-    columns = {name: concatenate(piece) for name, piece in pieces.items()}
-    if _ends_in_totals(block, [columns[reader.name] for reader in readers if reader.numeric]):
-        problems[-1] = f"row {block.rows[-1]}, a row of totals, not a case"
     fields = {reader.name: _field(reader) for reader in readers if reader.quantity is None}
     names = [header.cell(index) or f"column {column_letters(index)} (no header)" for index in unused]
-    return CaseTable(len(problems), columns, fields, Labels.of(problems), names)
+    return CaseTable(axis, fields, names, layout.notices)
+
+
+def _converted(layout: Layout, spool: IO[bytes], size: int, says_total: bool) -> Iterator[Cases]:
+    sums = {reader.name: 0.0 for reader in layout.readers if reader.numeric and says_total}
+    invalid, first_invalid = 0, ""
+    spool.seek(0)
+    while size:
+        rows, scanned = pickle.load(spool)
+        size -= len(rows)
+        columns: dict[str, Column] = {}
+        reasons: dict[int, list[str]] = defaultdict(list)
+        for reader, found in zip(layout.readers, scanned, strict=True):
+            columns[reader.name], wrong = reader.convert(*found)
+            for at, reason in wrong.items():
+                reasons[at].append(f"column {quoted(reader.header)}: {reason}")
+        with np.errstate(all="ignore"):
+            for name in sums:
+                values = np.asarray(columns[name], float)
+                sums[name] += np.nansum(values if size else values[:-1])
+                if not size and abs(sums[name] / values[-1] - 1) < 1e-3:
+                    reasons[len(rows) - 1] = ["a row of totals, not a case"]
+        texts = [f"row {rows[at]}, {'; '.join(dict.fromkeys(reasons[at]))}" for at in sorted(reasons)]
+        codes = np.full(len(rows), -1)
+        codes[sorted(reasons)] = np.arange(len(texts))
+        invalid, first_invalid = invalid + len(texts), first_invalid or "".join(texts[:1])
+        yield Cases(len(rows), columns, Labels(codes, texts))
+    if invalid:
+        layout.notices.append(f"invalid rows: {invalid:,}; the first: {first_invalid}")
+
+
+def _held(batches: Iterable[Cases]) -> Axis:
+    held = list(batches)
+    series = {name: Listed(concatenate([each.columns[name] for each in held])) for name in held[0].columns}
+    problems = concatenate([each.problems for each in held if each.problems is not None])
+    assert isinstance(problems, Labels)
+    return Axis(len(problems), series, problems if problems.options else None)
 
 
 def _open(request: Request) -> AbstractContextManager[Sheet]:
@@ -163,14 +215,6 @@ def _separates_thousands(mark: str, in_column: set[str], in_table: set[str], sep
         return None if in_column else False
     # Between commas, one decimal comma is as likely to be a slip as to be the rule.
     return None if separator == "," else True
-
-
-def _ends_in_totals(last: Block, numbers: list[Column]) -> bool:
-    """The last row says so, and some column does add up to it."""
-    if not any(str(cells.shown[-1]).lower().rstrip(":") in _TOTALS for cells in last.columns.values()):
-        return False
-    with np.errstate(all="ignore"):
-        return any(abs(np.nansum(values[:-1]) / values[-1] - 1) < 1e-3 for values in map(np.asarray, numbers))
 
 
 def _field(reader: ColumnReader) -> Field:

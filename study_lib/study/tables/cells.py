@@ -144,13 +144,18 @@ class ColumnReader:
         unit = self.unit or next((spelling.unit.strip() for spelling in self.spellings), "")
         return base_unit(unit) if unit else ANY_UNIT
 
-    def scan(self, cells: Cells, rows: Integers) -> Numbers | None:
+    def scan(self, cells: Cells, rows: Integers) -> tuple[Cells | None, Numbers | None]:
+        """What `convert` may need."""
+        numbers = self._numbers(cells, rows)
+        return Cells(cells.shown) if self.may_be_text or not self.numeric else None, numbers
+
+    def _numbers(self, cells: Cells, rows: Integers) -> Numbers | None:
         if self.may_be_text and cells.stored is None and self.numeric:
             self.numeric = not _matching(cells.shown, f"^(?:{_IDENTIFIER})$").any()
         if not self.numeric:
             return None
         values = np.full(len(rows), np.nan) if cells.stored is None else cells.stored.copy()
-        numbers = Numbers(values, np.full(len(rows), -1), {})
+        numbers = Numbers(values, np.full(len(rows), -1, np.int32), {})
 
         def note(spelling: Spelling, where: Any) -> None:
             for first in where[:1]:
@@ -203,10 +208,11 @@ class ColumnReader:
         if self.may_be_text and not self.unit and len({bool(each.unit) for each in self.spellings}) > 1:
             self.numeric = False
 
-    def convert(self, cells: Cells, numbers: Numbers | None) -> tuple[Column, dict[int, str]]:
+    def convert(self, cells: Cells | None, numbers: Numbers | None) -> tuple[Column, dict[int, str]]:
         """The values, and what is wrong with the cells that have none."""
         if numbers and self.numeric:
             return self._converted(numbers)
+        assert cells is not None
         text = from_arrow(pc.cast(cells.shown, pa.string()))
         assert isinstance(text, Labels)
         # macOS stores an accent apart from its letter, which would make two labels of one.

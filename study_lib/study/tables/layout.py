@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.data.quantities import Quantity
+from study_lib.data.expressions import CONSTANTS
+from study_lib.data.quantities import RESERVED, Quantity
 from study_lib.data.units import ANY_UNIT, QuantityError, conversion_factor
 from study_lib.study.tables.cells import ColumnReader, in_usual_case, is_unit, read_number
 
@@ -85,6 +86,8 @@ class Request:
     set_elsewhere: Collection[str] = ()
     """No header feeds these names merely by matching them."""
     sheet: str | None = None
+    keep_all: bool = False
+    """Every other header is kept too."""
 
     @cached_property
     def keys(self) -> set[str]:
@@ -122,11 +125,16 @@ class Layout:
             raise request.file_error("has no header; give it a row of names, and a row for each case")
         self._request = request
         self._errors: list[tuple[ConfigPath | None, str]] = []
+        self.notices: list[str] = []
         self.header = header = max(top, key=request.rank)
         # What stands above the header is skipped, which must not happen to cases.
         if earlier := request.first_table(top[: top.index(header)]):
             both = f"rows {earlier.number} and {header.number} both begin a table"
             self._error(earlier, f"{both}; keep one to a file or sheet")
+        if request.keep_all and header is not top[0] and not request.rank(header)[0]:
+            self.notices.append(
+                f"row {header.number} is taken as the header, and the rows above it are skipped"
+            )
         self.readers = self._match_headers()
         if not self.readers and not self._errors:
             found = ", ".join(quoted(text) for text in [*filter(None, header.cells)][:12])
@@ -159,6 +167,8 @@ class Layout:
         for index, text in enumerate(cells):
             # An own model may have both `E` and `e`.
             own = heading(text).name if heading(text).name in names else by_key.get(heading(text).key)
+            if request.keep_all and text and not own and index not in claimed:
+                own = self._kept_name(text)
             if own and text and own not in taken and index not in claimed:
                 matches.setdefault(own, []).append(index)
         readers = []
@@ -174,6 +184,16 @@ class Layout:
             numeric = quantity.kind in ("number", "integer") if quantity else kept
             readers.append(ColumnReader(name, indices[0], cells[indices[0]], quantity, numeric, kept))
         return readers
+
+    def _kept_name(self, text: str) -> str:
+        """`Load (kN)` will hold newtons, so it is named `Load` unless another header begins like that."""
+        name, bracket, _ = heading(text)
+        alike = sum(heading(other).name == name for other in self.header.cells)
+        name = name if name and alike == 1 and (bracket.lower() in _NO_UNIT or is_unit(bracket)) else text
+        if name not in (*RESERVED, *CONSTANTS):
+            return name
+        self.notices.append(f"the name {quoted(name)} is reserved, so that column is named table_{name}")
+        return f"table_{name}"
 
     def _units_row(self, below: Sequence[Row]) -> Row | None:
         """The row below the header, if it holds units and cannot be a case."""

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 
-from study_lib.data.columns import scalars
+from study_lib.data.columns import Labels, scalars
 from study_lib.data.quantities import Choice, Flag, Integer, Number
 from study_lib.data.units import ANY_UNIT
 from study_lib.study.tables import NamedColumn, Request, TableError, read_cases
@@ -30,14 +31,17 @@ def as_tuple(source):
     return (source,) if isinstance(source, str) else source
 
 
-def read(file, *, sheet=None, columns=None, keep=(), inputs=INPUTS, set_elsewhere=()):
+def read(file, *, sheet=None, columns=None, keep=(), inputs=INPUTS, set_elsewhere=(), **options):
     """A source is a header, or a header and a unit."""
     named = [
         NamedColumn((key, step), step if isinstance(step, str) else source, *as_tuple(source))
         for key, entries in (("columns", columns or {}), ("keep", keep))
         for step, source in (entries.items() if isinstance(entries, dict) else enumerate(entries))
     ]
-    return read_cases(Request(file, inputs, named, set_elsewhere, sheet))
+    table = read_cases(Request(file, inputs, named, set_elsewhere, sheet, **options))
+    table.size, problems = table.axis.size, table.axis.problems
+    table.problems = Labels.of([None] * table.size) if problems is None else problems[np.arange(table.size)]
+    return table
 
 
 def values(table):
