@@ -88,7 +88,10 @@ class Expression:
 
     def _run(self, columns: Mapping[str, Value], size: int) -> Value:
         for name in sorted(self.names - columns.keys()):
-            raise ExpressionError(f"unknown name {quoted(name)}; {suggest(name, columns)}")
+            remedy = suggest(name, columns)
+            if "." in name and name.partition(".")[0] in columns:
+                remedy = "attributes are not allowed, and a dot only names a result of 'with'"
+            raise ExpressionError(f"unknown name {quoted(name)}; {remedy}")
         stack: list[Value] = []
         with np.errstate(all="ignore"):
             for step, count in reversed(self._steps):
@@ -100,10 +103,11 @@ class Expression:
 
     def _respell_words(self, operands: list[ast.expr], choices: Mapping[str, Collection[str]]) -> None:
         for name, word in product(operands, operands):
-            if isinstance(name, ast.Name) and isinstance(word, ast.Constant) and isinstance(word.value, str):
-                known = {option.lower(): option for option in choices.get(name.id, ())}
+            is_name = isinstance(name, ast.Name | ast.Attribute)
+            if is_name and isinstance(word, ast.Constant) and isinstance(word.value, str):
+                known = {option.lower(): option for option in choices.get(ast.unparse(name), ())}
                 if known and word.value.lower() not in known:
-                    self.strange_words.append((name.id, word.value))
+                    self.strange_words.append((ast.unparse(name), word.value))
                 word.value = known.get(word.value.lower(), word.value)
 
 
@@ -120,9 +124,11 @@ def _parse(text: str) -> ast.expr:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise ExpressionError(f"{quoted(text)} is not an expression; {_remedy(line)}") from None
     for node in () if line.isascii() else ast.walk(root):
+        # Python folds look-alike letters, such as the two forms of phi, into one.
         if isinstance(node, ast.Name):
-            # Python folds look-alike letters, such as the two forms of phi, into one.
             node.id = ast.get_source_segment(line, node) or node.id
+        elif isinstance(node, ast.Attribute):
+            node.attr = (ast.get_source_segment(line, node) or node.attr).rpartition(".")[2].strip()
     return root
 
 
@@ -138,6 +144,8 @@ def _meaning(node: ast.expr) -> tuple[str | _Operation, list[ast.expr]]:
     match node:
         case ast.Name(id=name):
             return partial(_literal, CONSTANTS[name]) if name in CONSTANTS else name, []
+        case ast.Attribute(value=ast.Name(id=owner), attr=name) if not name.startswith("__"):
+            return f"{owner}.{name}", []
         case ast.Constant(value=str() | int() | float() as value) if isinstance(value, str) or value < 1e308:
             return partial(_literal, value), []
         case ast.BinOp(op=ast.BitXor()):

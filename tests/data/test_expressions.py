@@ -51,9 +51,18 @@ def test_a_choice_matches_in_any_case_and_a_label_does_not():
     assert values("axis == 'Weak'") == [False, False, False]
 
 
+def test_a_dotted_name_is_a_plain_name():
+    expression = Expression("code.x / x if code.axis == 'Strong' else 0", {"code.axis": ["strong", "weak"]})
+    assert expression.names == {"code.x", "x", "code.axis"}
+    columns = COLUMNS | {"code.x": np.full(3, 2.0), "code.axis": COLUMNS["axis"]}
+    assert scalars(expression.evaluate(columns, 3)) == [0.5, 0, 0]
+
+
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
+        ("a.b.c", "not allowed"),
+        ("(x + 1).real", "not allowed"),
         ("x.real", "not allowed"),
         ("x[0]", "not allowed"),
         ("__import__('os')", "unknown function"),
