@@ -1,4 +1,5 @@
 import math
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -37,6 +38,25 @@ from study_lib.data.units import (
         ("2 weeks", "h", 336),
         ("2400 kgf/cm**2", "MPa", 235.3596),
         ("2 kN", ANY_UNIT, 2000),
+        ("2 tonf", "N", 19613.3),
+        ("2400 kg/cm2", "MPa", 235.3596),
+        ("7850 kg/m3", "kg/mm^3", 7.85e-6),
+        ("5 t", ANY_UNIT, 5000),
+        *((f"3 {unit}", "N mm", 3e6) for unit in ("kN-m", "kN.m", "kN×m", "m-kN")),
+        *((f"1 {unit}", "N mm", 1355817.9483314) for unit in ("kip-ft", "k-ft", "ft-kips", "kip-ft.")),
+        ("1000 lb-ft", "N mm", 1355817.9483314),
+        ("3 kNcm", "N mm", 3e4),
+        ("1 tonf-m", "N mm", 9806650),
+        ("144 psf", "psi", 1),
+        ("12 klf", "kip/in", 1),
+        *((f"500{unit}", ANY_UNIT, 500) for unit in (" °C", "°C", " ºC", "℃", " degC", " deg C", " K")),
+        ("932 °F", ANY_UNIT, 500),
+        ("-40 °F", ANY_UNIT, -40),
+        ("32 °F", ANY_UNIT, 0),
+        ("273.25 K", "°C", 0.1),
+        ("500 °C", "K", 773.15),
+        ("1.2e-5 1/°C", ANY_UNIT, 1.2e-5),
+        ("1e-5 /°F", "1/K", 1.8e-5),
     ],
 )
 def test_quantities_as_people_type_them(text, unit, value):
@@ -56,12 +76,39 @@ def test_quantities_as_people_type_them(text, unit, value):
         ("1/0", "", "divides by zero"),
         ("nan", "", "not a number"),
         ("1 m**9**9**9", "mm", "not a unit"),
-        ("20 degC", ANY_UNIT, "bare number"),
+        ("20 dB", ANY_UNIT, "bare number"),
+        ("500 C", ANY_UNIT, "write °C"),
+        ("500 °C", "deg", "wrong kind of unit"),
+        ("5 t", "N", "write tf for a force"),
+        ("5 t-m", "N mm", "write tf for a force"),
+        ("5 lb", "N", "write lbf for a force"),
     ],
 )
 def test_what_is_no_quantity_is_refused(text, unit, complaint):
     with pytest.raises(QuantityError, match=complaint):
         parse_quantity(text, unit)
+
+
+def test_a_column_of_temperatures_is_converted_with_its_zero():
+    assert units.convert(np.array([212.0, 68.0]), "°F", ANY_UNIT).tolist() == [100, 20]
+    assert units.convert(np.array([100.0]), ANY_UNIT, "°F").tolist() == [212]
+    assert parse_quantity("18 °F", "°C", difference=True) == 10
+    with pytest.raises(QuantityError, match="different zeros"):
+        units.conversion_factor("K", "°C")
+
+
+def test_only_what_the_first_release_did_not_read_is_a_new_spelling():
+    assert all(map(units.is_new_spelling, ["tonf", "kN-m", "kN.m", "kip-ft", "kg/cm2", "°C", "ksf"]))
+    assert not any(map(units.is_new_spelling, ["kN", "kNm", "Nmm", "kN·m", "N/mm²", "kgf/cm2", "K", "in"]))
+
+
+@pytest.mark.parametrize("unit", ["t", "ton", "tons", "lb", "lb/ft", "t/m2", "kg/mm2", "kg-m"])
+def test_a_unit_that_may_be_a_mass_or_a_force_has_remedies_that_work(unit):
+    with pytest.raises(units.AmbiguousUnit) as caught:
+        units.check_unambiguous(unit)
+    force, mass = re.search(r"write (\w+) .* (\w+) for a mass", str(caught.value)).groups()
+    assert (units.base_unit(force), units.base_unit(mass)) == ("N", "kg")
+    units.check_unambiguous(f"{force} {mass}")
 
 
 def test_a_steel_grade_is_no_volume():
