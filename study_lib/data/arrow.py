@@ -11,7 +11,18 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from study_lib.data.columns import Column, Kind, Labels, Mask, is_constant, is_null
+from study_lib.data.columns import (
+    EXACT_IN_FLOAT,
+    WIDE_NULL,
+    Column,
+    Kind,
+    Labels,
+    Mask,
+    as_floats,
+    is_constant,
+    is_null,
+    is_wide,
+)
 from study_lib.data.fields import Field
 from study_lib.data.identity import Ids
 
@@ -28,6 +39,8 @@ def to_arrow(column: Column, kind: Kind) -> pa.Array:
         return _strings(column.options).take(from_numpy(column.codes, missing))
     if kind == "boolean":
         return pa.Array.from_buffers(pa.bool_(), len(column), [_bits(~missing), _bits(column > 0)])
+    if is_wide(column):
+        return from_numpy(column if kind == "integer" else as_floats(column), missing)
     if kind == "integer":
         # An invalid case may hold 2.5 where a whole number belongs.
         missing = (np.floor(column) != column) | (np.abs(column) >= 2.0**63)
@@ -48,6 +61,10 @@ def from_arrow(array: pa.Array | pa.ChunkedArray) -> Column:
         return Labels(_filled(encoded.indices.cast(pa.int32()), np.int32, -1), encoded.dictionary.to_pylist())
     if pa.types.is_boolean(array.type):
         return _filled(array.cast(pa.int8()), np.int8, -1)
+    if array.type == pa.int64():
+        whole = _filled(array, np.int64, WIDE_NULL)
+        if (np.abs(whole) >= EXACT_IN_FLOAT).any():
+            return whole
     if array.type != pa.float64():
         array = array.cast(pa.float64(), safe=False)
     return _filled(array, np.float64, np.nan)

@@ -1,6 +1,7 @@
 """Whole columns of values, the form in which cases and results travel.
 
 Numbers are float64 with NaN for null, truth values int8 with -1 for null, and text is `Labels`.
+Whole numbers are float64 too, unless a float would lose digits: then the column is wide, that is int64.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,10 +10,15 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from study_lib._errors import StudyError
+
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Kind: TypeAlias = Literal["number", "integer", "text", "boolean"]
+
+EXACT_IN_FLOAT = 2**53
+WIDE_NULL = np.iinfo(np.int64).min
 
 
 class Labels:
@@ -84,6 +90,8 @@ def constant(value: Scalar, size: int, kind: Kind = "number") -> Column:
         return Labels(np.broadcast_to(np.int32(-1), size), [])
     if isinstance(value, bool) or (value is None and kind == "boolean"):
         return np.broadcast_to(np.int8(-1 if value is None else value), size)
+    if isinstance(value, int) and EXACT_IN_FLOAT <= abs(value) < 2**63:
+        return np.broadcast_to(np.int64(value), size)
     return np.broadcast_to(np.float64(np.nan if value is None else value), size)
 
 
@@ -98,7 +106,38 @@ def is_null(column: Column) -> Mask:
         return np.full(len(column), is_null(column[:1])[0])
     if isinstance(column, Labels):
         return column.codes < 0
+    if is_wide(column):
+        return np.equal(column, WIDE_NULL)
     return column < 0 if column.dtype == np.int8 else np.isnan(column)
+
+
+def is_wide(column: object) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype == np.int64
+
+
+def as_floats(column: Column) -> Floats:
+    """Numbers or truth values, with NaN for null."""
+    values = np.asarray(column)
+    return values if values.dtype == np.float64 else np.where(is_null(values), np.nan, values)
+
+
+def widened(column: Column) -> Column:
+    """As int64, if that can hold every value; otherwise as it is."""
+    if isinstance(column, Labels) or is_wide(column):
+        return column
+    null = is_null(column)
+    values = np.where(null, 0, column)
+    if not ((np.floor(values) == values) & (np.abs(values) < 2.0**63)).all():
+        return column
+    return np.where(null, WIDE_NULL, values.astype(np.int64))
+
+
+def alike(columns: Sequence[Column]) -> Sequence[Column]:
+    """The columns in one form, so that numpy does not round wide ones to join or compare them."""
+    if not any(map(is_wide, columns)) or any(isinstance(column, Labels) for column in columns):
+        return columns
+    wide = [widened(column) for column in columns]
+    return wide if all(map(is_wide, wide)) else [as_floats(column) for column in columns]
 
 
 def take(column: Column, rows: Integers) -> Column:
@@ -120,7 +159,7 @@ def choose(mask: Mask, chosen: Column, otherwise: Column) -> Column:
         return Labels(
             np.where(mask, chosen.recoded(options).codes, otherwise.recoded(options).codes), options
         )
-    return np.where(mask, np.asarray(chosen), np.asarray(otherwise))
+    return np.where(mask, *map(np.asarray, alike([chosen, otherwise])))
 
 
 def concatenate(columns: Sequence[Column]) -> Column:
@@ -128,7 +167,7 @@ def concatenate(columns: Sequence[Column]) -> Column:
         return columns[0]
     texts = [column for column in columns if isinstance(column, Labels)]
     if not texts:
-        return np.concatenate([np.asarray(column) for column in columns])
+        return np.concatenate([np.asarray(column) for column in alike(columns)])
     options = list(dict.fromkeys(option for text in texts for option in text.options))
     return Labels(np.concatenate([text.recoded(options).codes for text in texts]), options)
 
@@ -151,7 +190,10 @@ def scalars(column: Column) -> list[Any]:
         return column.tolist()
     if column.dtype == np.int8:
         return [None if value < 0 else bool(value) for value in column.tolist()]
-    return [None if value != value else value for value in column.tolist()]
+    return [
+        None if value != value or (isinstance(value, int) and value == WIDE_NULL) else value
+        for value in column.tolist()
+    ]
 
 
 def first_of(otherwise: str, /, **conditions: Mask | bool) -> Labels:
@@ -167,4 +209,9 @@ def column_of(values: Sequence[Any], kind: Kind) -> Column:
         return Labels.of(values)
     if kind == "boolean":
         return np.array([-1 if value is None else value for value in values], np.int8)
-    return np.array(values, np.float64)
+    floats = np.array(values, np.float64)
+    if kind != "integer" or not (np.abs(floats) >= EXACT_IN_FLOAT).any():
+        return floats
+    if any(value is not None and (value % 1 or abs(value) >= 2**63) for value in values):
+        raise StudyError("whole numbers of over 15 digits stand beside other numbers; give only whole ones")
+    return np.array([WIDE_NULL if value is None else int(value) for value in values], np.int64)

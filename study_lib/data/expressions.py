@@ -4,7 +4,8 @@ import ast
 import math
 import re
 import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import product
 from typing import Any, TypeAlias
@@ -13,33 +14,56 @@ import numpy as np
 
 from study_lib._errors import quoted, suggest
 from study_lib.data.columns import (
+    EXACT_IN_FLOAT,
+    WIDE_NULL,
     Column,
     Floats,
     Kind,
     Labels,
     Mask,
     Scalar,
+    alike,
+    as_floats,
     choose,
     constant,
     is_null,
+    is_wide,
     kind_of,
+    widened,
 )
+from study_lib.data.dimensions import Measure, Quantities, measured
+from study_lib.data.fields import Field
+from study_lib.data.units import QuantityError, parse_free_quantity, rescaled, unit_of
 
 LONGEST_EXPRESSION = 1000
 CONSTANTS: dict[str, Scalar] = {"pi": math.pi, "null": None, "true": True, "false": False}
+AGGREGATES = {"count": (0, 1), "quantile": (2,), "at_min": (2,), "at_max": (2,)}
+AGGREGATES |= dict.fromkeys(("sum", "mean", "sd", "cov", "standard_error", "min", "max"), (1,))
+"""How many arguments each takes."""
 
 Value: TypeAlias = Column | None
 """`None` is a null of no kind."""
 _Operation: TypeAlias = Callable[..., Value | Mask]
 """Takes the number of rows and the operands."""
 
-_SUMS = {ast.Add: np.add, ast.Sub: np.subtract, ast.USub: np.negative, ast.UAdd: np.positive}
-_PRODUCTS = {ast.Mult: np.multiply, ast.Div: np.divide, ast.FloorDiv: np.floor_divide, ast.Mod: np.mod}
-_ARITHMETIC = _SUMS | _PRODUCTS | {ast.Pow: np.power}
+_ARITHMETIC: dict[type, tuple[np.ufunc, str]] = {
+    ast.Add: (np.add, "sum"),
+    ast.Sub: (np.subtract, "sum"),
+    ast.Mod: (np.mod, "sum"),
+    ast.USub: (np.negative, "sum"),
+    ast.UAdd: (np.positive, "choice"),
+    ast.Mult: (np.multiply, "product"),
+    ast.Div: (np.divide, "quotient"),
+    ast.FloorDiv: (np.floor_divide, "quotient"),
+    ast.Pow: (np.power, "power"),
+}
 _ORDERS = {ast.Lt: np.less, ast.LtE: np.less_equal, ast.Gt: np.greater, ast.GtE: np.greater_equal}
 _COMPARISONS = _ORDERS | {ast.Eq: np.equal, ast.NotEq: np.not_equal}
-_OF_ONE_NUMBER = ("sqrt", "exp", "log", "log10", "sin", "cos", "tan", "abs", "floor", "ceil")
-_FUNCTIONS = (*_OF_ONE_NUMBER, "min", "max", "round")
+_FUNCTIONS = dict.fromkeys(("exp", "log", "log10", "normal_cdf", "normal_quantile"), "pure")
+_FUNCTIONS |= dict.fromkeys(("sin", "cos", "tan"), "angle") | {"sqrt": "power", "round": "round"}
+_FUNCTIONS |= dict.fromkeys(("abs", "floor", "ceil", "min", "max"), "choice")
+"""Each with its rule for units."""
+_BARE = Measure("", bare=True)
 _KIND_IN_WORDS = {"number": "a number", "text": "text", "boolean": "a condition"}
 
 
@@ -47,24 +71,40 @@ class ExpressionError(ValueError):
     pass
 
 
-class Expression:
-    """`choices` gives the words of the columns that match a quoted word in any letter case."""
+@dataclass
+class _Step:
+    action: str | _Operation
+    """A column's name, or an operation on the steps that follow."""
+    rule: str = ""
+    """How the unit follows from those of the operands."""
+    count: int = 0
+    measure: Measure = _BARE
+    conversions: dict[int, tuple[float, float]] = field(default_factory=dict)
 
-    def __init__(self, text: str, choices: Mapping[str, Collection[str]] | None = None) -> None:
+
+class Expression:
+    """`fields` gives the units of the columns, and the choices that match a word in any letter case."""
+
+    def __init__(self, text: str, fields: Mapping[str, Field] | None = None) -> None:
         self.text = text
         self.strange_words: list[tuple[str, str]] = []
         """Each choice that is compared with a word that it can never hold, and that word."""
-        self._steps: list[tuple[str | _Operation, int]] = []
-        """A name, or an operation with the number of its operands, which follow it."""
+        self.aggregates: dict[str, tuple[str, list[str]]] = {}
+        """Function and arguments. Each is a name, such as `mean(x)`, whose column the caller supplies."""
+        self._quantities = Quantities(_one_line(text))
+        self.notices = self._quantities.notices
+        self._steps: list[_Step] = []
         # A long sum is too deep for recursion.
-        waiting = [_parse(text)]
+        waiting = [_parse(text, self._quantities.source)]
         while waiting:
-            operation, operands = _meaning(node := waiting.pop())
-            if isinstance(node, ast.Compare):
-                self._respell_words(operands, choices or {})
-            self._steps.append((operation, len(operands)))
+            step, operands = self._meaning(waiting.pop(), fields or {})
+            if step.rule in ("comparison", "null test"):
+                self._respell_words(operands, fields or {})
+            step.count = len(operands)
+            self._steps.append(step)
             waiting += operands
-        self.names = frozenset(step for step, _ in self._steps if isinstance(step, str))
+        self.names = frozenset(step.action for step in self._steps if isinstance(step.action, str))
+        self.measure = self._follow_units()
 
     def __repr__(self) -> str:
         return f"Expression({self.text!r})"
@@ -79,45 +119,181 @@ class Expression:
         return None if value is None else kind_of(value)
 
     def evaluate(self, columns: Mapping[str, Value], size: int, kind: Kind = "number") -> Column:
-        """`kind` is that of the result if the expression is null and nothing else."""
-        value = self._run(columns, size)
-        return constant(None, size, kind) if value is None else value
+        """`kind` is that of a result that is null and nothing else; `integer` keeps all digits exact."""
+        value = self._run(columns, size, whole=kind == "integer")
+        if value is None:
+            return constant(None, size, kind)
+        return as_floats(value) if is_wide(value) and kind != "integer" else value
 
     def holds(self, columns: Mapping[str, Value], size: int) -> Mask:
         return _truth(size, self._run(columns, size))
 
-    def _run(self, columns: Mapping[str, Value], size: int) -> Value:
-        for name in sorted(self.names - columns.keys()):
-            remedy = suggest(name, columns)
-            if "." in name and name.partition(".")[0] in columns:
-                remedy = "attributes are not allowed, and a dot only names a result of 'with'"
-            raise ExpressionError(f"unknown name {quoted(name)}; {remedy}")
-        stack: list[Value] = []
-        with np.errstate(all="ignore"):
-            for step, count in reversed(self._steps):
-                start = len(stack) - count
-                value = columns[step] if isinstance(step, str) else step(size, *stack[start:])
-                is_mask = isinstance(value, np.ndarray) and value.dtype == bool
-                stack[start:] = [np.asarray(value).view(np.int8) if is_mask else value]
+    def depends(self, columns: Mapping[str, Value], size: int, missing: Mapping[str, Mask]) -> Mask:
+        """The rows whose result rests on a missing value, other than through a test for null."""
+        stack: list[Mask] = []
+        for step, operands, _ in self._results(columns, size):
+            rests = [stack.pop() for _ in operands][::-1]
+            result: Any = _any(np.zeros(size, bool), *rests)
+            if isinstance(step.action, str):
+                result = missing.get(step.action, result)
+            elif step.rule == "null test":
+                result = np.zeros(size, bool)
+            elif step.rule == "if":
+                result = rests[0] | np.where(_truth(size, operands[0]), rests[1], rests[2])
+            elif step.rule in ("and", "or"):
+                for operand, unsure in zip(operands, rests, strict=True):
+                    result = result & (unsure | (_truth(size, operand) == (step.rule == "and")))
+            stack.append(result)
         return stack[0]
 
-    def _respell_words(self, operands: list[ast.expr], choices: Mapping[str, Collection[str]]) -> None:
+    def _run(self, columns: Mapping[str, Value], size: int, *, whole: bool = False) -> Value:
+        return reduce(lambda _, result: result[2], self._results(columns, size, whole), None)
+
+    def _results(
+        self, columns: Mapping[str, Value], size: int, whole: bool = False
+    ) -> Iterator[tuple[_Step, list[Value], Value]]:
+        """Each step, its operands and its result; the whole expression comes last."""
+        if unknown := sorted(self.names - columns.keys()):
+            raise ExpressionError(self._about_unknown(unknown[0], columns))
+        stack: list[Value] = []
+        for step in reversed(self._steps):
+            operands = [stack.pop() for _ in range(step.count)][::-1]
+            for position, change in step.conversions.items():
+                operands[position] = rescaled(_arithmetic(np.positive, size, operands[position]), *change)
+            with np.errstate(all="ignore"):
+                value = columns[step.action] if isinstance(step.action, str) else step.action(size, *operands)
+                if whole or any(map(is_wide, operands)):
+                    value = _exact(step.action, operands, value)
+            is_mask = isinstance(value, np.ndarray) and value.dtype == bool
+            stack.append(np.asarray(value).view(np.int8) if is_mask else value)
+            yield step, operands, stack[-1]
+
+    def _about_unknown(self, name: str, columns: Mapping[str, Value]) -> str:
+        if name in self.aggregates:
+            remedy = "; over a row, min and max take two or more arguments" * (name[:3] in ("min", "max"))
+            return f"{quoted(name)} is an aggregate, which only 'computed' beside 'per' can hold{remedy}"
+        if "." in name and name.partition(".")[0] in columns:
+            return f"{quoted(name)} is not allowed; a dot only names a result of 'with'"
+        return f"unknown name {quoted(name)}; {suggest(name, columns)}"
+
+    def _follow_units(self) -> Measure:
+        stack: list[tuple[Measure, Any]] = []
+        for step in reversed(self._steps):
+            operands = [stack.pop() for _ in range(step.count)][::-1]
+            values, value = [value for _, value in operands], None
+            if not isinstance(step.action, str) and all(isinstance(each, np.ndarray) for each in values):
+                with np.errstate(all="ignore"):
+                    value = (
+                        step.action(1, *values) if step.rule in ("", "sum", "product", "quotient") else None
+                    )
+            if operands:
+                known = isinstance(values[-1], np.ndarray) and np.isfinite(values[-1][0])
+                exponent = 0.5 if step.count == 1 else float(values[-1][0]) if known else None
+                try:
+                    step.measure, step.conversions, mixed = measured(
+                        step.rule, [m for m, _ in operands], exponent
+                    )
+                except QuantityError as error:
+                    raise ExpressionError(str(error)) from None
+                if mixed:
+                    self.notices.append(f"{quoted(self.text)} mixes {mixed}, and takes the numbers as stored")
+                if step.rule == "angle" and operands[0][0] == Measure("deg"):
+                    self.notices.append("sin, cos and tan take radians; divide an angle in degrees by 1 rad")
+            stack.append((step.measure, value))
+        return stack[0][0]
+
+    def _meaning(self, node: ast.expr, fields: Mapping[str, Field]) -> tuple[_Step, list[ast.expr]]:
+        typed = self._quantities.typed
+        match node:
+            case ast.Name(id=name) if name in typed:
+                return self._quantity(typed[name], fields), []
+            case ast.UnaryOp(op=ast.USub(), operand=ast.Name(id=name)) if name in typed:
+                # -40 °F is not the negative of 40 °F.
+                return self._quantity(f"-{typed[name]}", fields), []
+            case ast.Name(id=name) if name in CONSTANTS:
+                return _Step(partial(_literal, CONSTANTS[name])), []
+            case ast.Name() | ast.Attribute(value=ast.Name()) if "__" not in getattr(node, "attr", ""):
+                return _column(ast.unparse(node), fields), []
+            case ast.Constant(value=str() | int() | float() as value) if (
+                isinstance(value, str) or value < 1e308
+            ):
+                return _Step(partial(_literal, value)), []
+            case ast.BinOp(op=ast.BitXor()):
+                raise ExpressionError("^ is not a power here; write **")
+            case ast.BinOp() | ast.UnaryOp() if type(node.op) in _ARITHMETIC:
+                function, rule = _ARITHMETIC[type(node.op)]
+                operands = [node.left, node.right] if isinstance(node, ast.BinOp) else [node.operand]
+                return _Step(partial(_arithmetic, function), rule), operands
+            case ast.UnaryOp(op=ast.Not()):
+                return _Step(partial(_logic, np.logical_not), "not"), [node.operand]
+            case ast.BoolOp(op=ast.And()):
+                return _Step(partial(_logic, _all), "and"), node.values
+            case ast.BoolOp():
+                return _Step(partial(_logic, _any), "or"), node.values
+            case ast.IfExp():
+                return _Step(_branch, "if"), [node.test, node.body, node.orelse]
+            case ast.Compare(ops=[ast.In() | ast.NotIn()], comparators=[ast.List(items) | ast.Tuple(items)]):
+                nulls = [_is_null_word(side) for side in (node.left, *items)]
+                action = partial(_among, isinstance(node.ops[0], ast.In), nulls)
+                return _Step(action, "null test" if any(nulls) else "comparison"), [node.left, *items]
+            case ast.Compare(ops=[ast.In() | ast.NotIn()]):
+                action = partial(_contains, isinstance(node.ops[0], ast.In))
+                return _Step(action, "part of"), [node.left, *node.comparators]
+            case ast.Compare() if all(type(operator) in _COMPARISONS for operator in node.ops):
+                sides, tests = [node.left, *node.comparators], [_COMPARISONS[type(op)] for op in node.ops]
+                nulls = [_is_null_word(side) for side in sides]
+                return _Step(
+                    partial(_chain, tests, nulls), "null test" if any(nulls) else "comparison"
+                ), sides
+            case ast.Call(func=ast.Name(id=name), keywords=[]) if len(node.args) in AGGREGATES.get(name, ()):
+                self.aggregates[self._text_of(node)] = name, [*map(self._text_of, node.args)]
+                return _column(self._text_of(node), fields), []
+            case ast.Call(func=ast.Name(id=name), keywords=[]):
+                return _Step(
+                    partial(_arithmetic, _function(name, len(node.args))), _FUNCTIONS[name]
+                ), node.args
+        raise ExpressionError(
+            f"{quoted(self._text_of(node))} is not allowed; there are arithmetic, comparisons, and, or, not, "
+            f"in [a, b], a if c else b, pi, null and the functions {', '.join(_FUNCTIONS)}"
+        )
+
+    def _quantity(self, text: str, fields: Mapping[str, Field]) -> _Step:
+        remedy = "to multiply or divide by a column, write * or / with a space on each side"
+        columns = [word for word in re.findall(r"[^\W\d]\w*", unit_of(text)) if word in fields]
+        try:
+            value, unit = parse_free_quantity(text)
+        except QuantityError as error:
+            raise ExpressionError(f"{quoted(text)} is no quantity: {remedy if columns else error}") from None
+        self.notices += [f"{word} in {quoted(text)} is read as a unit; {remedy}" for word in columns]
+        return _Step(partial(_literal, value), measure=Measure(unit, typed=True))
+
+    def _text_of(self, node: ast.expr) -> str:
+        return self._quantities.restored(ast.get_source_segment(self._quantities.source, node) or "")
+
+    def _respell_words(self, operands: list[ast.expr], fields: Mapping[str, Field]) -> None:
         for name, word in product(operands, operands):
-            is_name = isinstance(name, ast.Name | ast.Attribute)
+            is_name = isinstance(name, ast.Name | ast.Attribute) and ast.unparse(name) in fields
             if is_name and isinstance(word, ast.Constant) and isinstance(word.value, str):
-                known = {option.lower(): option for option in choices.get(ast.unparse(name), ())}
+                known = {option.lower(): option for option in fields[ast.unparse(name)].meanings}
                 if known and word.value.lower() not in known:
                     self.strange_words.append((ast.unparse(name), word.value))
                 word.value = known.get(word.value.lower(), word.value)
 
 
-def _parse(text: str) -> ast.expr:
+def _column(name: str, fields: Mapping[str, Field]) -> _Step:
+    return _Step(name, measure=Measure(fields[name].known_unit if name in fields else None))
+
+
+def _one_line(text: str) -> str:
     if len(text) > LONGEST_EXPRESSION:
         raise ExpressionError(
             f"the expression has {len(text):,} characters, and the limit is {LONGEST_EXPRESSION:,}; "
             "split it into several names"
         )
-    line = " ".join(text.replace("−", "-").strip().splitlines())
+    return " ".join(text.replace("−", "-").strip().splitlines())
+
+
+def _parse(text: str, line: str) -> ast.expr:
     try:
         with warnings.catch_warnings(action="ignore"):
             root = ast.parse(line, mode="eval").body
@@ -137,41 +313,7 @@ def _remedy(text: str) -> str:
         return "its brackets do not match (inside { } or [ ], put an expression with a comma in quotes)"
     if word := re.search(r"\b(lambda|yield|class|from|for|is|as|global)\b", text):
         return f"{word[0]} is a reserved word, so give the column another name"
-    return "write one like 0.5 * depth or axis == 'weak', with bare numbers in the model's units"
-
-
-def _meaning(node: ast.expr) -> tuple[str | _Operation, list[ast.expr]]:
-    match node:
-        case ast.Name(id=name):
-            return partial(_literal, CONSTANTS[name]) if name in CONSTANTS else name, []
-        case ast.Attribute(value=ast.Name(id=owner), attr=name) if not name.startswith("__"):
-            return f"{owner}.{name}", []
-        case ast.Constant(value=str() | int() | float() as value) if isinstance(value, str) or value < 1e308:
-            return partial(_literal, value), []
-        case ast.BinOp(op=ast.BitXor()):
-            raise ExpressionError("^ is not a power here; write **")
-        case ast.BinOp() if type(node.op) in _ARITHMETIC:
-            return partial(_arithmetic, _ARITHMETIC[type(node.op)]), [node.left, node.right]
-        case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
-            return partial(_arithmetic, _ARITHMETIC[type(node.op)]), [node.operand]
-        case ast.UnaryOp(op=ast.Not()):
-            return partial(_logic, np.logical_not), [node.operand]
-        case ast.BoolOp():
-            return partial(_logic, _all if isinstance(node.op, ast.And) else _any), node.values
-        case ast.IfExp():
-            return _branch, [node.test, node.body, node.orelse]
-        case ast.Compare(ops=[ast.In() | ast.NotIn()], comparators=[ast.List(items) | ast.Tuple(items)]):
-            nulls = [_is_null_word(side) for side in (node.left, *items)]
-            return partial(_among, isinstance(node.ops[0], ast.In), nulls), [node.left, *items]
-        case ast.Compare() if all(type(operator) in _COMPARISONS for operator in node.ops):
-            sides, tests = [node.left, *node.comparators], [_COMPARISONS[type(op)] for op in node.ops]
-            return partial(_chain, tests, [_is_null_word(side) for side in sides]), sides
-        case ast.Call(func=ast.Name(id=name), keywords=[]):
-            return partial(_arithmetic, _function(name, len(node.args))), node.args
-    raise ExpressionError(
-        "the expression uses something that is not allowed; there are arithmetic, comparisons, and, or, not, "
-        f"in [a, b], a if c else b, pi, null and the functions {', '.join(_FUNCTIONS)}"
-    )
+    return "write one like 0.5 * depth, length > 3 m or axis == 'weak'"
 
 
 def _is_null_word(node: ast.expr) -> bool:
@@ -179,21 +321,23 @@ def _is_null_word(node: ast.expr) -> bool:
 
 
 def _function(name: str, count: int) -> Any:
-    if name not in _FUNCTIONS:
-        raise ExpressionError(f"unknown function {quoted(name)}; {suggest(name, _FUNCTIONS)}")
-    if name in _OF_ONE_NUMBER:
-        function, fits, wanted = getattr(np, name), count == 1, "one argument"
-    elif name == "round":
-        function, fits, wanted = _round, count in (1, 2), "one or two arguments"
-    else:
-        function, fits, wanted = (
-            partial(_fold, getattr(np, f"{name}imum")),
-            count > 1,
-            "two or more arguments",
-        )
-    if not fits:
-        raise ExpressionError(f"{name} takes {wanted}, not {count}")
-    return function
+    if name in ("min", "max") and count > 1:
+        return partial(_fold, getattr(np, f"{name}imum"))
+    if name not in _FUNCTIONS and name not in AGGREGATES:
+        raise ExpressionError(f"unknown function {quoted(name)}; {suggest(name, [*_FUNCTIONS, *AGGREGATES])}")
+    counts = (1, 2) if name == "round" else AGGREGATES.get(name, (1,))
+    if count not in counts:
+        wanted = " or ".join(("no argument", "one argument", "two arguments")[number] for number in counts)
+        raise ExpressionError(f"{name} takes {wanted}{' or more' * (name in ('min', 'max'))}, not {count}")
+    if name.startswith("normal_"):
+        return partial(_normal, name)
+    return _round if name == "round" else getattr(np, name)
+
+
+def _normal(name: str, values: Floats) -> Any:
+    from scipy.special import ndtr, ndtri
+
+    return ndtr(values) if name == "normal_cdf" else ndtri(values)
 
 
 def _fold(function: np.ufunc, *values: Any) -> Any:
@@ -221,6 +365,21 @@ def _arithmetic(function: Callable[..., Floats], size: int, *operands: Value) ->
     return np.where(_any(~np.isfinite(result), *map(is_null, columns)), np.nan, result)
 
 
+def _exact(action: Any, operands: list[Any], result: Any) -> Any:
+    """Arithmetic on whole numbers once more, in integers, where floats have lost digits."""
+    if getattr(action, "func", None) is not _arithmetic or any(operand is None for operand in operands):
+        return result
+    function, null = action.args[0], np.isnan(result)
+    if not any(map(is_wide, operands)) and not (np.abs(result) >= EXACT_IN_FLOAT).any():
+        return result
+    integers = [widened(operand) for operand in operands]
+    if not all(map(is_wide, integers)) or not is_wide(widened(result)):
+        return result
+    known = [np.where(null, 1, np.asarray(operand)) for operand in integers]
+    exact = None if function is np.power and known[1].min(initial=0) < 0 else function(*known)
+    return np.where(null, WIDE_NULL, exact) if exact is not None and is_wide(exact) else result
+
+
 def _chain(tests: list[Any], nulls: list[bool], size: int, *sides: Value) -> Any:
     return _all(*(_compare(test, nulls[i : i + 2], size, *sides[i : i + 2]) for i, test in enumerate(tests)))
 
@@ -232,6 +391,18 @@ def _among(wanted: bool, nulls: list[bool], size: int, value: Value, *items: Val
     return found if wanted else ~found & _compare(np.not_equal, [False, True], size, value, None)
 
 
+def _contains(wanted: bool, size: int, part: Value, text: Value) -> Any:
+    if part is None or text is None:
+        return np.zeros(size, bool)
+    if not isinstance(part, Labels) or not isinstance(text, Labels):
+        raise ExpressionError("'in' takes a list, as in x in [1, 2], or two texts, as in 'HEB' in label")
+    found = np.zeros(size, bool)
+    for code, word in enumerate(part.options):
+        rows = part.codes == code
+        found[rows] = text[rows].spread([(word in option) == wanted for option in text.options], False)
+    return found
+
+
 def _compare(test: Any, nulls: list[bool], size: int, left: Value, right: Value) -> Any:
     """False where a side is null, unless `nulls` marks a side as the word `null`, which tests for it."""
     if any(nulls) and test in (np.equal, np.not_equal):
@@ -239,6 +410,7 @@ def _compare(test: Any, nulls: list[bool], size: int, left: Value, right: Value)
         return test(np.ones(size, bool) if other is None else is_null(other), True)
     if left is None or right is None:
         return np.zeros(size, bool)
+    left, right = alike([left, right])
     known = ~is_null(left) & ~is_null(right)
     if not isinstance(left, Labels) and not isinstance(right, Labels):
         return known & test(left, right)

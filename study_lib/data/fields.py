@@ -28,9 +28,12 @@ class Field:
     def of(cls, quantity: Quantity[Any]) -> "Field":
         meanings = quantity.options if isinstance(quantity, Choice) else {}
         unit = "" if quantity.unit == ANY_UNIT else quantity.unit
-        return cls(
-            quantity.name, quantity.kind, unit, quantity.label, meanings=meanings, pure=not quantity.unit
-        )
+        pure = quantity.unit_known and not quantity.unit
+        return cls(quantity.name, quantity.kind, unit, quantity.label, meanings=meanings, pure=pure)
+
+    @property
+    def known_unit(self) -> str | None:
+        return self.unit or ("" if self.pure or self.kind == "boolean" else None)
 
     def amount(self, text: str) -> float:
         """A typed quantity in the unit of the stored values."""

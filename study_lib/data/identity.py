@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.data.columns import Column, Labels, Scalar, is_constant
+from study_lib.data.columns import Column, Labels, Scalar, is_constant, is_null, is_wide
 
 Ids: TypeAlias = NDArray[np.uint64]
 
@@ -39,7 +39,11 @@ def _terms(name: str, column: Column, default: Scalar) -> Ids:
     if isinstance(column, Labels):
         terms = [0 if text == default else hash_text(f"{name}={text}") for text in column.options]
         return column.spread(terms, 0, np.uint64)
+    counts = ~is_null(column) if default is None else ~is_null(column) & (column != default)
     # Adding zero turns -0.0 into 0.0.
-    values = np.where(column < 0, np.nan, column) if column.dtype == np.int8 else column + 0.0
-    counts = ~np.isnan(values) if default is None else ~np.isnan(values) & (values != default)
-    return scramble(scramble(values.view(np.uint64)) ^ hash_text(name)) * counts
+    values = column + 0.0
+    bits = scramble(values.view(np.uint64)) ^ hash_text(name)
+    if is_wide(column):
+        # Only the digits that the float has lost, so that a number which it holds has one id in both forms.
+        bits += np.abs(column).view(np.uint64) - np.abs(values).astype(np.uint64)
+    return scramble(bits) * counts

@@ -1,7 +1,9 @@
 """What a model says about each of its inputs, outputs and curve columns."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from study_lib._errors import quoted, suggest
 from study_lib.data import columns
 from study_lib.data.columns import Column, Floats, Integers, Kind, Labels, Mask, Scalar
-from study_lib.data.units import QuantityError, parse_quantity
+from study_lib.data.units import DECIMAL, QuantityError, parse_quantity
 
 Values = TypeVar("Values")
 
@@ -26,6 +28,8 @@ class Quantity(Generic[Values]):
     label: str = ""
     """For axes and table heads; by default the name in words."""
     unit: str = ""
+    unit_known: bool = True
+    """False where an empty `unit` does not mean a pure number."""
     default: Scalar = None
     optional: bool = False
     """An input that may be left out, or an output that may be null."""
@@ -71,8 +75,8 @@ class Bounded(Quantity[Values]):
             if bound is not None:
                 outside |= breaks(values, bound)
         if self.kind == "integer":
-            outside |= np.floor(values) < values
-        return ~outside
+            outside |= (np.floor(values) < values) | (not columns.is_wide(values)) & (abs(values) >= 2.0**63)
+        return ~outside | columns.is_null(values) if columns.is_wide(values) else ~outside
 
     @property
     def range(self) -> str:
@@ -150,12 +154,25 @@ def unknown_choice(choice: Choice, word: str) -> str:
     return f"unknown {choice.name} {quoted(word)}; {remedy}"
 
 
-def read_value(quantity: Quantity[Any], text: str | None) -> Scalar:
+def exact_whole(text: str) -> int | None:
+    """A whole number that has too many digits for a float; None for any other text."""
+    if not re.fullmatch(rf"\s*[+-]?{DECIMAL}\s*", text) or abs(float(text)) < columns.EXACT_IN_FLOAT:
+        return None
+    if abs(float(text)) > 2.0**63 or abs(number := Decimal(text)) >= 2**63:
+        raise QuantityError(f"{quoted(text)} is too large; a whole number is at most {2**63 - 1:,} (64 bits)")
+    if number != int(number):
+        raise QuantityError(f"{quoted(text)} is not a whole number; remove its decimals")
+    return int(number)
+
+
+def read_value(quantity: Quantity[Any], text: str | None, *, difference: bool = False) -> Scalar:
     """A typed value, as the quantity needs it."""
     if text is None or quantity.kind == "text":
         return text
+    if quantity.kind == "integer" and (whole := exact_whole(text)) is not None:
+        return whole
     if quantity.kind != "boolean":
-        return parse_quantity(text, quantity.unit)
+        return parse_quantity(text, quantity.unit, difference=difference)
     word = text.strip().lower()
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise QuantityError(f"{quoted(text)} is not a truth value; write true or false")

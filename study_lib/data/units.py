@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -46,7 +46,8 @@ _BASE = {name: _unit(1, **{name: 1}) for name in ("N", "mm", "h", "deg")} | {"MP
 # Within a compound unit, such as 1/°C, a degree is a difference.
 _BASE |= {"°C": _unit(1, kelvin=1), "°F": _unit(5 / 9, kelvin=1)}
 _USUAL = ("%", "‰", "mm", "cm", "m", "in", "ft", "N", "kN", "MN", "lbf", "kip", "Nmm", "Nm", "kNm", "Pa",
-          "kPa", "MPa", "GPa", "psi", "ksi", "s", "min", "h", "day", "year", "deg", "°", "rad", "°C", "°F")  # fmt: skip
+          "kPa", "MPa", "GPa", "psi", "ksi", "s", "min", "h", "day", "year", "deg", "°", "rad",
+          "°C", "°F")  # fmt: skip
 _USUAL_IN_LOWER_CASE = {name.lower() for name in _USUAL}
 _MOMENTS = {"Nmm": "N mm", "Nm": "N m", "kNm": "kN m"}
 _FORCES, _LENGTHS = "[kM]?N|daN|kips?|kipf|lbf|kgf|tf|tonf", "[mc]?m|in|ft"
@@ -70,7 +71,7 @@ _SPELLINGS = (
 """What engineers write, and the same in pint's words."""
 _MASS_OR_FORCE = {
     "t|tm|tonnes?": "write tf for a force, or metric_ton for a mass",
-    "tons?": "write tf (9.81 kN) or force_short_ton (8.90 kN) for a force, metric_ton or short_ton for a mass",
+    "tons?": "write tf (metric) or force_short_ton for a force, metric_ton or short_ton for a mass",
     "lbs?": "write lbf for a force, or pound for a mass",
     r"kg(?=[-. *][mc]?m$|/mm\^?2$)": "write kgf for a force, or kilogram for a mass",
 }
@@ -204,7 +205,7 @@ def _written(powers: dict[str, float]) -> str:
 
 def combined_unit(*parts: tuple[str, float]) -> str | None:
     """The product of units, each raised to a power. None if it cannot be written."""
-    powers: dict[str, float] = Counter()
+    powers: dict[str, float] = defaultdict(float)
     for unit, power in parts:
         for name, exponent in _factors(unit):
             powers[name] += exponent * power

@@ -15,7 +15,7 @@ from study_lib.data.columns import Column, column_of, kind_of, take
 from study_lib.data.fields import Field
 from study_lib.data.identity import Ids, case_ids
 from study_lib.data.quantities import Quantity, Text, read_value
-from study_lib.data.units import QuantityError, conversion_factor, round_significant
+from study_lib.data.units import QuantityError, convert, round_significant
 from study_lib.modelling.interface import Cases
 from study_lib.modelling.solving import BATCH_SIZE, with_defaults
 from study_lib.study.external.reading import any_model
@@ -117,8 +117,8 @@ def broadcast_inputs(
 def _read(quantity: Quantity[Any], values: Any) -> tuple[Column, tuple[int, ...]]:
     if hasattr(values, "magnitude") and hasattr(values, "units"):
         # numpy would drop the unit of a pint quantity without a word.
-        factor = conversion_factor(f"{values.units:C}".replace("dimensionless", ""), quantity.unit)
-        values = round_significant(np.asarray(values.magnitude) * factor)
+        unit = f"{values.units:C}".replace("dimensionless", "")
+        values = round_significant(convert(np.asarray(values.magnitude), unit, quantity.unit))
     if isinstance(values, np.ma.MaskedArray):
         values = values.tolist()
     flat: Any
@@ -130,7 +130,8 @@ def _read(quantity: Quantity[Any], values: Any) -> tuple[Column, tuple[int, ...]
         flat, shape = array.reshape(-1), array.shape
         if array.dtype == object and pd.api.types.infer_dtype(flat) in ("floating", "mixed-integer-float"):
             flat = pd.to_numeric(flat)
-        if flat.dtype.kind in "fiu" and quantity.kind in ("number", "integer"):
+        wide = quantity.kind == "integer" and flat.dtype.kind in "iu"
+        if flat.dtype.kind in "fiu" and not wide and quantity.kind in ("number", "integer"):
             return flat.astype(np.float64, copy=False), shape
     codes, distinct = _distinct(flat)
     column = column_of([*(_read_one(quantity, value) for value in distinct), None], quantity.kind)
@@ -152,6 +153,6 @@ def _read_one(quantity: Quantity[Any], value: Any) -> Any:
     if isinstance(value, str | bool | np.bool_) or quantity.kind in ("text", "boolean"):
         return read_value(quantity, str(value))
     try:
-        return float(value)
+        return read_value(quantity, str(value)) if isinstance(value, int | np.integer) else float(value)
     except TypeError:
         raise QuantityError(f"a {type(value).__name__} is not a number; give numbers or quantities") from None

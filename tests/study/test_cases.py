@@ -118,8 +118,3 @@ def test_set_takes_text_as_it_is(lab):
 def test_specimen_marks_are_text_and_greek_names_are_names(lab):
     keys = "zip: {mark: [1 A, 2 B], ϕ: [1, 2]}\nderived: {relative_slenderness: ϕ if mark == '1 A' else 0}"
     assert cases(lab, keys, "relative_slenderness") == [1, 0]
-
-
-def test_an_expression_that_reads_a_length_not_yet_worked_out_is_pointed_out(lab):
-    lab.write_sweep("fixed: {depth: 9, width: 9, slenderness: 50}\nderived: {bow: length / 500}", "column")
-    assert "length is null here" in lab.study().notices[0]

@@ -18,7 +18,7 @@ sweeps:
   b:
     model: design_code
     grid: {relative_slenderness: [1, 2], method: [euler, aisc360]}
-    computed: {margin: {value: capacity, unit: mm}, share: "'all'"}
+    computed: {margin: {value: 10 * capacity, unit: mm}, share: "'all'"}
   sampled:
     model: design_code
     grid: {curve: [a, b]}

@@ -10,7 +10,11 @@ class Creeping(Inputs):
         "n in Norton's law, strain rate = k stress^n", label="Creep exponent n", at_least=1, at_most=12
     )
     creep_coefficient = Number(
-        "k in that law: the strain per hour at 1 MPa", label="Creep coefficient k", above=0, default=1
+        "k in that law: the strain per hour at 1 MPa",
+        label="Creep coefficient k",
+        above=0,
+        default=1,
+        unit_known=False,
     )
 
 

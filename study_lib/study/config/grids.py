@@ -14,7 +14,7 @@ from study_lib.data.columns import column_of
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names, allowed_value, check_range, typed_value
 from study_lib.study.strict_keys import ANY_CASE, Filled, Keys, Scalar, Whole, either
-from study_lib.study.sweep.axes import Axis, Listed, Series, Spaced, Subdivided, as_decimal
+from study_lib.study.sweep.axes import Axis, Counted, Listed, Series, Spaced, Subdivided, as_decimal
 from study_lib.study.sweep.definition import MOST_CASES, Refinement
 
 _LANDS_WITHIN = Fraction(1, 10**9)
@@ -74,17 +74,24 @@ def _read_series(name: str, given: Given, names: Names, place: Place) -> tuple[i
         return len(values), Listed(column_of(values, quantity.kind))
     quantity = names.declare(name, place, [given.start, given.to], numeric=True, scale=given.scale)
     first, last, step = (
-        typed_value(quantity, text, place / key)
+        typed_value(quantity, text, place / key, difference=key == "step")
         for key, text in (("from", given.start), ("to", given.to), ("step", given.step))
     )
     if (given.count is None) == (given.step is None):
         place.fault(f"{name}: a range needs exactly one of count and step")
-    elif isinstance(first, float) and isinstance(last, float) and (given.count or isinstance(step, float)):
+    elif (
+        isinstance(first, int | float) and isinstance(last, int | float) and (given.count or step is not None)
+    ):
         with place.catching(name):
             spaced = _spaced(
-                first, last, given.count, step if isinstance(step, float) else 0, given.scale == "log"
+                first, last, given.count, 0 if isinstance(step, str) else step or 0, given.scale == "log"
             )
             check_range(quantity, np.array([float(spaced.first), float(spaced.last)]), place)
+            if quantity.kind == "integer" and max(abs(first), abs(last)) >= 10**15 and not spaced.log:
+                stride = (spaced.last - spaced.first) / max(spaced.count - 1, 1)
+                if stride.denominator > 1 or spaced.first.denominator > 1:
+                    raise StudyError("the values are not whole numbers; give a whole step")
+                return spaced.count, Counted(int(spaced.first), int(stride))
             if quantity.kind == "integer" and spaced.count <= MOST_CASES:
                 check_range(quantity, spaced.at(np.arange(min(spaced.count, 1000))), place)
             return spaced.count, spaced

@@ -10,13 +10,14 @@ import numpy as np
 
 from study_lib._errors import quoted, suggest
 from study_lib.data.columns import Floats, Kind, Scalar
-from study_lib.data.expressions import CONSTANTS
+from study_lib.data.expressions import CONSTANTS, Expression
 from study_lib.data.fields import Field
 from study_lib.data.quantities import (
     RESERVED,
     Bounded,
     Choice,
     Flag,
+    Integer,
     Number,
     Quantity,
     Text,
@@ -25,11 +26,20 @@ from study_lib.data.quantities import (
     spelling,
     unknown_choice,
 )
-from study_lib.data.units import ANY_UNIT, QuantityError, has_usual_unit, parse_free_quantity
+from study_lib.data.units import (
+    ANY_UNIT,
+    AmbiguousUnit,
+    QuantityError,
+    check_one_scale,
+    check_unambiguous,
+    has_usual_unit,
+    parse_free_quantity,
+    unit_of,
+)
 from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
 
-_FREE: dict[Kind, type[Quantity[Any]]] = {"number": Number, "text": Text, "boolean": Flag}
+_FREE: dict[Kind, type[Quantity[Any]]] = {"number": Number, "integer": Integer, "text": Text, "boolean": Flag}
 
 
 class Names:
@@ -41,6 +51,7 @@ class Names:
         """Those that something reads, or that are wanted in the results for their own sake."""
         self.complete = True
         """False once a fault has hidden some names; what would only follow from that is not reported."""
+        self.read_before_solving: list[tuple[Expression, Place]] = []
         self._model = model
 
     @property
@@ -76,14 +87,26 @@ class Names:
         """Claim a name that is given typed values, and say how to read them."""
         quantity = self.inputs.get(name)
         if quantity is None or quantity.unit == ANY_UNIT:
-            kind, unit = infer_kind([text for text in texts if text is not None])
-            if quantity and quantity.untyped and kind != "number" and not numeric:
+            given = [text for text in texts if text is not None]
+            kind, unit = infer_kind(given)
+            units = {unit_of(text) for text in given} if numeric or kind == "number" else set()
+            with place.catching(name):
+                check_one_scale(units)
+            for text in sorted(units) if "kg" in unit else ():
+                try:
+                    check_unambiguous(text)
+                except AmbiguousUnit as doubt:
+                    place.notice(f"{name} is read as a mass, but {doubt}")
+            if quantity and quantity.untyped and (kind == "integer" or (kind != "number" and not numeric)):
                 quantity = self.settled(name, kind)
             elif quantity:
                 quantity = replace(quantity, unit=unit or ANY_UNIT)
             else:
-                kind = "number" if numeric else "text" if name == "label" else kind
-                quantity = _FREE[kind]("", name=name, unit=unit if kind == "number" else "", optional=True)
+                kind = "text" if name == "label" else kind
+                kind = "number" if numeric and kind != "integer" else kind
+                known = bool(units) and "" not in units
+                unit = unit if kind == "number" else ""
+                quantity = _FREE[kind]("", name=name, unit=unit, unit_known=known, optional=True)
         if numeric and not isinstance(quantity, Bounded):
             place.fault(f"{name} is not a number; list its values, as in [a, b]")
         self.claim(name, place, replace(Field.of(quantity), scale=scale))
@@ -123,13 +146,17 @@ class Names:
                 place.notice(f"{name} is no input of {self._model.name}, and is only made a column")
 
 
-def typed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Scalar:
+def typed_value(
+    quantity: Quantity[Any], text: str | None, place: Place, *, difference: bool = False
+) -> Scalar:
     """Null after a fault."""
     try:
-        value = read_value(quantity, text)
+        value = read_value(quantity, text, difference=difference)
     except QuantityError as fault:
         place.fault(f"{quantity.name}: {fault}")
         return None
+    if quantity.kind == "number" and quantity.unit == ANY_UNIT and _loses_digits(text or ""):
+        place.notice(f"{quantity.name} is a float, which loses digits of {text}; annotate it as int")
     return spelling(quantity, value) if isinstance(quantity, Choice) and isinstance(value, str) else value
 
 
@@ -140,7 +167,7 @@ def allowed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Sc
         place.fault(f"{quantity.name} has no value and no default; give it one")
     elif isinstance(quantity, Choice) and isinstance(value, str) and value not in quantity.options:
         place.fault(unknown_choice(quantity, value))
-    elif isinstance(value, float):
+    elif isinstance(value, float | int):
         check_range(quantity, np.array([value]), place)
     return value
 
@@ -160,6 +187,10 @@ def infer_kind(texts: Sequence[str]) -> tuple[Kind, str]:
     """
     if texts and all(text.lower() in ("true", "false") for text in texts):
         return "boolean", ""
+    if all(re.fullmatch(r"[+-]?(?:0|[1-9][0-9]{0,99})", text) for text in texts) and any(
+        map(_loses_digits, texts)
+    ):
+        return "integer", ""
     units = [_unit_if_quantity(text) for text in dict.fromkeys(texts)]
     unit = next(filter(None, units), "")
     consistent = None not in units and set(units) <= {"", unit}
@@ -168,6 +199,12 @@ def infer_kind(texts: Sequence[str]) -> tuple[Kind, str]:
     ):
         return "number", unit
     return "text", ""
+
+
+def _loses_digits(text: str) -> bool:
+    """Whether it is a whole number that no float holds. A round one, such as 10^30 in full, is a float."""
+    digits = re.fullmatch(r"[+-]?([0-9]{16,100})", text)
+    return digits is not None and int(text) != float(text) and len(digits[1].strip("0")) > 15
 
 
 def _unit_if_quantity(text: str) -> str | None:

@@ -88,6 +88,7 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     document.raise_faults()
     for found in filter(None, read.values()):
         notice_unused_inputs(found.sweep, found.names)
+    document.raise_faults()
     tree, attachments = _self_contained(document, name, sweeps)
     entries = tuple(ReportEntry(spec, str(top / "reports" / i)) for i, spec in enumerate(reports) if spec)
     presentation = Presentation(name, keys.title or name, keys.description, keys.units, entries)

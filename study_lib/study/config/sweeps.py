@@ -17,7 +17,7 @@ from study_lib.data.units import parse_quantity
 from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.case_lists import TableKeys, read_case_list, read_case_table
 from study_lib.study.config.document import Place
-from study_lib.study.config.formulas import FormulaEntry, Scope
+from study_lib.study.config.formulas import FormulaEntry, Scope, check_derived
 from study_lib.study.config.grids import RefineKeys, SeriesKeys, read_grid, read_refinement, read_zip
 from study_lib.study.config.names import Names, allowed_value
 from study_lib.study.config.samples import SampleKeys, read_sample
@@ -268,9 +268,10 @@ def notice_unused_inputs(sweep: Sweep, names: Names) -> None:
         for name, quantity in names.inputs.items()
         if quantity.used_when and name in names.places and name not in names.used
     ]
-    if not optional:
+    if not optional and not names.read_before_solving:
         return
     _, cases = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
+    check_derived(sweep.model, sweep.derived, cases, names)
     if search := sweep.search:
         cases = sweep.trial(cases, search.high.evaluate(cases.columns, cases.size))
     for name in optional:

@@ -70,7 +70,8 @@ class Stack:
         return values
 
     def condition(self, text: str) -> Expression:
-        return Expression(text, {name: self.words(name) for name in self.fields})
+        words = {name: dict.fromkeys(self.words(name), "") for name in self.fields}
+        return Expression(text, {name: replace(self.fields[name], meanings=words[name]) for name in words})
 
     def known_units(self, name: str) -> dict[str, str]:
         """By sweep. No unit means a pure number on a built-in model's column, and nothing on a user's."""

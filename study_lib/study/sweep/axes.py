@@ -43,6 +43,20 @@ class Listed:
 
 
 @dataclass(frozen=True)
+class Counted:
+    """Whole numbers with more digits than `Spaced` keeps."""
+
+    first: int
+    step: int
+
+    def at(self, index: Integers) -> Integers:
+        # A step may not fit 64 bits though every value does; unsigned sums wrap round to the right one.
+        return (index.astype(np.uint64) * np.uint64(self.step % 2**64) + np.uint64(self.first % 2**64)).view(
+            np.int64
+        )
+
+
+@dataclass(frozen=True)
 class Spaced:
     """Evenly spaced between two decimals, free of noise: a third of the way from 0 to 0.3 is 0.1."""
 
@@ -120,7 +134,7 @@ class Axis:
 
 def as_decimal(value: float) -> Fraction:
     """0.1 as one tenth, not as the binary number nearest to it."""
-    return Fraction(repr(float(value)))
+    return Fraction(value if isinstance(value, int) else repr(float(value)))
 
 
 @dataclass(frozen=True)

@@ -70,9 +70,7 @@ class RowMaker:
             cases = self._sweep.trial(cases, results.pop(SOUGHT))
         columns = joined(self._sweep.model, cases, results, self._users_names)
         for formula in self._computed:
-            columns[formula.name] = formula.expression.evaluate(
-                columns | self._unseen, len(rows), formula.kind
-            )
+            columns[formula.name] = formula.evaluate(columns | self._unseen, len(rows))
         return columns
 
 
