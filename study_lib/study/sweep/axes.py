@@ -168,9 +168,69 @@ class Distribution:
 
 
 @dataclass(frozen=True)
+class Extreme:
+    """Gumbel's distribution of maxima, cut off at `low` and `high`. With `weibull`, -log x has it."""
+
+    low: float
+    high: float
+    mode: float
+    scale: float
+    weibull: bool = False
+
+    @classmethod
+    def of(cls, shape: str, mean: float, sd: float, low: float, high: float) -> "Extreme":
+        if shape == "gumbel":
+            scale = sd * math.sqrt(6) / math.pi
+            return cls(low, high, mean - np.euler_gamma * scale, scale)
+        from scipy.optimize import brentq
+
+        # `scale` is the reciprocal of Weibull's shape, which the coefficient of variation alone fixes.
+        spread = math.log1p(min(sd / mean, 1e20) ** 2)
+        scale = sd / mean * math.sqrt(6) / math.pi
+        if scale > 1e-5:
+            scale = brentq(
+                lambda s: math.lgamma(1 + 2 * s) - 2 * math.lgamma(1 + s) - spread, 1e-6, 100, xtol=1e-16
+            )
+        return cls(max(low, 0), high, math.lgamma(1 + scale) - math.log(mean), scale, weibull=True)
+
+    def quantile(self, share: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            ends = -np.log([self.high, self.low]) if self.weibull else np.array([self.low, self.high])
+            low, high = -np.exp((self.mode - ends) / self.scale)
+            below, above = np.log(share), np.log1p(-share)
+            log_share = (
+                np.logaddexp(low + below, high + above)
+                if self.weibull
+                else np.logaddexp(low + above, high + below)
+            )
+            values = self.mode - self.scale * np.log(np.maximum(-log_share, 1e-300))
+            values = np.exp(-values) if self.weibull else values
+        return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Triangular:
+    low: float
+    mode: float
+    high: float
+
+    def quantile(self, share: Floats) -> Floats:
+        width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
+        rising, falling = (
+            self.low + np.sqrt(share * width * rise),
+            self.high - np.sqrt((1 - share) * width * fall),
+        )
+        values = np.where(share * width < rise, rising, falling)
+        return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
+
+
+AnyDistribution: TypeAlias = Distribution | Extreme | Triangular
+
+
+@dataclass(frozen=True)
 class Sampled:
     shares: Shares
-    distribution: Distribution
+    distribution: AnyDistribution
 
     def at(self, index: Integers) -> Floats:
         return self.distribution.quantile(self.shares(index))
@@ -187,6 +247,14 @@ def design(method: str, count: int, seed: int, names: list[str]) -> list[Shares]
         return _sobol_coordinates(inputs, count, seed)
     both = _sobol_coordinates(2 * inputs, count, seed)
     return [partial(_saltelli, both[i], both[inputs + i], i, inputs) for i in range(inputs)]
+
+
+def correlated(terms: list[tuple[float, Shares]], index: Integers) -> Floats:
+    """One coordinate of a Gaussian copula. The weights are a row of the correlations' Cholesky factor."""
+    from scipy.special import ndtr, ndtri
+
+    shares: Floats = ndtr(sum(weight * ndtri(independent(index)) for weight, independent in terms))
+    return np.clip(shares, 2.0**-53, 1 - 2.0**-53)
 
 
 def _random(key: np.uint64, index: Integers) -> Floats:
