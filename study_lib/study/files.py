@@ -30,6 +30,8 @@ def text_encoding(file: Path) -> str:
         # Do not end within a character.
         while part[-1:] > b"\x7f" and (more := stream.read(4)):
             part += more
+    if not part and 0 not in sample:
+        return "utf_8"
     allowed = ["utf_8", "utf_16", "utf_32", "cp1252", *(["utf_16_le", "utf_16_be"] if 0 in sample else [])]
     matches = from_bytes(part or sample, cp_isolation=allowed, threshold=1e9, preemptive_behaviour=False)
     # The library's own ranking is made for prose: it takes UTF-8 with a few symbols for Windows-1252.

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field, Tag
+from pydantic import AfterValidator, Field, Tag
 
 from study_lib._errors import quoted
 from study_lib.data.columns import column_of
@@ -29,11 +29,22 @@ ColumnMap = dict[
 ]
 
 
+def _known_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"{quoted(name)} is unknown; give one such as utf-8, windows-1251 or gbk") from None
+    return name
+
+
 class TableKeys(Keys):
     """Cases from a CSV, TSV, xlsx or Parquet file."""
 
     file: Scalar = Field(description="The path, from the config's folder.")
     sheet: Scalar | None = Field(None, description="The sheet of a workbook.")
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description="That of a text file which is not Unicode, such as windows-1251."
+    )
     columns: ColumnMap = Field({}, description="The header that feeds each input, where it is not its name.")
     keep: Annotated[
         Annotated[Filled[Scalar], Tag("<list>")] | Annotated[ColumnMap, Tag("<mapping>")],
@@ -79,7 +90,9 @@ def read_case_table(
             header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
             named.append(NamedColumn((key, step), step if isinstance(step, str) else header, header, unit))
     try:
-        table = read_cases(Request(file, names.inputs, named, set_elsewhere, keys.sheet, keep_all))
+        table = read_cases(
+            Request(file, names.inputs, named, set_elsewhere, keys.sheet, keep_all, keys.encoding)
+        )
     except TableError as error:
         for path, text in error.errors:
             if path is None:
@@ -89,7 +102,10 @@ def read_case_table(
         return None
     for name in table.axis.series:
         key = "columns" if name in keys.columns else "keep" if name not in names.inputs else "file"
-        names.claim(name, place / key / name, table.fields.get(name))
+        field = table.fields.get(name)
+        if field and name in names.inputs:
+            names.settled(name, field.kind)
+        names.claim(name, place / key / name, None if name in names.inputs else field)
         if key == "keep" or keep_all:
             names.used.add(name)
     for notice in table.notices:

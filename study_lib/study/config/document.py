@@ -74,6 +74,10 @@ class Document:
     def _read(self, file: Path, outer: tuple[Path, ...]) -> tuple[Block, dict[str, Any]]:
         """A file's keys and anchors, with those that it includes. `outer` are the files that led to it."""
         text, self._bytes = _read_text(file, self._bytes)
+        if text_encoding(file) == "cp1252":
+            self.notices.append(
+                f"{file}:1: the file is not Unicode, and is read as Windows-1252; save it as UTF-8"
+            )
         root, anchors, aliases = self._parser.compose(text, file)
         if root is None and outer:
             return self._merged({}, []), {}

@@ -70,7 +70,7 @@ def read_model(value: ModelValue, files: FileList, place: Place) -> AnyModel | N
             if isinstance(key, str):
                 named[_inside(key)] = named_file(typed, folder)
                 continue
-            for file in _matching(typed, folder, place.document.file):
+            for file in _matching(typed, folder, {place.document.file.resolve(), *place.document.included}):
                 name = _path_in_a_case(file, folder) if isinstance(value, ProgramKeys) else str(file)
                 if named.setdefault(name, file) != file:
                     raise StudyError(
@@ -90,7 +90,7 @@ def read_model(value: ModelValue, files: FileList, place: Place) -> AnyModel | N
     return None
 
 
-def _matching(typed: str, folder: Path, config: Path) -> Iterator[Path]:
+def _matching(typed: str, folder: Path, configs: set[Path]) -> Iterator[Path]:
     path = os.path.expanduser(typed.replace("\\", "/"))
     if os.path.isdir(folder / path):
         path = f"{glob.escape(path)}/**"
@@ -112,7 +112,9 @@ def _matching(typed: str, folder: Path, config: Path) -> Iterator[Path]:
         or (parent / SCRATCH).exists()
         or ((parent / "manifest.json").exists() and (parent / "study.yaml").exists())
     }
-    files = [f for f in matches if f.is_file() and written.isdisjoint(f.parents) and not f.samefile(config)]
+    files = [
+        f for f in matches if f.is_file() and written.isdisjoint(f.parents) and f.resolve() not in configs
+    ]
     if not files:
         raise StudyError(f"{quoted(typed)} matches no file; give a path or a glob from the config's folder")
     yield from files
@@ -136,7 +138,7 @@ def _program(keys: ProgramKeys, files: dict[str, Path], folder: Path, place: Pla
     templates, command, outputs = {}, [], []
     for name, typed in keys.templates.items():
         with (place / "templates" / name).catching("templates"):
-            file = named_file(typed, folder)
+            file = named_file(typed, (place / "templates" / name).folder)
             text = program_text(file.read_bytes(), "surrogateescape")
             templates[_inside(name)] = file, Template(text, inputs, file)
     if len(templates) < len(keys.templates):

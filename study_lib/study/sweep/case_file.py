@@ -3,7 +3,7 @@
 import os
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from pathlib import Path
@@ -13,12 +13,12 @@ import numpy as np
 import pyarrow as pa
 
 from study_lib.data.arrow import from_arrow, from_numpy, to_arrow, to_numpy
-from study_lib.data.columns import Column, Integers, Labels, constant
+from study_lib.data.columns import Column, Integers, Labels, concatenate, constant
 from study_lib.modelling.interface import Cases
 from study_lib.study.sweep.axes import Axis
 
 _PROBLEMS = "(problem)"
-_ROWS_A_BATCH = 1 << 16
+_ROWS = 1 << 16
 
 
 @dataclass
@@ -37,22 +37,22 @@ class Filed:
 
     file: CaseFile
     name: str
-    type: pa.DataType
+    types: list[Any]
+    """For each batch, its numpy type, or None for text. Whole numbers may be wide in some batches only."""
     varies: bool
 
     def at(self, index: Integers) -> Column:
         rows, positions = (index, None) if np.all(index[1:] > index[:-1]) else np.unique(index, False, True)
-        pieces = [pa.nulls(0, self.type)]
+        pieces = []
         for number, (low, high) in enumerate(pairwise(np.searchsorted(rows, self.file.starts).tolist())):
-            if low < high:
+            if low < high or not number:
                 # Mapped for each batch, since pages count as the process's memory until they are unmapped.
                 with pa.memory_map(str(self.file.path)) as source:
-                    values = pa.ipc.open_file(source).get_batch(number)[self.name]
-                    pieces.append(values.take(from_numpy(rows[low:high] - self.file.starts[number])))
-        array = pa.concat_arrays(pieces)
-        column = (
-            from_arrow(array) if self.type == pa.string() else to_numpy(array, self.type.to_pandas_dtype())
-        )
+                    batch = pa.ipc.open_file(source).get_batch(number)
+                    values = batch[self.name].take(from_numpy(rows[low:high] - self.file.starts[number]))
+                numpy_type = self.types[number]
+                pieces.append(to_numpy(values, numpy_type) if numpy_type else from_arrow(values))
+        column = concatenate(pieces)
         return column if positions is None else column[positions]
 
     def __getitem__(self, index: Integers) -> Any:
@@ -70,30 +70,34 @@ def write_axis(batches: Iterable[Cases], path: Path | None = None) -> Axis:
         os.close(handle)
         file.path = Path(name)
         weakref.finalize(file, file.path.unlink, missing_ok=True)
-    records = _records(batches)
-    if (first := next(records, None)) is None:
+    parts = (cases.between(at, at + _ROWS) for cases in batches for at in range(0, cases.size or 1, _ROWS))
+    if (first := next(parts, None)) is None:
         return Axis(0, {})
-    firsts, varying, has_problems = dict[str, set[str]](), set[str](), False
-    with pa.OSFile(str(file.path), "wb") as sink, pa.ipc.new_file(sink, first.schema) as writer:
-        for record in filter(len, chain([first], records)):
-            writer.write_batch(record)
-            file.starts.append(file.starts[-1] + len(record))
-            has_problems |= record[_PROBLEMS].null_count < len(record)
-            for name in set(record.schema.names) - varying:
-                distinct = {str(value) for value in record[name].unique()[:2].to_pylist()}
-                if len(distinct) > 1 or firsts.setdefault(name, distinct) != distinct:
-                    varying.add(name)
-    series = {each.name: Filed(file, each.name, each.type, each.name in varying) for each in first.schema}
+    schema, has_problems = _record(first).schema, False
+    types: dict[str, list[Any]] = {name: [] for name in schema.names}
+    seen: dict[str, set[Any]] = {name: set() for name in schema.names}
+    with pa.OSFile(str(file.path), "wb") as sink, pa.ipc.new_file(sink, schema) as writer:
+        for cases in chain([first], parts):
+            writer.write_batch(record := _record(cases))
+            file.starts.append(file.starts[-1] + cases.size)
+            has_problems |= record[_PROBLEMS].null_count < cases.size
+            for name in schema.names:
+                column = cases.columns.get(name)
+                types[name].append(column.dtype.type if isinstance(column, np.ndarray) else None)
+                if len(seen[name]) < 2:
+                    seen[name].update(record[name].unique()[:2].to_pylist())
+    series = {name: Filed(file, name, types[name], len(seen[name]) > 1) for name in schema.names}
     problems = series.pop(_PROBLEMS)
     return Axis(file.starts[-1], series, problems if has_problems else None)
 
 
-def _records(batches: Iterable[Cases]) -> Iterator[pa.RecordBatch]:
-    for cases in batches:
-        problems = constant(None, cases.size, "text") if cases.problems is None else cases.problems
-        arrays = {
-            name: to_arrow(column, "text") if isinstance(column, Labels) else from_numpy(column)
-            for name, column in {**cases.columns, _PROBLEMS: problems}.items()
-        }
-        record = pa.RecordBatch.from_arrays(list(arrays.values()), names=list(arrays))
-        yield from (record.slice(start, _ROWS_A_BATCH) for start in range(0, cases.size or 1, _ROWS_A_BATCH))
+def _record(cases: Cases) -> pa.RecordBatch:
+    """Numbers are stored as their bits, so that one schema fits both float64 and int64."""
+    problems = constant(None, cases.size, "text") if cases.problems is None else cases.problems
+    arrays = {
+        name: to_arrow(each, "text")
+        if isinstance(each, Labels)
+        else from_numpy(each.view(f"i{each.itemsize}"))
+        for name, each in {**cases.columns, _PROBLEMS: problems}.items()
+    }
+    return pa.RecordBatch.from_arrays(list(arrays.values()), names=list(arrays))

@@ -13,18 +13,27 @@ from typing import IO
 import numpy as np
 
 from study_lib._errors import quoted
-from study_lib.data.columns import Column, Labels, concatenate
+from study_lib.data.arrow import from_numpy
+from study_lib.data.columns import Column, Labels, as_floats, concatenate
 from study_lib.data.fields import Field
-from study_lib.data.units import ANY_UNIT
+from study_lib.data.units import (
+    ANY_UNIT,
+    AmbiguousUnit,
+    base_unit,
+    check_unambiguous,
+    conversion,
+    is_new_spelling,
+)
 from study_lib.modelling.interface import Cases
 from study_lib.study.sweep.axes import Axis, Listed
 from study_lib.study.sweep.case_file import write_axis
-from study_lib.study.tables.cells import ColumnReader, is_unit, read_number
-from study_lib.study.tables.formats import CONVERT, Sheet, open_parquet, open_text
+from study_lib.study.tables.cells import ADDED_DIMENSIONS, CellError, ColumnReader, is_unit, read_number
+from study_lib.study.tables.formats import CONVERT, Block, Sheet, open_parquet, open_text
 from study_lib.study.tables.layout import (
     Layout,
     NamedColumn,
     Request,
+    Row,
     TableError,
     cell_name,
     column_letters,
@@ -49,7 +58,7 @@ class CaseTable:
     axis: Axis
     """Numbers are in their input's unit, or else in base units. An empty cell is null."""
     fields: dict[str, Field]
-    """For each column that is no input of the model."""
+    """For each column that is no input of the model, or one whose kind its values decide."""
     unused: list[str]
     """The headers that fed nothing."""
     notices: list[str]
@@ -77,7 +86,10 @@ def read_cases(request: Request) -> CaseTable:
                 layout = Layout(request, sheet.top)
                 readers, header = layout.readers, layout.header
                 filled = {index for index, text in enumerate(header.cells) if text}
-                for block in (block for block in sheet.body(layout) if len(block.rows)):
+                blocks = sheet.body(layout)
+                if request.file.suffix.lower() != ".parquet":
+                    blocks = (_without_headers(block, layout) for block in blocks)
+                for block in (block for block in blocks if len(block.rows)):
                     cells = block.columns
                     filled.update(i for i in cells if i not in filled and cells[i].filled.any())
                     scanned = [each.scan(cells[each.index], block.rows) for each in readers]
@@ -92,13 +104,17 @@ def read_cases(request: Request) -> CaseTable:
             for reader in readers:
                 reader.end_scan()
             unused = sorted(filled - {reader.index for reader in readers})
-            below = (row for row in sheet.top if row.number > layout.last_row)
+            below = [row for row in sheet.top if row.number > layout.last_row]
             unused_cells = (row.cell(index) for row in below for index in unused)
-            _find_thousands(
-                request, [each for each in readers if each.numeric], unused_cells, sheet.separator
-            )
+            numeric = [each for each in readers if each.numeric]
+            _find_thousands(request, numeric, unused_cells, sheet.separator)
+            layout.notices += [*sheet.notices, *_mark_notices(numeric), *_unit_notices(numeric)]
+            layout.notices += layout.columns_of_units(below)
             batches = _converted(layout, spool, size, says_total)
             axis = write_axis(batches) if size * len(readers) > CELLS_IN_MEMORY else _held(batches)
+    except CellError as error:
+        row, reader, text = error.args
+        raise request.row_error(row, f"{cell_name(reader, row)}: {text}") from None
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             remedy = "set TMPDIR to a folder with more"
@@ -106,9 +122,80 @@ def read_cases(request: Request) -> CaseTable:
         raise request.file_error(
             f"cannot be read ({error.strerror}); check its name and permissions"
         ) from error
-    fields = {reader.name: _field(reader) for reader in readers if reader.quantity is None}
+    fields = {
+        reader.name: _field(reader)
+        for reader in readers
+        if reader.quantity is None or reader.quantity.untyped
+    }
     names = [header.cell(index) or f"column {column_letters(index)} (no header)" for index in unused]
     return CaseTable(axis, fields, names, layout.notices)
+
+
+def _without_headers(block: Block, layout: Layout) -> Block:
+    """Tables that were joined repeat their header, which shows as a word among numbers."""
+    worded = np.zeros(len(block.rows), bool)
+    for reader in layout.readers:
+        worded |= reader.numeric and block.columns[reader.index].words
+    if not worded.any():
+        return block
+    suspects = np.flatnonzero(worded)
+    texts = [cells.shown.take(from_numpy(suspects)).to_pylist() for cells in block.columns.values()]
+    rows = (Row(number, cells) for number, *cells in zip(block.rows[suspects].tolist(), *texts, strict=True))
+    kept = np.delete(np.arange(len(block.rows)), suspects[[layout.repeats_header(row) for row in rows]])
+    return Block(block.rows[kept], {index: cells.subset(kept) for index, cells in block.columns.items()})
+
+
+def _unit_notices(readers: list[ColumnReader]) -> Iterator[str]:
+    """What was taken as a unit and changed numbers, and what was not taken as one."""
+    taken = []
+    for reader in readers:
+        column, unread = quoted(reader.header), "" if reader.units else reader.unread_unit
+        entry = f"{{column: {column}, unit: ...}} under `keep` or `columns`"
+        outcome = "its numbers are left as they are" if unread else "its unit is read as a mass"
+        # The dimension of a model's input leaves no doubt about a unit that fits it.
+        unchecked = reader.quantity is None or reader.quantity.unit == ANY_UNIT
+        try:
+            for unit in [unread.lower() if unread[1:] else unread, *reader.units] * unchecked:
+                check_unambiguous(unit)
+            if unread:
+                yield (
+                    f"column {column}: {outcome}, since {quoted(unread)} is no known unit of mechanics; "
+                    f"write {entry}, with `unit: none` if that is right"
+                )
+        except AmbiguousUnit as error:
+            yield f"column {column}: {outcome}, but {error}, in the file or as {entry}"
+        for unit in reader.units:
+            target = base_unit(unit) if reader.target == ANY_UNIT else reader.target
+            from_file = not reader.unit_from_config if unit == reader.unit else unchecked
+            if not from_file or conversion(unit, target) == (1, 0):
+                continue
+            taken.append(f"{column} from {unit} to {target or 'a pure number'}")
+            if reader.quantity is None and (is_new_spelling(unit) or target in ADDED_DIMENSIONS):
+                yield (
+                    f"column {column} is converted from {unit} to {target}, which the first release did "
+                    "not do; remove any factor that you apply to it yourself"
+                )
+    if taken:
+        remedy = "; where that is no unit, give the column `unit: none`"
+        doubtful = any(each.units and (not each.quantity or each.target == ANY_UNIT) for each in readers)
+        yield f"converted by the units in the file: {', '.join(taken)}{remedy * doubtful}"
+
+
+def _mark_notices(readers: list[ColumnReader]) -> Iterable[str]:
+    """For each way in which other cells decided what 1.250 or 1,250 means, its first cell."""
+    notices: dict[tuple[str, bool], str] = {}
+    for reader in readers:
+        for (_, mark, ambiguous), (_, row, text) in reader.spellings.items():
+            thousands = mark in reader.thousands_marks
+            if ambiguous and (thousands or mark == ","):
+                number = text.replace(mark, "") if thousands else f"{text.replace(mark, '.')} (a decimal)"
+                proof = "comma" if (mark == ",") != thousands else "point"
+                notices.setdefault(
+                    (mark, thousands),
+                    f"{cell_name(reader, row)}: {quoted(text)} is read as {number}, and others likewise, "
+                    f"since the table has a decimal {proof}; if that is wrong, use one decimal mark in it",
+                )
+    return notices.values()
 
 
 def _converted(layout: Layout, spool: IO[bytes], size: int, says_total: bool) -> Iterator[Cases]:
@@ -126,7 +213,7 @@ def _converted(layout: Layout, spool: IO[bytes], size: int, says_total: bool) ->
                 reasons[at].append(f"column {quoted(reader.header)}: {reason}")
         with np.errstate(all="ignore"):
             for name in sums:
-                values = np.asarray(columns[name], float)
+                values = as_floats(columns[name])
                 sums[name] += np.nansum(values if size else values[:-1])
                 if not size and abs(sums[name] / values[-1] - 1) < 1e-3:
                     reasons[len(rows) - 1] = ["a row of totals, not a case"]
@@ -156,6 +243,8 @@ def _open(request: Request) -> AbstractContextManager[Sheet]:
         raise request.file_error(f"is empty; {CONVERT}")
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise request.file_error("is an old .xls workbook or has a password; save it as .xlsx without one")
+    if request.encoding and file.suffix.lower() in (".xlsx", ".xlsm", ".parquet"):
+        raise TableError([(("encoding",), f"{file.name} is not a text file; remove `encoding`")])
     if file.suffix.lower() in (".xlsx", ".xlsm"):
         from study_lib.study.tables.workbook import open_workbook  # openpyxl is slow to import.
 
@@ -222,4 +311,9 @@ def _field(reader: ColumnReader) -> Field:
         return Field(reader.name, "text")
     # `Load (kN)` holds newtons by now, so its label leaves the bracket out.
     label = heading(reader.name).name if reader.unit and is_unit(heading(reader.name).bracket) else ""
-    return Field(reader.name, "number", "" if reader.target == ANY_UNIT else reader.target, label)
+    return Field(
+        reader.name,
+        "integer" if reader.wide else "number",
+        "" if reader.target == ANY_UNIT else reader.target,
+        label,
+    )

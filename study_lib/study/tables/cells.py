@@ -13,16 +13,17 @@ import pyarrow.compute as pc
 
 from study_lib._errors import quoted
 from study_lib.data.arrow import from_arrow, from_numpy, to_numpy
-from study_lib.data.columns import Column, Floats, Integers, Labels, Mask, is_null
-from study_lib.data.quantities import Quantity
+from study_lib.data.columns import EXACT_IN_FLOAT, Column, Floats, Integers, Labels, Mask, widened
+from study_lib.data.quantities import Integer, Quantity, exact_whole
 from study_lib.data.units import (
     ANY_UNIT,
     QuantityError,
     base_unit,
-    conversion_factor,
+    check_one_scale,
+    conversion,
+    convert,
     parse_free_quantity,
     parse_quantity,
-    round_significant,
 )
 
 _PLAIN = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -39,6 +40,8 @@ _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([\s'’.,])[0-9]{3}(?:\2[0-9]{3})*
 _TO_ASCII = str.maketrans("−–‐‑‒﹣", "-" * 6) | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _TRUTHS = {"true": 1, "yes": 1, "y": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "n": 0, "0": 0, "0.0": 0}
 _MECHANICAL = {"", "N", "mm", "MPa", "h", "N mm", "N/mm", "mm^2", "mm^3", "mm^4", "1/h", "deg"}
+ADDED_DIMENSIONS = {"N mm^2", "N/mm^3", "N mm/deg", "mm^6", "1/mm", "°C"}
+"""The first release left kept columns of these as they were."""
 _USUAL_UNITS = "mm cm m in ft h hours deg N kN kip kips lbf Nmm kNm Pa kPa MPa GPa psi ksi"
 _USUAL_CASE = {unit.lower(): unit for unit in _USUAL_UNITS.split()}
 
@@ -87,7 +90,7 @@ def is_unit(text: str) -> bool:
     """Nearly every letter is the symbol of some unit, so only those of mechanics count."""
     unit = in_usual_case(text.strip())
     try:
-        return base_unit(unit) in _MECHANICAL and (len(unit) > 1 or unit in set("mNhs%‰°"))
+        return base_unit(unit) in _MECHANICAL | ADDED_DIMENSIONS and (len(unit) > 1 or unit in set("mNhs%‰°"))
     except QuantityError:
         return False
 
@@ -105,8 +108,17 @@ class Cells(NamedTuple):
     @property
     def filled(self) -> Mask:
         if self.shown.type != pa.string():
-            return ~is_null(from_arrow(self.shown))
+            return np.asarray(from_arrow(pc.is_null(self.shown, nan_is_null=True).cast(pa.int8()))) == 0
         return np.asarray(from_arrow(pc.binary_length(self.shown))) > 0
+
+    @property
+    def words(self) -> Mask:
+        return _matching(self.shown, r"^[^-+0-9.,]")
+
+    def subset(self, rows: Integers) -> "Cells":
+        stored = None if self.stored is None else self.stored[rows]
+        percent = None if self.percent is None else self.percent[rows]
+        return Cells(self.shown.take(from_numpy(rows)), stored, percent)
 
 
 class Numbers(NamedTuple):
@@ -116,6 +128,8 @@ class Numbers(NamedTuple):
     spellings: Integers
     """Positions in `ColumnReader.spellings`; -1 where there is no number."""
     problems: dict[int, str]
+    exact: dict[int, int]
+    """The whole numbers that a float would round."""
 
 
 @dataclass
@@ -135,6 +149,17 @@ class ColumnReader:
     spellings: dict[Spelling, tuple[int, int, str]] = field(default_factory=dict)
     """The position of each, and the row and text of the first cell that has it."""
     thousands_marks: set[str] = field(default_factory=set)
+    unit_from_config: bool = False
+    unread_unit: str = ""
+    """What the file gives in a unit's place, if it was not taken as one."""
+    wide: bool = False
+    """Whole numbers, some with more digits than a float holds."""
+    has_fractions: bool = False
+
+    @property
+    def units(self) -> list[str]:
+        """Those that some cell is converted from."""
+        return [*filter(None, dict.fromkeys(each.unit.strip() or self.unit for each in self.spellings))]
 
     @property
     def target(self) -> str:
@@ -155,7 +180,7 @@ class ColumnReader:
         if not self.numeric:
             return None
         values = np.full(len(rows), np.nan) if cells.stored is None else cells.stored.copy()
-        numbers = Numbers(values, np.full(len(rows), -1, np.int32), {})
+        numbers = Numbers(values, np.full(len(rows), -1, np.int32), {}, {})
 
         def note(spelling: Spelling, where: Any) -> None:
             for first in where[:1]:
@@ -187,14 +212,40 @@ class ColumnReader:
                     self.numeric = False
                     return None
                 values[at], numbers.problems[at] = np.nan, str(error)
+        self._keep_digits(cells, rows, numbers)
         return numbers
+
+    def _keep_digits(self, cells: Cells, rows: Integers, numbers: Numbers) -> None:
+        # In an input with a greatest value, such a number is only out of range.
+        unbounded = isinstance(self.quantity, Integer) and self.quantity.at_most is None
+        if not unbounded and (self.unit or not self.may_be_text):
+            return
+        self.has_fractions |= bool((np.floor(numbers.values) < numbers.values).any())
+        large = np.flatnonzero(np.abs(numbers.values) >= EXACT_IN_FLOAT)
+        for at, text in zip(large.tolist(), _take(cells.shown, large).to_pylist(), strict=True):
+            digits = text.translate(_TO_ASCII)
+            if (grouped := _GROUPED.fullmatch(digits)) and not grouped[3]:
+                digits = digits.replace(grouped[2], "")
+            in_full = digits.lstrip("+-").isdecimal()
+            if not unbounded and not in_full:
+                self.has_fractions = True
+                continue
+            try:
+                stored = cells.stored is not None and np.isfinite(cells.stored[at])
+                if (whole := exact_whole(digits.replace(",", "."))) is None or (stored and not in_full):
+                    raise QuantityError(f"{quoted(text)} may have lost digits; store all of them, as text")
+                numbers.exact[at], self.wide = whole, True
+            except QuantityError as error:
+                if unbounded:
+                    raise CellError(int(rows[at]), self, str(error)) from None
+                self.numeric = False
 
     def _read_cell(self, text: str) -> tuple[float, Spelling]:
         if (number := read_number(text)) is None:
             raise QuantityError(f"{quoted(text)} is not a number")
         if (unit := number[1].unit) and number[1] not in self.spellings:
             try:
-                conversion_factor(unit.strip(), base_unit(self.unit) if self.unit else self.target)
+                conversion(unit.strip(), base_unit(self.unit) if self.unit else self.target)
                 if self.may_be_text and not self.unit:
                     parse_free_quantity(f"1{unit}")
                     if not is_unit(unit):
@@ -207,6 +258,15 @@ class ColumnReader:
         # With no unit for a kept column, either all of its cells have one or none has.
         if self.may_be_text and not self.unit and len({bool(each.unit) for each in self.spellings}) > 1:
             self.numeric = False
+        self.wide &= self.numeric and not self.units and not (self.may_be_text and self.has_fractions)
+        if self.numeric and (self.quantity is None or self.quantity.unit == ANY_UNIT):
+            units = []
+            for spelling, (_, row, _) in sorted(self.spellings.items(), key=lambda entry: entry[1][1]):
+                units.append(spelling.unit.strip() or self.unit)
+                try:
+                    check_one_scale(units)
+                except QuantityError as error:
+                    raise CellError(row, self, str(error)) from None
 
     def convert(self, cells: Cells | None, numbers: Numbers | None) -> tuple[Column, dict[int, str]]:
         """The values, and what is wrong with the cells that have none."""
@@ -226,19 +286,32 @@ class ColumnReader:
             at: f"{quoted(text.options[text.codes[at]])} is neither true nor false" for at in wrong
         }
 
-    def _converted(self, numbers: Numbers) -> tuple[Floats, dict[int, str]]:
+    def _converted(self, numbers: Numbers) -> tuple[Column, dict[int, str]]:
         values = numbers.values
         for position, spelling in enumerate(self.spellings):
             where = numbers.spellings == position
             if spelling.ambiguous and spelling.mark in self.thousands_marks:
                 values[where] = np.rint(values[where] * 1000)
-            unit = spelling.unit.strip() or self.unit
-            if unit and (factor := conversion_factor(unit, self.target)) != 1:
-                with np.errstate(all="ignore"):
-                    values[where] = round_significant(values[where] * factor)
-        overflowed = np.flatnonzero(np.isinf(values))
-        values[overflowed] = np.nan
-        return values, numbers.problems | dict.fromkeys(overflowed.tolist(), "the number is too large")
+            if unit := spelling.unit.strip() or self.unit:
+                values[where] = convert(values[where], unit, self.target)
+        problems = numbers.problems | dict.fromkeys(
+            np.flatnonzero(np.isinf(values)).tolist(), "the number is too large"
+        )
+        if self.wide:
+            problems |= {
+                at: f"{values[at]} is not a whole number"
+                for at in np.flatnonzero(np.floor(values) < values).tolist()
+            }
+        values[[*problems, *(numbers.exact if self.wide else ())]] = np.nan
+        if not self.wide:
+            return values, problems
+        whole = np.asarray(widened(values))
+        whole[list(numbers.exact)] = list(numbers.exact.values())
+        return whole, problems
+
+
+class CellError(Exception):
+    """Stops the run. Its arguments are the row, the `ColumnReader` and what is wrong."""
 
 
 def _matching(text: pa.Array, pattern: str) -> Mask:

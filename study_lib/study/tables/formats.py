@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from study_lib._errors import quoted
 from study_lib.data.arrow import from_arrow, from_numpy, to_arrow
-from study_lib.data.columns import Integers, Labels
+from study_lib.data.columns import Integers, Labels, as_floats
 from study_lib.study.files import text_encoding
 from study_lib.study.tables.cells import Cells
 from study_lib.study.tables.layout import Layout, Request, Row, TableError
@@ -30,6 +30,10 @@ PADDING = " \t\r\n\v\f\0\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f
 CONVERT = "save the table as .csv, .xlsx or .parquet, with one header row and one row for each case"
 
 _LONGEST_LINE = 1 << 20
+_GUESSED = (
+    "the file is not Unicode, and is read as Windows-1252; if its letters come out wrong, "
+    "save it as UTF-8 or give `encoding`, such as windows-1251"
+)
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]', re.IGNORECASE)
 _OTHER_TEXT = {
     "JSON": r'\s*(\{\s*["}]|\[\s*([{\[]|\]\s*$))',
@@ -49,6 +53,7 @@ class Sheet(NamedTuple):
     """The first filled rows, the header among them."""
     body: Callable[[Layout], Iterator[Block]]
     separator: str = ""
+    notices: Sequence[str] = ()
 
 
 def check_size(request: Request, *, unpacked: int = 0, rows: int = 0) -> None:
@@ -77,22 +82,39 @@ def open_text(request: Request) -> Iterator[Sheet]:
             check_size(
                 request, rows=sum(part.count(b"\n") for part in iter(partial(data.read, 1 << 20), b"")) - 1
             )
-    with request.file.open(encoding=text_encoding(request.file), errors="replace") as stream:
-        start = stream.read(_LONGEST_LINE).lstrip("\ufeff")
-        for kind, pattern in _OTHER_TEXT.items():
-            if re.match(pattern, start):
-                raise request.file_error(f"is {kind}, which `cases` does not read; {CONVERT}")
-        if (declared := _SEPARATOR_LINE.match(start)) and declared[1].isascii():
-            separator, top = declared[1], _top(start, declared[1])[1:]
-        else:
-            # A single column ties for all of them. The comma comes late so that `1,5` is then one cell.
-            tops = {separator: _top(start, separator) for separator in ";\t,|"}
-            separator, top = max(tops.items(), key=lambda entry: request.rank(*entry[1]))
-            # Any title splits into words, so spaces are the last resort and need more proof.
-            if not request.rank(*top)[0] and request.rank(*_top(start, " "))[0] > 1:
-                separator, top = " ", _top(start, " ")
-        stream.seek(0)
-        yield Sheet(top, partial(_text_blocks, request, stream, separator), separator)
+    encoding = request.encoding or text_encoding(request.file)
+    guessed = not request.encoding and encoding == "cp1252"
+    try:
+        with request.file.open(
+            encoding=encoding, errors="strict" if request.encoding else "replace"
+        ) as stream:
+            separator, top = _separator_and_top(request, stream.read(_LONGEST_LINE).lstrip("\ufeff"))
+            stream.seek(0)
+            yield Sheet(
+                top, partial(_text_blocks, request, stream, separator), separator, [_GUESSED] * guessed
+            )
+    except UnicodeError as error:
+        text = f"{request.file.name} is not in the encoding {quoted(encoding)} ({error}); name the right one"
+        raise TableError([(("encoding",), text)]) from None
+    except TableError as error:
+        if guessed and not str(error).isascii():
+            raise TableError([*error.errors, (("file",), f"{request.file.name}: {_GUESSED}")]) from None
+        raise
+
+
+def _separator_and_top(request: Request, start: str) -> tuple[str, list[Row]]:
+    for kind, pattern in _OTHER_TEXT.items():
+        if re.match(pattern, start):
+            raise request.file_error(f"is {kind}, which `cases` does not read; {CONVERT}")
+    if (declared := _SEPARATOR_LINE.match(start)) and declared[1].isascii():
+        return declared[1], _top(start, declared[1])[1:]
+    # A single column ties for all of them. The comma comes late so that `1,5` is then one cell.
+    tops = {separator: _top(start, separator) for separator in ";\t,|"}
+    separator, top = max(tops.items(), key=lambda entry: request.rank(*entry[1]))
+    # Any title splits into words, so spaces are the last resort and need more proof.
+    if not request.rank(*top)[0] and request.rank(*_top(start, " "))[0] > 1:
+        return " ", _top(start, " ")
+    return separator, top
 
 
 def _split(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -122,10 +144,13 @@ def _text_blocks(request: Request, stream: TextIO, separator: str, layout: Layou
 
 def _records(request: Request, stream: TextIO, separator: str, layout: Layout) -> Iterator[list[str]]:
     """The rows below the header, each of its width. A stray quote must not swallow the rows below it."""
-    width, number, lines = len(layout.header.cells), 1, []
+    width, number, lines, garbled = len(layout.header.cells), 1, [], False
 
     def remembered_lines() -> Iterator[str]:
+        nonlocal garbled
         while line := stream.readline(_LONGEST_LINE):
+            if not garbled and (garbled := "\ufffd" in line):
+                layout.notices.append(f"row {number} has unreadable characters; check the file's `encoding`")
             if len(line) == _LONGEST_LINE:
                 raise request.row_error(
                     number, "a line has over a million characters; put one case on each line"
@@ -180,7 +205,7 @@ def _parquet_cells(request: Request, name: str, array: pa.Array) -> Cells:
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
     if pa.types.is_float64(array.type) or pa.types.is_integer(array.type):
-        return Cells(array, np.asarray(from_arrow(array)))
+        return Cells(array, as_floats(from_arrow(array)))
     try:
         text = pc.cast(array, pa.string())
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):

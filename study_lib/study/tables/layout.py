@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import CONSTANTS
 from study_lib.data.quantities import RESERVED, Quantity
-from study_lib.data.units import ANY_UNIT, QuantityError, conversion_factor
+from study_lib.data.units import ANY_UNIT, QuantityError, conversion, conversion_factor
 from study_lib.study.tables.cells import ColumnReader, in_usual_case, is_unit, read_number
 
 _PLAIN_BRACKETS = str.maketrans("[]{}（）［］【】", "()" * 5)
@@ -88,6 +88,7 @@ class Request:
     sheet: str | None = None
     keep_all: bool = False
     """Every other header is kept too."""
+    encoding: str | None = None
 
     @cached_property
     def keys(self) -> set[str]:
@@ -140,13 +141,63 @@ class Layout:
             found = ", ".join(quoted(text) for text in [*filter(None, header.cells)][:12])
             remedy = "use the inputs' names, or map them in `columns`"
             self._error(header, f"no header feeds an input (found {found}); {remedy}")
-        units = self._units_row(top[top.index(header) + 1 :])
+        self._units = units = self._units_row(top[top.index(header) + 1 :])
         self.last_row = (units or header).number
         """The cases begin below it."""
         for reader in self.readers:
             self._find_unit(reader, units)
         if self._errors:
             raise TableError(self._errors)
+
+    def repeats_header(self, row: Row) -> bool:
+        """Whether a later row says again what the header or its units say. Raises if it says otherwise."""
+        for first in filter(None, (self.header, self._units)):
+            columns = range(max(len(row.cells), len(first.cells)))
+            if all(_meaning(row.cell(index)) == _meaning(first.cell(index)) for index in columns):
+                return True
+        if any(_is_number(text) and text != self.header.cell(i) for i, text in enumerate(row.cells)):
+            return False
+        keys = self._request.keys | {heading(text).key for text in self.header.cells} - {""}
+        needed = min(2, sum(map(bool, self.header.cells)))
+        names = sum(heading(text).key in keys for text in row.cells)
+        sure = [each for each in self.readers if each.numeric and (each.unit or not each.may_be_text)]
+        units = [(each, heading(row.cell(each.index)).bracket or row.cell(each.index)) for each in sure]
+        if (
+            names >= needed
+            or (
+                sum(map(bool, row.cells)) >= needed
+                and any(heading(row.cell(each.index)).key in keys for each in sure)
+            )
+            or any(_states_unit(unit) and not _objection(in_usual_case(unit), each) for each, unit in units)
+        ):
+            found = ", ".join(quoted(text) for text in [*filter(None, row.cells)][:6])
+            raise self._request.row_error(
+                row.number,
+                f"a second header ({found}) differs from the one in row {self.header.number}; "
+                "give all rows the same columns and units, or keep one table to a file or sheet",
+            )
+        return False
+
+    def columns_of_units(self, below: Sequence[Row]) -> Iterator[str]:
+        """A notice for each column that seems to hold the units of another."""
+        for index, header in enumerate(self.header.cells):
+            key = heading(header).key
+            rest = re.sub("(^|_)(units?|uom)(_of)?(_|$)", "", key)
+            cells = {row.cell(index) for row in below} - {""}
+            for reader in (each for each in self.readers if each.numeric and each.index != index):
+                fitting = (
+                    _states_unit(text) and not _objection(in_usual_case(text), reader) for text in cells
+                )
+                beside = reader.index == index - 1 and ((key and not rest) or (cells and all(fitting)))
+                if beside or (rest != key and rest == heading(reader.header).key):
+                    unit = reader.unit or reader.target.replace(ANY_UNIT, "")
+                    taken = f"in {unit}" if unit else "as they stand"
+                    if not reader.unit_from_config or len(cells) > 1:
+                        yield (
+                            f"column {quoted(header)} seems to hold units, which are not read: the "
+                            f"numbers of {quoted(reader.header)} are taken {taken}; write the unit in each "
+                            "cell (3 m), in the header's bracket, or under `columns`"
+                        )
 
     def _error(self, row: Row, text: str) -> None:
         self._errors += self._request.row_error(row.number, text).errors
@@ -180,7 +231,7 @@ class Layout:
                     remedy += ", or name one exactly in `columns`"
                 self._error(self.header, f"the columns {rivals} would each feed {quoted(name)}; {remedy}")
             quantity = request.inputs.get(name)
-            kept = quantity is None and heading(name).key != "label"
+            kept = quantity.untyped if quantity else heading(name).key != "label"
             numeric = quantity.kind in ("number", "integer") if quantity else kept
             readers.append(ColumnReader(name, indices[0], cells[indices[0]], quantity, numeric, kept))
         return readers
@@ -218,6 +269,7 @@ class Layout:
         """From the config, the header or the row of units."""
         named = next((column for column in self._request.named if column.name == reader.name), None)
         if named and named.unit is not None:
+            reader.unit_from_config = True
             if named.unit.lower() not in _NO_UNIT:
                 reader.unit, reader.may_be_text = named.unit, False
                 if objection := _objection(named.unit, reader):
@@ -228,7 +280,10 @@ class Layout:
         stated = [(self.header, heading(reader.header).bracket)]
         stated += [(units, _without_brackets(units.cell(reader.index)))] if units else []
         for row, text in stated:
-            if not reader.numeric or text.lower() in _NO_UNIT or not (expected or is_unit(text)):
+            if not reader.numeric or text.lower() in _NO_UNIT:
+                continue
+            if not (expected or is_unit(text)):
+                reader.unread_unit = text
                 continue
             unit, column = in_usual_case(text), f"column {quoted(reader.header)}"
             if objection := _objection(unit, reader):
@@ -260,7 +315,7 @@ def _objection(unit: str, reader: ColumnReader) -> str:
     if not reader.numeric:
         return f"{quoted(reader.name)} is not a number; remove its unit"
     try:
-        conversion_factor(unit, reader.quantity.unit if reader.quantity else ANY_UNIT)
+        conversion(unit, reader.quantity.unit if reader.quantity else ANY_UNIT)
     except QuantityError as error:
         return str(error)
     return ""
@@ -271,6 +326,11 @@ def _same_unit(one: str, other: str) -> bool:
         return abs(conversion_factor(one, other) - 1) < 1e-12
     except QuantityError:
         return False
+
+
+def _meaning(text: str) -> tuple[str, str]:
+    name, bracket, key = heading(text)
+    return in_usual_case(name) if _states_unit(name) else key, in_usual_case(bracket)
 
 
 def _is_number(text: str) -> bool:
