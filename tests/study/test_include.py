@@ -79,6 +79,7 @@ def test_a_later_file_wins_and_replaced_sweeps_are_noticed(lab):
         ("x-a: &steel {curve: b}\ntitel: x\n", "base.yaml:2: unknown key 'titel'"),
         ("x-a: &steel {curve: b}\nx-a: 1\n", "base.yaml:2: duplicate key"),
         ("x-a: 1\n\tb: 2\n", "base.yaml:2: a tab"),
+        ("```yaml\nx-a: 1\n```\n", "base.yaml:1: the ``` of a Markdown page"),
         ("- 1\n", "base.yaml:1: this is not a study"),
         ("", "2: *steel has no anchor"),
         ("#\ninclude: absent.yaml\n", "base.yaml:2: include: the file 'absent.yaml' does not exist"),

@@ -253,6 +253,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
     line = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if re.match(r"[ -]*\t", lines[line]):
         return line + 1, "a tab cannot indent YAML; use spaces"
+    if lines[line].startswith("```"):
+        return line + 1, "the ``` of a Markdown page is not YAML; remove such lines"
     begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
     remedy = "check the indentation and brackets, and put text that holds : or # in quotes"
     return line + 1, f"this is not valid YAML: {error.problem}{begun}; {remedy}"

@@ -110,6 +110,12 @@ def read_cases(request: Request) -> CaseTable:
             _find_thousands(request, numeric, unused_cells, sheet.separator)
             layout.notices += [*sheet.notices, *_mark_notices(numeric), *_unit_notices(numeric)]
             layout.notices += layout.columns_of_units(below)
+            layout.notices += [
+                f"{cell_name(each, each.spoiled[0])}: {each.spoiled[1]}, so the column is text; "
+                "correct the cell, or give the column a `unit` to make only that row invalid"
+                for each in readers
+                if each.spoiled
+            ]
             batches = _converted(layout, spool, size, says_total)
             axis = write_axis(batches) if size * len(readers) > CELLS_IN_MEMORY else _held(batches)
     except CellError as error:

@@ -152,6 +152,8 @@ class ColumnReader:
     unit_from_config: bool = False
     unread_unit: str = ""
     """What the file gives in a unit's place, if it was not taken as one."""
+    spoiled: tuple[int, str] | None = None
+    """The row that made text of what seems a column of numbers, and why."""
     wide: bool = False
     """Whole numbers, some with more digits than a float holds."""
     has_fractions: bool = False
@@ -209,6 +211,8 @@ class ColumnReader:
                 note(spelling, [at])
             except QuantityError as error:
                 if self.may_be_text:
+                    if self.unit or 2 * len(odd) < cells.filled.sum():
+                        self.spoiled = int(rows[at]), str(error)
                     self.numeric = False
                     return None
                 values[at], numbers.problems[at] = np.nan, str(error)

@@ -123,6 +123,12 @@ def test_a_mark_that_other_cells_decide_is_announced(tmp_path, cells, said):
     assert [said in notice for notice in notices] == [True] * bool(said)
 
 
+@pytest.mark.parametrize(("text", "noticed"), [("x (kN)\n1\n(2)", 1), ("x\n1\nn/a\n3", 1), ("x\n1\na\nb", 0)])
+def test_a_cell_that_turns_numbers_to_text_is_named(tmp_path, text, noticed):
+    notices = read(save_text(tmp_path, text), keep=["x"]).notices
+    assert [notice[:7] for notice in notices if "so the column is text" in notice] == ["cell A3"] * noticed
+
+
 def test_text_that_is_not_unicode(tmp_path):
     file = save_text(tmp_path, "label;length\nСтойка;3\n".encode("cp1251"))
     assert "read as Windows-1252" in read(file).notices[0]
