@@ -113,6 +113,8 @@ def test_an_error_in_a_setting_names_its_line_whatever_the_keys(lab, sweep):
     setting = f"sweeps.{sweep}.fixed={{relative_slenderness: x}}"
     (error,) = errors(lab, f"sweeps.{sweep}.fixed.relative_slenderness=2", setting)
     assert error.startswith("5: ") and error.endswith(f"(from --set {setting})")
+    (error,) = errors(lab, f"sweeps.{sweep}.fixed={{curve: a, curve: b}}")
+    assert error.startswith("5: --set") and error.endswith("duplicate key 'curve'; remove one of them")
     later = f"sweeps.{sweep}.fixed.relative_slenderness=y"
     assert errors(lab, setting, later)[0].endswith(f"(from --set {later})")
 

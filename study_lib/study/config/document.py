@@ -137,6 +137,7 @@ class Document:
     def _apply(self, setting: str) -> None:
         dotted, equals, text = setting.partition("=")
         words = dotted.strip().split(".")
+        path: KeyPath = ()
         try:
             if not equals or not all(words):
                 raise StudyError("write it as PATH=VALUE, for example sweeps.a.fixed.length=4m")
@@ -144,6 +145,7 @@ class Document:
                 raise StudyError("anchors have been expanded by now; set the value where it is used")
             if words[0] == "include":
                 raise StudyError("the files have been included by now; change `include` in the config")
+            path = _keys_along(self.tree, words)
             # Only a list, a mapping or a quoted word is YAML: in anything else, : and # are text.
             is_yaml = re.fullmatch(r"""[\[{].*|'[^']*'|"[^"]*"|null|~|""", text.strip(), re.DOTALL)
             parser = Parser()
@@ -151,9 +153,8 @@ class Document:
             value = root and parser.value(root) if is_yaml else text.strip()
             for fault in parser.faults:
                 raise fault
-            path = _keys_along(self.tree, words)
         except (StudyError, YamlFault) as fault:
-            raise StudyError(f"{self.file}:1: --set {quoted(setting)}: {fault}") from None
+            raise StudyError(f"{Place(self, path)}: --set {quoted(setting)}: {fault}") from None
         self.tree = replaced(self.tree, path, value)
         self.settings = {key: text for key, text in self.settings.items() if key[: len(path)] != path}
         self.settings[path] = setting

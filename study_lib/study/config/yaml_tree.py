@@ -198,6 +198,7 @@ class Parser:
                 raise YamlFault(key, "a key must be a word; put text that begins with { or [ in quotes")
             if key.value in own:
                 remedy = f"it is already on line {own[key.value]}, so remove one of them"
+                remedy = "remove one of them" if own[key.value] == origin.line else remedy
                 self.faults.append(YamlFault(key, f"duplicate key {quoted(key.value)}; {remedy}"))
             own.setdefault(key.value, origin.line)
             self._nodes += 1
