@@ -4,8 +4,10 @@ A summary has a row for each group so far. A row of the stream is the summary of
 block of rows is put below the summary and the two are grouped as one table.
 """
 
+import mmap
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -29,7 +31,12 @@ from study_lib.modelling.interface import Cases
 from study_lib.study.sweep.derived import Aggregate, Grouping
 
 ROWS_BEYOND_A_QUANTILE = 5
-_BLOCK = 2**17
+_BLOCK = 2**16
+_REDUCTIONS = {"count": "sum", "sum": "sum", "min": "min", "max": "max", "first": "min"}
+"""Arrow's aggregation for each role that one pass can merge."""
+
+_Part: TypeAlias = tuple[str, str]
+"""Names a column of a summary: an expression or an aggregate, and the role of what is held of it."""
 
 
 def supports_quantile(count: Any, share: Any) -> Any:
@@ -79,103 +86,104 @@ def _stacked(parts: Sequence[Cases]) -> Cases:
 
 class _Summary:
     def __init__(self, grouping: Grouping) -> None:
-        self._grouping = grouping
+        self._aggregates = grouping.aggregates
         self.size = 0 if grouping.per else 1
         self.keys = {name: constant(None, 0, grouping.fields[name].kind) for name in grouping.per}
-        self._parts: dict[tuple[str, str], Any] = {}
-        """Columns with a value for each group, by the expression or aggregate and what they hold of it."""
-        self._values: dict[str, list[tuple[Any, Floats]]] = {}
+        self._parts: dict[_Part, Any] = {}
+        self._values: dict[str, list[tuple[Any, Floats]]] = defaultdict(list)
         """For quantiles, each block's values and their groups."""
-        self._groups: Any = None
-        """The group of each row of the summary and the block."""
 
     def add(self, block: Cases) -> None:
         for name in self.keys.keys() - block.columns.keys():
             raise RunError(f"per: the rows have no column {name}")
-        before = self.size if self._parts or self.keys else 0
-        keys = {
-            name: concatenate([known, block.columns[name]] if before else [block.columns[name]])
-            for name, known in self.keys.items()
+        own, rows = self._of_single_rows(block), block.size + (self.size if self._parts else 0)
+        parts = {
+            part: concatenate([self._parts[part], column]) if self._parts else column
+            for part, column in own.items()
         }
-        self._groups = _numbered(keys.values(), before + block.size)
-        (first,) = self._reduced((np.arange(len(self._groups)), "min"))
-        self.size, self.keys = len(first), {name: _picked(column, first) for name, column in keys.items()}
-        done: set[Any] = set()
-        for name, each in self._grouping.aggregates.items():
-            text = each.arguments[0].text if each.arguments else ""
+        groups = _numbered((parts[name, "key"] for name in self.keys), rows)
+        wanted = {part: column for part, column in parts.items() if part[1] in _REDUCTIONS}
+        self._parts = _reduced(groups, wanted | {("", "first"): np.arange(rows)})
+        self.size = len(self._parts["", "first"])
+        for (text, role), column in parts.items():
+            if role == "key":
+                self.keys[text] = self._parts[text, role] = _picked(column, self._parts["", "first"])
+            elif role in ("at_min", "at_max"):
+                best = text, role.removeprefix("at_")
+                ties = np.flatnonzero(parts[best] == self._parts[best][groups])
+                first = _reduced(groups[ties], {("", "first"): ties}, self.size)["", "first"]
+                self._parts[text, role] = _picked(column, first)
+            elif role == "mean":
+                self._add_spread(text, groups, parts)
+            elif role == "values":
+                known = ~np.isnan(own[text, role])
+                small = groups[-block.size :][known].astype(np.min_scalar_type(self.size))
+                # Memory of its own goes back to the system when it is freed; the heap's may not.
+                values = np.frombuffer(mmap.mmap(-1, 8 * block.size))[: len(small)]
+                self._values[text].append((small, np.compress(known, own[text, role], out=values)))
+                self._parts[text, role] = np.zeros(self.size)
+
+    def _of_single_rows(self, block: Cases) -> dict[_Part, Any]:
+        """The summary of the block if each row were a group."""
+        parts: dict[_Part, Any] = {(name, "key"): block.columns[name] for name in self.keys}
+        for name, each in self._aggregates.items():
             if each.function in ("min", "max", "at_min", "at_max"):
-                value = each.arguments[0].evaluate(block.columns, block.size, each.kind)
-                self._add_extreme(name, each.function[-3:], value, _numbers(each, -1, block))
-                continue
-            values = _numbers(each, 0, block)
-            if text not in done:
-                self._add_moments(text, values)
-            if each.function == "quantile":
-                shares = _numbers(each, 1, block)
-                for end in ("min", "max"):
-                    self._add_extreme(f"{end} {name}", end, shares, shares)
-                if ("values", text) not in done:
-                    groups, known = (
-                        self._groups[before:].astype(np.min_scalar_type(self.size)),
-                        values == values,
+                parts[name, each.function[-3:]] = _numbers(each, -1, block)
+                if each.function.startswith("at_"):
+                    parts[name, each.function] = each.arguments[0].evaluate(
+                        block.columns, block.size, each.kind
                     )
-                    self._values.setdefault(text, []).append((groups[known], values[known]))
-            done |= {text, ("values", text)} if each.function == "quantile" else {text}
+                continue
+            text, values = each.arguments[0].text if each.arguments else "", _numbers(each, 0, block)
+            parts[text, "count"] = (~np.isnan(values)).astype(float)
+            if each.function == "quantile":
+                parts[text, "values"] = values
+                parts[name, "min"] = parts[name, "max"] = _numbers(each, 1, block)
+            elif each.function != "count":
+                parts[text, "sum"] = values
+            if each.function in ("mean", "sd", "cov", "standard_error"):
+                parts[text, "mean"], parts[text, "squares"] = values, np.zeros(block.size)
+        return parts
 
-    def _below(self, name: str, part: str, column: Column) -> Any:
-        return concatenate([self._parts[name, part], column]) if (name, part) in self._parts else column
-
-    def _reduced(self, *columns: tuple[Any, str]) -> list[Any]:
-        """Each column under one of Arrow's aggregations, in order of group. NaN is skipped."""
-        arrays = {str(i): from_numpy(values, values != values) for i, (values, _) in enumerate(columns)}
-        table = pa.table({"group": from_numpy(self._groups), **arrays})
-        wanted = [(str(i), function) for i, (_, function) in enumerate(columns)]
-        # Threads would add in any order.
-        grouped = table.group_by("group", use_threads=False).aggregate(wanted).sort_by("group")
-        return [from_arrow(grouped[f"{name}_{function}"]) for name, function in wanted]
-
-    def _add_moments(self, text: str, values: Floats) -> None:
-        """Two passes, the second about the first one's mean (Chan, Golub and LeVeque, 1983)."""
-        counts = self._below(text, "count", (values == values).astype(float))
-        count, total = self._reduced((counts, "sum"), (self._below(text, "sum", values), "sum"))
+    def _add_spread(self, text: str, groups: Any, parts: dict[_Part, Any]) -> None:
+        """A second pass, about the mean that the sums give, which it also corrects for their rounding."""
+        count = self._parts[text, "count"]
         with np.errstate(all="ignore"):
-            rough = total / count
-            offsets = self._below(text, "mean", values) - rough[self._groups]
-            squares = self._below(text, "squares", np.zeros(len(values))) + counts * offsets**2
-            excess, spread = self._reduced((counts * offsets, "sum"), (squares, "sum"))
-            parts = {"count": count, "sum": total, "mean": rough + excess / count}
-            parts["squares"] = np.maximum(spread - excess**2 / count, 0)
-        self._parts |= {(text, part): column for part, column in parts.items()}
+            rough = self._parts[text, "sum"] / count
+            offsets = parts[text, "mean"] - rough[groups]
+            weighted = parts[text, "count"] * offsets
+            terms = {
+                ("excess", "sum"): weighted,
+                ("squares", "sum"): parts[text, "squares"] + weighted * offsets,
+            }
+            excess, squares = _reduced(groups, terms).values()
+            self._parts[text, "mean"] = rough + excess / count
+            self._parts[text, "squares"] = np.maximum(squares - excess**2 / count, 0)
 
-    def _add_extreme(self, name: str, end: str, values: Column, keys: Floats) -> None:
-        values, keys = self._below(name, "value", values), self._below(name, "key", keys)
-        (best,) = self._reduced((keys, end))
-        (first,) = self._reduced((np.where(keys == best[self._groups], np.arange(len(keys)), np.nan), "min"))
-        self._parts |= {(name, "key"): best, (name, "value"): _picked(values, first)}
-
-    def result(self, name: str, each: Aggregate, notices: list[str]) -> Column:
+    def result(self, name: str, each: Aggregate, notices: list[str]) -> Any:
+        text = each.arguments[0].text if each.arguments else ""
         if not self._parts:
             return constant(0.0 if each.function == "count" else None, self.size, each.kind)
-        if (name, "value") in self._parts:
-            value: Column = self._parts[name, "value"]
-            return value if each.function.startswith("at_") else as_floats(value)
-        text = each.arguments[0].text if each.arguments else ""
-        count, total, mean, squares = (
-            self._parts[text, part] for part in ("count", "sum", "mean", "squares")
-        )
+        if each.function in ("min", "max", "at_min", "at_max"):
+            return self._parts[name, each.function]
+        count = self._parts[text, "count"]
         if each.function == "quantile":
             return self._quantiles(name, text, count.astype(np.int64), notices)
+        result = self._parts[text, "count" if each.function == "count" else "sum"]
         with np.errstate(all="ignore"):
-            # A sum of whole numbers is exact, and so a probability is the very quotient.
-            mean = np.where((total % 1 == 0) & (np.abs(total) <= count), total / count, mean)
-            sd = np.sqrt(squares / (count - 1))
-            results = {"count": count, "sum": total, "mean": mean, "sd": sd, "cov": sd / mean}
-            result = (results | {"standard_error": sd / np.sqrt(count)})[each.function]
+            if each.function not in ("count", "sum"):
+                # A sum of ones is exact, and so a probability is the very quotient.
+                exact = (result % 1 == 0) & (np.abs(result) <= count)
+                mean = np.where(exact, result / count, self._parts[text, "mean"])
+                sd = np.sqrt(self._parts[text, "squares"] / (count - 1))
+                result = {"mean": mean, "sd": sd, "cov": sd / mean, "standard_error": sd / count**0.5}[
+                    each.function
+                ]
         return np.where(np.isfinite(result), result, np.nan)
 
     def _quantiles(self, name: str, text: str, count: Integers, notices: list[str]) -> Floats:
-        share = self._parts[f"min {name}", "key"]
-        if ((share < 0) | (share > 1) | (share < self._parts[f"max {name}", "key"])).any():
+        share = self._parts[name, "min"]
+        if ((share < 0) | (share > 1) | (share < self._parts[name, "max"])).any():
             raise ExpressionError(f"{name} needs one probability from 0 to 1 in each group")
         if (text, "sorted") not in self._parts:
             self._parts[text, "sorted"] = _sorted_by_group(self._values.pop(text), count)
@@ -193,6 +201,22 @@ class _Summary:
         )
         result[rows] = low + (high - low) * (position % 1)
         return result
+
+
+def _reduced(groups: Any, columns: dict[_Part, Any], size: int | None = None) -> dict[_Part, Any]:
+    """A value for each group, by each column's role. NaN is skipped, and stands for a group with no rows."""
+    arrays = {str(i): from_numpy(values, values != values) for i, values in enumerate(columns.values())}
+    wanted = [(str(i), _REDUCTIONS[role]) for i, (_, role) in enumerate(columns)]
+    # Threads would add in any order.
+    table = (
+        pa.table({"group": from_numpy(groups), **arrays})
+        .group_by("group", use_threads=False)
+        .aggregate(wanted)
+    )
+    results, order = np.full((len(columns), size or len(table)), np.nan), to_numpy(table["group"], np.int32)
+    for result, (name, function) in zip(results, wanted, strict=True):
+        result[order] = from_arrow(table[f"{name}_{function}"])
+    return dict(zip(columns, results, strict=True))
 
 
 def _numbers(each: Aggregate, position: int, block: Cases) -> Floats:

@@ -30,6 +30,8 @@ _TYPES = {"number": pa.float64(), "integer": pa.int64(), "text": pa.string(), "b
 
 
 def to_arrow(column: Column, kind: Kind) -> pa.Array:
+    if is_constant(column) and is_null(column[:1])[0]:
+        return pa.nulls(len(column), _TYPES[kind])
     missing = is_null(column)
     if missing.all():
         return pa.nulls(len(column), _TYPES[kind])

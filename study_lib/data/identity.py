@@ -14,10 +14,13 @@ Ids: TypeAlias = NDArray[np.uint64]
 
 def case_ids(model: str, columns: Mapping[str, Column], defaults: Mapping[str, Scalar], size: int) -> Ids:
     """A sum of one term for each value that is neither null nor the default, so order does not matter."""
-    total = np.full(size, hash_text(model), np.uint64)
+    shared, total = np.array([hash_text(model)]), np.zeros(size, np.uint64)
     for name, column in columns.items():
-        total += _terms(name, column[:1] if is_constant(column) else column, defaults.get(name))
-    return scramble(total)
+        if is_constant(column):
+            shared += _terms(name, column[:1], defaults.get(name))
+        else:
+            total += _terms(name, column, defaults.get(name))
+    return scramble(total + shared)
 
 
 def hash_text(text: str) -> np.uint64:
@@ -40,10 +43,12 @@ def _terms(name: str, column: Column, default: Scalar) -> Ids:
         terms = [0 if text == default else hash_text(f"{name}={text}") for text in column.options]
         return column.spread(terms, 0, np.uint64)
     counts = ~is_null(column) if default is None else ~is_null(column) & (column != default)
+    if not counts.any():
+        return np.zeros(len(column), np.uint64)
     # Adding zero turns -0.0 into 0.0.
     values = column + 0.0
     bits = scramble(values.view(np.uint64)) ^ hash_text(name)
     if is_wide(column):
         # Only the digits that the float has lost, so that a number which it holds has one id in both forms.
         bits += np.abs(column).view(np.uint64) - np.abs(values).astype(np.uint64)
-    return scramble(bits) * counts
+    return scramble(bits) if counts.all() else scramble(bits) * counts

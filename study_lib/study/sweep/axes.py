@@ -18,6 +18,7 @@ from study_lib.data.identity import Ids, hash_text, scramble
 from study_lib.data.units import round_significant
 
 _SOBOL_BITS = 30
+_MOST_VALUES_KEPT = 2**17
 # Fewer digits than a float has, so that another processor's exp or log rarely gives another case.
 _SAMPLED_DIGITS = 12
 
@@ -66,14 +67,20 @@ class Spaced:
     log: bool = False
 
     def at(self, index: Integers) -> Floats:
-        if len(index) > self.count:
-            return self.at(np.arange(self.count)).take(index)
+        return _all_values(self).take(index) if self.count <= _MOST_VALUES_KEPT else self.worked_out(index)
+
+    def worked_out(self, index: Integers) -> Floats:
         starts, moves = _starts_and_moves(self)
         block, offset = np.divmod(index, moves.shape[1])
         (start, start_rest), (move, move_rest) = starts.take(block, axis=1), moves.take(offset, axis=1)
         if self.log:
             return round_significant(start * move + (start * move_rest + start_rest * (move + move_rest)))
         return round_significant((start + move) + (start_rest + move_rest))
+
+
+@lru_cache(maxsize=16)
+def _all_values(spaced: Spaced) -> Floats:
+    return spaced.worked_out(np.arange(spaced.count))
 
 
 @lru_cache(maxsize=64)
