@@ -33,7 +33,7 @@ from study_lib.data.columns import (
 )
 from study_lib.data.dimensions import Measure, Quantities, measured
 from study_lib.data.fields import Field
-from study_lib.data.units import QuantityError, parse_free_quantity, rescaled, unit_of
+from study_lib.data.units import QuantityError, conversion, parse_free_quantity, rescaled, unit_of
 
 LONGEST_EXPRESSION = 1000
 CONSTANTS: dict[str, Scalar] = {"pi": math.pi, "null": None, "true": True, "false": False}
@@ -108,6 +108,19 @@ class Expression:
 
     def __repr__(self) -> str:
         return f"Expression({self.text!r})"
+
+    def convert_to(self, unit: str) -> None:
+        """Make it give its numbers in this unit, if its own is known."""
+        if (own := self.measure.certain_unit) is None:
+            return
+        try:
+            change = conversion(own, unit)
+        except QuantityError:
+            if self.measure.typed:
+                raise
+            return
+        if change != (1, 0):
+            self._steps.insert(0, _Step(partial(_arithmetic, np.positive), count=1, conversions={0: change}))
 
     def kind(self, kinds: Mapping[str, Kind]) -> Kind:
         """What the expression gives; raises if it names an unknown column or mixes kinds."""

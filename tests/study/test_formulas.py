@@ -2,6 +2,8 @@
 
 import pytest
 
+import study_lib
+
 BAR = "fixed: {depth: 100, width: 100, length: 3 m, n: 2}\n"
 SLENDER = "fixed: {depth: 100, width: 100, relative_slenderness: 1}\n"
 
@@ -43,6 +45,17 @@ def test_computed_columns_get_their_units(lab):
     }
     for name, (value, unit) in expected.items():
         assert (row[name], fields[name].unit) == (pytest.approx(value, rel=1e-14), unit), name
+
+
+def test_the_target_of_solve_is_converted(lab):
+    keys = (
+        "fixed: {depth: 100, width: 100}\nsolve: {for: length, between: [1 m, 2 * 5 m], target: {peak_load: "
+    )
+    rows = lab.sweep(keys + "load}}\nderived: {load: {value: 500, unit: kN}, bow: length / 500}", "column")
+    assert rows.peak_load[0] == pytest.approx(5e5, rel=1e-6)
+    assert rows.bow[0] == pytest.approx(rows.length[0] / 500)
+    lab.write_sweep(keys + "5 m}}", "column")
+    assert "wrong kind of unit" in lab.faults()[0]
 
 
 def test_a_derived_input_is_converted_once(lab):
@@ -160,6 +173,20 @@ def test_whole_numbers_are_exact_to_64_bits(lab, keys, seeds):
     rows = lab.sweep(keys, "own.py:echo")
     assert rows.digits.tolist() == [*map(str, seeds)] and rows.seed.tolist() == seeds
     assert rows.case_id.nunique() == len(seeds)
+
+
+def test_long_whole_numbers_and_temperatures_come_from_a_table_and_from_python(lab):
+    own = lab.write(ECHO, "own.py")
+    lab.write(f"seed,heat (°F)\n{SEED},212\n{SEED + 1},32\n,50\n", "cases.csv")
+    rows = lab.sweep("cases: {file: cases.csv}", "own.py:echo")
+    direct = study_lib.solve(f"{own}:echo", seed=[SEED, SEED + 1, None], heat=["100 °C", "0 °C", 10])
+    for frame in (rows, direct):
+        assert frame.digits.tolist() == [str(SEED), str(SEED + 1), "0"] and frame.seen.tolist() == [
+            100,
+            0,
+            10,
+        ]
+    assert rows.case_id.tolist() == direct.case_id.tolist()
 
 
 def test_a_longer_whole_number_is_refused(lab):

@@ -84,4 +84,5 @@ def _amount(text: str, unit: str, moving: set[str], scope: Scope, place: Place) 
         raise StudyError(f"{quoted(text)} does not give a number; write a quantity or arithmetic")
     for name in sorted(expression.names & moving):
         raise StudyError(f"{name} is not known until the search has ended; use other names")
+    expression.convert_to(unit)
     return expression
