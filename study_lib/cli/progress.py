@@ -58,8 +58,11 @@ def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
         for status in ("failed", "invalid"):
             commonest = [(f"{n:,} {status}", text) for kind, text, n in record.messages if kind == status]
             say_table(commonest[:_MESSAGES_SHOWN], indent="  ")
-    for fault in manifest.faults:
-        warn(fault)
+    for text in [
+        *(text for record in manifest.reports.values() for text in record.notices),
+        *manifest.faults,
+    ]:
+        warn(text)
     if any(record.failed for record in manifest.sweeps.values()):
         say(f"Log: {folder / LOG}")
     say(f"Results: {folder} ({seconds:.1f} s)")

@@ -23,13 +23,18 @@ class Field:
     """For a choice or a regime, each word that it can hold, in the model's order."""
     pure: bool = False
     """Known to have no unit. Expressions and own models work in the base units without saying so."""
+    ordered: bool = False
+    """Whether the order of `meanings` is a ranking."""
 
     @classmethod
     def of(cls, quantity: Quantity[Any]) -> "Field":
         meanings = quantity.options if isinstance(quantity, Choice) else {}
         unit = "" if quantity.unit == ANY_UNIT else quantity.unit
         pure = quantity.unit_known and not quantity.unit
-        return cls(quantity.name, quantity.kind, unit, quantity.label, meanings=meanings, pure=pure)
+        ordered = isinstance(quantity, Choice) and quantity.ordered
+        return cls(
+            quantity.name, quantity.kind, unit, quantity.label, meanings=meanings, pure=pure, ordered=ordered
+        )
 
     @property
     def known_unit(self) -> str | None:

@@ -106,6 +106,8 @@ class Choice(Quantity[Labels]):
 
     kind = "text"
     options: Mapping[str, str] = field(default_factory=dict)
+    ordered: bool = field(default=False, kw_only=True)
+    """Whether the options are a ranking, which a map shows by shades of one colour."""
 
 
 class Text(Quantity[Labels]):

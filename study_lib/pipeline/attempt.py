@@ -95,9 +95,6 @@ class Attempt:
     def drawn(self, job: int) -> Path:
         return self.folder / f"reports/{job}.done"
 
-    def section(self, report: int) -> Path:
-        return self.folder / f"reports/{report}.json"
-
     @property
     def published(self) -> Path:
         return self.folder / "published"

@@ -20,6 +20,7 @@ from study_lib.pipeline.attempt import ATTEMPT_VARIABLE, EVENT, LOG, NOTICE, Att
 from study_lib.pipeline.prepare import Preparation, is_current, read_studies
 from study_lib.pipeline.sharding import Machine
 from study_lib.pipeline.steps import jobs_of, run_job
+from study_lib.pipeline.steps.draw import Reports
 from study_lib.pipeline.steps.publish import count_as_reused, interrupted_moves, tidy_after_interruption
 from study_lib.pipeline.store.atomic import read_json
 from study_lib.pipeline.store.folder import Stored, check_fit_for_cluster, lock
@@ -74,7 +75,7 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
         attempt = preparation.attempt
         with _following(folder / LOG, listener) as errors:
             if not arguments:
-                _run_small_work(attempt, cores, len(study.presentation.reports))
+                _run_small_work(attempt, cores)
             finished = attempt.published.exists()
             status = 0 if finished else _run_snakemake(attempt, ["--cores", str(cores), *arguments])
         if status:
@@ -103,14 +104,18 @@ def find_profile(name: str) -> str:
     return str(PROFILES / name)
 
 
-def _run_small_work(attempt: Attempt, cores: int, reports: int) -> None:
+def _run_small_work(attempt: Attempt, cores: int) -> None:
     """Run the jobs in order, until the work turns out to be large. Snakemake continues from there."""
     if sum(sweep.cases for sweep in attempt.sweeps if not sweep.current) > _SMALL_CASES:
         return
     seconds = 0.0
     with errors_to_log(attempt):
         for job in jobs_of(attempt):
-            if job.step == "draw" and cores > 1 and reports > _SMALL_SECONDS:
+            if (
+                job.output == attempt.drawn(0)
+                and cores > 1
+                and len(Reports(attempt).outdated()) > _SMALL_SECONDS
+            ):
                 return
             run_job(attempt, job)
             if job.step == "plan" and (plan := read_json(job.output))["unsolved"]:

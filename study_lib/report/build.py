@@ -7,13 +7,12 @@ from typing import Any
 
 from study_lib._errors import StudyError
 from study_lib.report.context import ReportContext
+from study_lib.report.maths import plain
 from study_lib.report.rows import Rows
 from study_lib.report.tables import Product, write_tables
 from study_lib.report.text import in_words, sentence
 from study_lib.study.report_specs.checks import check_report
 from study_lib.study.report_specs.specs import ReportSpec
-
-_ROWS_ON_THE_PAGE = 200
 
 
 def build_report(spec: ReportSpec, context: ReportContext, folder: Path) -> dict[str, Any]:
@@ -28,14 +27,17 @@ def build_report(spec: ReportSpec, context: ReportContext, folder: Path) -> dict
     with (
         nullcontext()
         if spec.kind == "comparison"
-        else import_module("study_lib.report.figures.sheet").journal_style()
+        else import_module("study_lib.report.figures.sheet").journal_style(rows)
     ):
         product: Product = import_module(f"study_lib.report.kinds.{spec.kind}").make(spec, rows)
-        write_tables(product, title, rows.notes, folder / "tables" / spec.name)
-        tables = [table.for_page(_ROWS_ON_THE_PAGE) for table in product.tables]
-        section: dict[str, Any] = {"name": spec.name, "title": title, "notes": rows.notes, "tables": tables}
+        section: dict[str, Any] = {"name": spec.name, "title": title}
         if product.sheet:
-            section["figure"] = product.sheet.save(folder / "figures" / spec.name, title)
+            section["figure"] = product.sheet.save(folder / "figures" / spec.name, title, rows)
         if product.tooltips:
             section["tooltips"] = product.tooltips.packed()
-    return section
+    write_tables(product, title, rows.notes, folder / "tables" / spec.name)
+    return section | {
+        "tables": [table.for_page() for table in product.tables],
+        "notes": [plain(note) for note in rows.notes],
+        "notices": [plain(notice) for notice in rows.notices],
+    }

@@ -10,7 +10,9 @@ import pandas as pd
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
 from study_lib.data.fields import Field
-from study_lib.data.units import ANY_UNIT, QuantityError, conversion_factor
+from study_lib.data.units import ANY_UNIT, QuantityError, conversion
+from study_lib.report.context import ReportContext
+from study_lib.report.maths import marked, without_markers
 from study_lib.report.text import (
     as_typed,
     fixed,
@@ -47,21 +49,28 @@ class Display:
     """Decimals in a table; by default they follow from the values."""
     wording: Mapping[Any, str] | None = None
     """What people see for each value, where the report has its own words."""
+    offset: float = 0.0
+    """Added after the factor, between scales of temperature."""
+    unit_chosen: bool = False
+    """Whether `units` has an entry for it."""
 
     @classmethod
-    def of(cls, field: Field, units: Mapping[str, str]) -> "Display":
-        label = field.label or sentence(in_words(field.name))
-        if field.name not in units or field.kind not in NUMERIC:
+    def of(cls, field: Field, context: ReportContext) -> "Display":
+        entry, _, name = field.name.rpartition(".")
+        label = marked(context.label(field) or "") or field.label or sentence(in_words(name))
+        if entry and field.name not in context.presentation.labels:
+            label = f"{label}, {in_words(entry)}"
+        unit = context.unit(field)
+        if unit is None or field.kind not in NUMERIC:
             return cls(field, label, unit_in_print(field.unit))
-        unit = units[field.name]
         try:
-            factor = conversion_factor(field.unit, unit)
+            factor, offset = conversion(field.unit, unit)
         except QuantityError as error:
             if field.unit:
                 raise StudyError(f"'{field.name}' cannot be shown in {unit}: {error}") from None
             # Expressions and own models work in the base units, whether or not they say so.
-            factor = conversion_factor(ANY_UNIT, unit)
-        return cls(field, label, unit_in_print(unit), factor)
+            factor, offset = conversion(ANY_UNIT, unit)
+        return cls(field, label, unit_in_print(unit), factor, offset=offset, unit_chosen=True)
 
     @classmethod
     def number(cls, label: str, places: int | None = None, unit: str = "", factor: float = 1) -> "Display":
@@ -83,18 +92,32 @@ class Display:
     def named(self, label: str | None) -> "Display":
         return self if label is None else replace(self, label=label)
 
+    def like(self, lead: "Display") -> "Display":
+        """In another column's display unit. A column without a unit is taken to have the other's."""
+        own, other = self.field.unit, lead.field.unit
+        factor, offset = conversion(own, other) if own and other else (1, 0)
+        field = replace(self.field, unit=own or other)
+        return replace(
+            self, field=field, unit=lead.unit, factor=lead.factor * factor, offset=float(lead.scaled(offset))
+        )
+
+    @property
+    def is_regime(self) -> bool:
+        return self.field.name.rpartition(".")[2] == "regime"
+
     def reduced(self, statistic: str) -> "Display":
         """The display of a statistic of this column, under the same label."""
         if statistic in ("count", "cov"):
             return Display.number(self.label, 0 if statistic == "count" else None)
-        return replace(self, field=replace(self.field, kind="number")) if statistic else self
+        offset = 0 if statistic == "sd" else self.offset
+        return replace(self, field=replace(self.field, kind="number"), offset=offset) if statistic else self
 
     def scaled(self, values: Any) -> Floats:
-        return np.asarray(values, float) * self.factor
+        return np.asarray(values, float) * self.factor + self.offset
 
     def cells(self, values: pd.Series, *, keys: bool = False) -> list[str]:
         """Text for each value, empty for null. Keys that differ never read the same."""
-        if not self.numeric:
+        if not self.numeric or isinstance(values.dtype, pd.CategoricalDtype):
             words = {value: self.word(value) for value in values.dropna().unique()}
             return [words.get(value, "") for value in values]
         if self.places is not None:
@@ -106,7 +129,11 @@ class Display:
         if pd.isna(value):
             return "none"
         if self.numeric:
-            return typeset(as_typed(value * self.factor))
+            return (
+                str(value)
+                if isinstance(value, int) and abs(value) > 2**53
+                else typeset(as_typed(float(self.scaled(value))))
+            )
         return sentence(self._in_a_phrase(value)) if self._holds_identifiers else self._in_a_phrase(value)
 
     def phrase(self, value: Any, *, brief: bool = False, first: bool = True) -> str:
@@ -126,13 +153,14 @@ class Display:
     @property
     def _holds_identifiers(self) -> bool:
         """Free text, such as a label, stays as it was typed."""
-        return bool(self.field.meanings) or self.field.name in ("sweep", "regime")
+        return bool(self.field.meanings) or self.field.name == "sweep" or self.is_regime
 
     def _in_a_phrase(self, value: str) -> str:
         if self.wording:
             return self.wording[value]
         if self.field.kind == "boolean":
             return {"true": "yes", "false": "no"}.get(value, value)
+        value = without_markers(value)
         if self._holds_identifiers:
             return one_line(in_words(value, self.field.meanings.get(value, "")))
         return one_line(value)

@@ -1,5 +1,6 @@
 """The result rows that one report works on, and their groups. Only the columns that it asks for are read."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,23 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from study_lib._errors import StudyError, quoted
+from study_lib.analysis.per import ROWS_BEYOND_A_QUANTILE, supports_quantile
 from study_lib.data.arrow import from_arrow, from_numpy
-from study_lib.data.columns import Column, Integers, Labels, Mask, concatenate, constant
+from study_lib.data.columns import (
+    Column,
+    Integers,
+    Labels,
+    Mask,
+    as_floats,
+    concatenate,
+    constant,
+    is_wide,
+    scalars,
+)
 from study_lib.data.fields import Field
-from study_lib.data.units import conversion_factor, round_significant
+from study_lib.data.units import convert, round_significant
+from study_lib.modelling.interface import Cases
+from study_lib.models import find_model, model_names
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.text import counted, listed
@@ -36,11 +50,17 @@ class Rows:
             raise StudyError("the sweep has no cases; look at its `exclude`")
         self.notes = [] if spec.where is None else [f"Only cases where {spec.where}."]
         """Sentences for the reader, on what the report leaves out."""
+        self.notices: list[str] = []
+        """Those of them that a run prints too."""
+        self.style = spec.style.over(context.presentation.style)
+
+    def warn(self, text: str) -> None:
+        if text not in self.notices:
+            self.notes.append(text)
+            self.notices.append(text)
 
     def display(self, name: str) -> Display:
-        return Display.of(self.stack.fields[name], self.context.presentation.units).named(
-            self._labels.get(name)
-        )
+        return Display.of(self.stack.fields[name], self.context).named(self._labels.get(name))
 
     def phrase(self, key: Mapping[str, Any], *, brief: bool = False) -> str:
         """A group's values in words. A null is passed over: it belongs to another sweep of the stack."""
@@ -55,6 +75,20 @@ class Rows:
         index = pd.RangeIndex(sum(self._sizes)) if places is None else pd.Index(places)
         columns = {name: for_pandas(self._column(name, places)) for name in dict.fromkeys(names)}
         return pd.DataFrame(columns, index=index, copy=False)
+
+    def ignored(self, places: Integers) -> pd.DataFrame:
+        """For the cases at some rising places, whether their model ignores each input that it may ignore."""
+        sweeps = self.fetch(["sweep"], places)["sweep"]
+        ignored = []
+        for sweep in sweeps.unique():
+            outline, own = self.stack.outlines[sweep], places[sweeps == sweep]
+            if outline.model in model_names():
+                model = find_model(outline.model)
+                inputs = model.input_quantities
+                cases = Cases(len(own), {name: self._column(name, own) for name in inputs})
+                masks = {name: ~model.uses(name, cases) for name in inputs if inputs[name].used_when}
+                ignored.append(pd.DataFrame(masks, own))
+        return pd.concat([pd.DataFrame(), *ignored]).reindex(places).eq(True)
 
     def usable(self, *names: str) -> Mask:
         """The rows that are `ok` and have all these columns. The rest are accounted for in `notes`."""
@@ -119,7 +153,7 @@ def read_column(path: Path, field: Field, stacked: Mapping[str, Field], rows: In
         array = file.read([field.name]).column(field.name)
     column = from_arrow(array if rows is None else array.take(from_numpy(rows)))
     unit = stacked[field.name].unit
-    return column if field.unit in ("", unit) else np.asarray(column) * conversion_factor(field.unit, unit)
+    return column if field.unit in ("", unit) else convert(as_floats(column), field.unit, unit)
 
 
 def for_pandas(column: Column) -> pd.Categorical | np.ndarray:
@@ -127,6 +161,10 @@ def for_pandas(column: Column) -> pd.Categorical | np.ndarray:
         return pd.Categorical.from_codes(column.codes, pd.Index(column.options, dtype=object))
     if column.dtype == np.int8:
         return pd.Categorical.from_codes(column, pd.Index(["false", "true"], dtype=object))
+    if is_wide(column):
+        # As floats, two long whole numbers could become one.
+        codes, numbers = pd.factorize(np.array(scalars(column), object))
+        return pd.Categorical.from_codes(codes, pd.Index(numbers, dtype=object))
     return column
 
 
@@ -164,13 +202,30 @@ class Groups:
         yield from np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
 
 
-def statistic_of(values: pd.Series, groups: Groups, statistic: str) -> pd.Series:
+def statistic_of(values: pd.Series, groups: Groups, statistic: str, rows: Rows) -> pd.Series:
     """Nulls are skipped. The standard deviation is that of a sample, and percentiles interpolate."""
-    grouped = values.groupby(groups.codes)
+    grouped = (values if statistic == "count" else values.astype(float)).groupby(groups.codes)
     if statistic == "cov":
         return grouped.std() / grouped.mean().abs().replace(0, np.nan)
     if statistic.startswith("p"):
-        return grouped.quantile(float(statistic[1:]) / 100)
+        percent, counts, sizes = float(statistic[1:]), grouped.count(), grouped.size()
+        tail = min(percent, 100 - percent) / 100
+        # A lone case beside samples, such as a design curve's, is no sample.
+        weak = counts[
+            (counts > 0) & ~supports_quantile(counts, percent / 100) & (sizes >= min(2, sizes.max()))
+        ]
+        if len(weak):
+            needed = (
+                f"that takes {math.ceil(ROWS_BEYOND_A_QUANTILE / tail - 1e-6):,}"
+                if tail
+                else "use `min` or `max`"
+            )
+            rows.warn(
+                f"The percentile {statistic} of {rows.display(str(values.name)).label} is unreliable in "
+                f"{len(weak):,} of {counted(len(groups), 'group')}, with as few as "
+                f"{counted(weak.min(), 'case')}: {ROWS_BEYOND_A_QUANTILE} should lie beyond it; {needed}."
+            )
+        return grouped.quantile(percent / 100)
     return grouped.agg("std" if statistic == "sd" else statistic).astype(float)
 
 

@@ -1,30 +1,36 @@
 """A report's tables: as CSV for programs, and as Markdown, LaTeX and xlsx for people."""
 
-import csv
 import math
 import re
-import unicodedata
 from dataclasses import dataclass, replace
+from datetime import datetime
+from io import BytesIO
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.writer.excel import ExcelWriter
 from tabulate import tabulate
 
 from study_lib._errors import StudyError, quoted
 from study_lib.report.display import Display
+from study_lib.report.maths import for_latex, plain, rewritten
 from study_lib.report.rows import Groups, Rows
-from study_lib.report.text import one_line, printable
+from study_lib.report.text import one_line, packed, printable
 from study_lib.study.report_specs.stacking import name_of
 
 if TYPE_CHECKING:
     from study_lib.report.figures.sheet import Sheet
     from study_lib.report.figures.tooltips import Tooltips
+_ROWS_ON_THE_PAGE = 200
+_CELLS_IN_THE_PAGE = 200_000
 _ROWS_IN_PRINT = 2_000
 _CELLS_IN_A_WORKBOOK = 200_000
 _ROWS_AT_A_TIME = 100_000
@@ -32,42 +38,10 @@ _NAMED_BY_A_NUMBER = re.compile(r"-[0-9.]+(e[+-][0-9]+)?(_-?[\w.]+)*")
 # An underscore inside a word is no emphasis.
 _MARKDOWN_SIGNS = re.compile(r"[\\|`*\[\]<>&$~]|(?<![^\W_])_|_(?![^\W_])")
 _ROWS_FOR_THE_FORMAT = 200
-_ROWS_ON_A_PAGE = 40
+_ROWS_IN_A_TABULAR = 40
 """A tabular cannot break, so a long table is a run of short ones."""
 
 _ROW = r"{} \\"
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau "
-    "upsilon varphi chi psi omega"
-)
-_SYMBOLS = (
-    "ϕphi ϑvartheta ϵepsilon µmu ×times ·cdot ⋅cdot ±pm ≤leq ≥geq ≠neq ≈approx ∞infty √surd ∂partial "
-    "→rightarrow ←leftarrow ∝propto ℓell"
-)
-_MATHS = {
-    **{chr(ord("α") + place): "\\" + name for place, name in enumerate(_GREEK.split())},
-    **{
-        letter: "\\" + unicodedata.name(letter).split()[-1].title().replace("Lamda", "Lambda")
-        for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"
-    },
-    **dict(zip("ο−′<>|", ["o", "-", "'", "<", ">", "|"], strict=True)),
-    **{pair[0]: "\\" + pair[1:] for pair in _SYMBOLS.split()},
-    "°": r"^\circ",
-}
-_SIGNS = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{sign: f"${command}$" for sign, command in _MATHS.items()},
-    **{sign: sign for sign in "ßæÆœŒøØłŁı–—‘’“”…§£€‰"},
-    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
-    # After `\\`, a bracket or a star would be read as its argument.
-    **{sign: f"{{{sign}}}" for sign in "[]*`"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    '"': "''",
-}
-_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
-_ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvc", strict=True))
 
 
 @dataclass(frozen=True)
@@ -98,8 +72,11 @@ class Table:
     def size(self) -> int:
         return len(self.columns[0].values)
 
+    def take(self, rows: Any) -> "Table":
+        return Table([replace(column, values=column.values.iloc[rows]) for column in self.columns])
+
     def head(self, count: int) -> "Table":
-        return Table([replace(column, values=column.values.iloc[:count]) for column in self.columns])
+        return self.take(slice(count))
 
     def text_columns(self) -> list[list[str]]:
         """Columns of one quantity are rounded together, so that they can be compared at a glance."""
@@ -123,13 +100,30 @@ class Table:
         spans = [(group, len(list(run))) for group, run in groupby(column.group for column in self.columns)]
         return spans if any(group for group, _ in spans) else []
 
-    def for_page(self, limit: int) -> dict[str, Any]:
+    def for_page(self) -> dict[str, Any]:
+        """The first rows as they stand, and the others packed. Of a large table, each column's extremes."""
+        held, extremes, width = self, 0, len(self.columns)
+        if self.size * width > _CELLS_IN_THE_PAGE and self.size > _ROWS_ON_THE_PAGE:
+            extremes = max(1, min(_ROWS_ON_THE_PAGE, _CELLS_IN_THE_PAGE // (2 * width**2)))
+            kept = [np.arange(_ROWS_ON_THE_PAGE)]
+            for column in (column for column in self.columns if column.display.numeric):
+                values = pd.Series(column.display.scaled(column.values))
+                kept += [
+                    values.nsmallest(extremes).index.to_numpy(),
+                    values.nlargest(extremes).index.to_numpy(),
+                ]
+            held = self.take(np.unique(np.concatenate(kept)))
+        rows = [tuple(map(plain, row)) for row in held.text_rows()]
         return {
-            "spans": self.spans(),
-            "headings": [column.display.heading for column in self.columns],
+            "spans": [(plain(text), width) for text, width in self.spans()],
+            "headings": [plain(column.display.heading) for column in self.columns],
             "numeric": [column.display.numeric for column in self.columns],
-            "rows": self.head(limit).text_rows(),
+            "keys": [column.is_key for column in self.columns],
+            "rows": rows[:_ROWS_ON_THE_PAGE],
+            "further": packed(rows[_ROWS_ON_THE_PAGE:]) if held.size > _ROWS_ON_THE_PAGE else "",
             "size": self.size,
+            "held": held.size,
+            "extremes": extremes,
         }
 
 
@@ -179,18 +173,25 @@ def _write_csv(table: Table, path: Path) -> None:
         twice = next(name for name in names if names.count(name) > 1)
         raise StudyError(f"two of the table's columns would be named {quoted(twice)}; rename one of them")
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(name if _NAMED_BY_A_NUMBER.fullmatch(name) else _inert(name) for name in names)
+        file.write(
+            ",".join(name if _NAMED_BY_A_NUMBER.fullmatch(name) else _csv_cell(name) for name in names)
+        )
         for start in range(0, table.size, _ROWS_AT_A_TIME):
             cells = (column.values.iloc[start : start + _ROWS_AT_A_TIME].tolist() for column in columns)
-            writer.writerows(zip(*(map(_inert, own) for own in cells), strict=True))
+            rows = zip(*(map(_csv_cell, own) for own in cells), strict=True)
+            file.writelines("\n" + ",".join(row) for row in rows)
+        file.write("\n")
 
 
-def _inert(text: str | float) -> str:
-    """A cell of the CSV. A spreadsheet would run some texts as formulas."""
-    if not isinstance(text, str):
-        return "" if math.isnan(text) else name_of(text)
-    return "'" + text if text.lstrip("\t\r\n").startswith(("=", "+", "-", "@")) else text
+def _csv_cell(value: str | float) -> str:
+    """Text that a spreadsheet would run as a formula is disarmed.
+
+    The csv module would leave a carriage return unquoted, unless its lines ended in one.
+    """
+    if not isinstance(value, str):
+        return "" if pd.isna(value) else name_of(value)
+    text = "'" + value if value.lstrip("\t\r\n").startswith(("=", "+", "-", "@")) else value
+    return '"' + text.replace('"', '""') + '"' if re.search('[",\r\n]', text) else text
 
 
 def _markdown_file(tables: list[Table], notes: list[str]) -> str:
@@ -209,7 +210,12 @@ def _markdown_file(tables: list[Table], notes: list[str]) -> str:
 
 def _escaped(text: str) -> str:
     entities = {"<": "&lt;", ">": "&gt;"}
-    return _MARKDOWN_SIGNS.sub(lambda sign: entities.get(sign[0], "\\" + sign[0]), one_line(text))
+    commands = str.maketrans({"<": r"\lt ", ">": r"\gt ", "|": r"\vert "})
+    return rewritten(
+        one_line(text),
+        lambda words: _MARKDOWN_SIGNS.sub(lambda sign: entities.get(sign[0], "\\" + sign[0]), words),
+        lambda formula: f"${formula.translate(commands).strip()}$",
+    )
 
 
 def _write_workbook(tables: list[Table], notes: list[str], title: str, path: Path) -> None:
@@ -219,13 +225,18 @@ def _write_workbook(tables: list[Table], notes: list[str], title: str, path: Pat
     sheet = workbook.create_sheet("Notes")
     for note in (title, *notes):
         sheet.append([_text(sheet, note)])
-    workbook.save(path)
+    # Without the time of writing, equal tables give equal files, and an equal page.
+    workbook.properties.created = workbook.properties.modified = datetime(2000, 1, 1)
+    ExcelWriter(workbook, ZipFile(dated := BytesIO(), "w")).save()
+    with ZipFile(dated) as parts, ZipFile(path, "w") as archive:
+        for name in parts.namelist():
+            archive.writestr(ZipInfo(name), parts.read(name), ZIP_DEFLATED)
 
 
 def _fill(sheet: Any, table: Table) -> None:
     samples = table.head(_ROWS_FOR_THE_FORMAT).text_columns()
     for number, (column, sample) in enumerate(zip(table.columns, samples, strict=True), start=1):
-        width = max(10, len(column.full_heading) * 0.6, *map(len, sample))
+        width = max(10, len(plain(column.full_heading)) * 0.6, *map(len, sample))
         sheet.column_dimensions[get_column_letter(number)].width = min(width + 3, 60)
     sheet.freeze_panes = "A2"
     headings = [_text(sheet, column.full_heading) for column in table.columns]
@@ -239,7 +250,7 @@ def _fill(sheet: Any, table: Table) -> None:
 
 
 def _cells(sheet: Any, column: TableColumn, sample: list[str]) -> list[Cell | None]:
-    if not column.display.numeric:
+    if not column.display.numeric or isinstance(column.values.dtype, pd.CategoricalDtype):
         return [_text(sheet, text) if text else None for text in column.display.cells(column.values)]
     places = {len(text.partition(".")[2]) for text in sample if text}
     uniform = len(places) == 1 and not any("e" in text for text in sample)
@@ -257,7 +268,7 @@ def _number_cell(sheet: Any, value: float, pattern: str) -> Cell:
 
 
 def _text(sheet: Any, text: str) -> Cell:
-    cell = WriteOnlyCell(sheet, printable(text))
+    cell = WriteOnlyCell(sheet, printable(plain(text)))
     cell.data_type = "s"
     if text.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True
@@ -266,31 +277,9 @@ def _text(sheet: Any, text: str) -> Cell:
 
 def _latex_file(tables: list[Table], notes: list[str], title: str) -> str:
     blocks = [tabular for table in tables for tabular in _tabulars(table)]
-    blocks.append(r"{\footnotesize " + " ".join(map(escaped, notes)) + r"\par}")
-    head = f"% {escaped(title)}\n% Needs the booktabs package.\n"
+    blocks.append(r"{\footnotesize " + " ".join(map(for_latex, notes)) + r"\par}")
+    head = f"% {for_latex(title)}\n% Needs the booktabs package.\n"
     return head + "\n\\par\\medskip\n".join(r"\noindent" + block for block in blocks) + "\n"
-
-
-def escaped(text: str) -> str:
-    letters = re.findall(".[\u0300-\u036f]*", unicodedata.normalize("NFC", one_line(text)))
-    return "".join(map(_letter, letters)).replace("--", "-{}-")
-
-
-def _letter(letter: str) -> str:
-    if letter in _SIGNS or letter.isascii():
-        return _SIGNS.get(letter, letter)
-    base, *accents = list(unicodedata.normalize("NFD", letter))
-    if accents == ["\u0304"] and base in _MATHS:
-        return rf"$\bar{{{_MATHS[base]}}}$"
-    if len(accents) == 1 and accents[0] in _ACCENTS and base.isascii() and base.isalpha():
-        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
-    form, *codes = unicodedata.decomposition(letter[0]).split() or [""]
-    if form in ("<super>", "<sub>"):
-        inner = escaped("".join(chr(int(code, 16)) for code in codes))
-        return rf"\text{form[1:-1]}script{{{inner}}}"
-    # XeLaTeX and LuaLaTeX take any character; pdfLaTeX would stop at it.
-    stand_in = "".join(f"{{[}}U+{ord(part):04X}{{]}}" for part in letter)
-    return rf"\ifdefined\Umathchar {letter if letter.isalpha() else stand_in}\else {stand_in}\fi{{}}"
 
 
 def _tabulars(table: Table) -> list[str]:
@@ -299,27 +288,27 @@ def _tabulars(table: Table) -> list[str]:
         rf"\begin{{tabular}}{{{''.join('r' if number else 'l' for number in numeric)}}}",
         r"\toprule",
         *_spanning_row(table),
-        _ROW.format(" & ".join(escaped(column.display.heading) for column in table.columns)),
+        _ROW.format(" & ".join(for_latex(column.display.heading) for column in table.columns)),
         r"\midrule",
     ]
     body = [
         _ROW.format(
             " & ".join(
-                _number(cell) if own else escaped(cell) for cell, own in zip(row, numeric, strict=True)
+                _number(cell) if own else for_latex(cell) for cell, own in zip(row, numeric, strict=True)
             )
         )
         for row in table.text_rows()
     ]
     return [
-        "\n".join([*head, *body[start : start + _ROWS_ON_A_PAGE], r"\bottomrule", r"\end{tabular}"])
-        for start in range(0, len(body), _ROWS_ON_A_PAGE)
+        "\n".join([*head, *body[start : start + _ROWS_IN_A_TABULAR], r"\bottomrule", r"\end{tabular}"])
+        for start in range(0, len(body), _ROWS_IN_A_TABULAR)
     ]
 
 
 def _spanning_row(table: Table) -> list[str]:
     cells, rules, start = [], [], 1
     for heading, width in table.spans():
-        cells.append(rf"\multicolumn{{{width}}}{{c}}{{{escaped(heading)}}}")
+        cells.append(rf"\multicolumn{{{width}}}{{c}}{{{for_latex(heading)}}}")
         if heading:
             rules.append(rf"\cmidrule(lr){{{start}-{start + width - 1}}}")
         start += width

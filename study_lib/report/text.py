@@ -1,7 +1,10 @@
 """Identifiers as words, and numbers as text."""
 
+import base64
+import json
 import math
 import re
+import zlib
 
 import numpy as np
 
@@ -57,7 +60,11 @@ def listed(items: list[str]) -> str:
 
 def common_label(labels: list[str]) -> str:
     """For an axis that several columns share: "Load" for "Peak load" and "Squash load", or else them all."""
-    words = [label.lower().split() for label in labels]
+    shortest = min(labels, key=len)
+    for stem in (shortest, shortest.rpartition(", ")[0]):
+        if stem and all(f"{label}, ".startswith(f"{stem}, ") for label in labels):
+            return stem
+    words = [[word.lower() if word.isascii() else word for word in label.split()] for label in labels]
     shared = [word for word in words[0] if len(word) > 3 and all(word in own for own in words)]
     return sentence(" ".join(shared)) or ", ".join(labels)
 
@@ -117,6 +124,11 @@ def typeset(number: str) -> str:
         return mantissa
     power = "10" + superscript(exponent.replace("−", "-"))
     return power if mantissa == "1" else f"{mantissa}×{power}"
+
+
+def packed(content: object) -> str:
+    """As the page's script unpacks it."""
+    return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode())).decode()
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,6 +1,9 @@
 """Results written straight to Parquet, so that a report can be tested without solving anything."""
 
+import base64
 import itertools
+import json
+import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +31,10 @@ def spec_of(keys):
 
 def grid(**axes):
     return pd.MultiIndex.from_product(axes.values(), names=list(axes)).to_frame(index=False)
+
+
+def unpacked(data):
+    return json.loads(zlib.decompress(base64.b64decode(data)))
 
 
 class Results:
@@ -62,7 +69,8 @@ class Results:
         return pd.read_csv(self.folder / "tables" / f"{spec.name}.csv")
 
     def page(self):
-        build_page(self.context, self.sections, self.folder)
+        files = {file.relative_to(self.folder).as_posix(): file for file in self.folder.glob("*/*")}
+        build_page(self.context, self.sections, files, self.folder / "report.html")
         return self.folder / "report.html"
 
     def text(self, path):
@@ -71,6 +79,10 @@ class Results:
     @property
     def notes(self):
         return " ".join(self.sections[-1]["notes"])
+
+    @property
+    def tooltips(self):
+        return unpacked(self.sections[-1]["tooltips"]["data"])
 
     def _write(self, frame, file, fields):
         table = pa.Table.from_pandas(frame, preserve_index=False)

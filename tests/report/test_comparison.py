@@ -111,7 +111,7 @@ def test_statistics_agree_with_numpy_and_leave_out_what_is_not_ok(results):
     np.testing.assert_allclose(
         row, [mean, sd, sd / mean, min(values), max(values), 50, np.percentile(values, 2.5)]
     )
-    assert results.notes == "Left out of 52 cases: 1 failed and 1 with a null value."
+    assert results.sections[-1]["notes"][0] == "Left out of 52 cases: 1 failed and 1 with a null value."
 
 
 def test_stacked_sweeps_meet_in_one_unit_and_may_lack_a_column(results):

@@ -1,11 +1,18 @@
 """The page in a real browser."""
 
 import shutil
+from io import BytesIO
+from itertools import product
+from unittest import mock
 
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+from study_lib.report.figures.sheet import FILLS
 from tests.report.studies import Results, grid
 
 CHROMIUM = shutil.which("chromium")
@@ -30,6 +37,17 @@ def file(tmp_path_factory):
     )
     results.report("kind: lines, name: lines, x: length, y: load, where: bow == 5")
     results.report("kind: comparison, name: listing, rows: [length, bow], value: [load, label]")
+    errors = np.roll(np.append(np.arange(70_001.0), -7), -500)
+    results.add("huge", pd.DataFrame({"a": 1.0, "b": np.arange(len(errors)) * 1.0, "error": errors}))
+    with mock.patch("study_lib.report.tables._write_workbook"):
+        results.report("kind: comparison, name: huge, sweep: huge, rows: [a, b], value: error")
+    coarse = grid(x=np.arange(5.0), y=np.arange(4.0)).query("x < 3 or y < 2")
+    results.add(
+        "coarse", coarse.assign(regime=np.where(coarse.eval("x > 2 * y"), "yields", "buckles")), ["x", "y"]
+    )
+    results.report("kind: regime_map, name: coarse, sweep: coarse, x: x, y: y")
+    results.add("heap", pd.DataFrame({"x": 1.0, "y": 1.0, "label": list("ABCD")}))
+    results.report("kind: scatter, name: heap, sweep: heap, x: x, y: y")
     results.sections.append({"name": "broken", "title": "", "fault": f"no such column {SCRIPT}"})
     return results.page()
 
@@ -79,8 +97,9 @@ def test_the_contents_lead_to_every_section(page):
 
 def test_cases_are_counted_by_status_with_their_messages(page):
     counts, messages = page.locator("#cases tbody").all()
-    assert counts.locator("td").all_inner_texts()[2:] == ["231", "228", "3", "0"]
+    assert counts.locator("td").all_inner_texts()[2:6] == ["231", "228", "3", "0"]
     assert messages.locator("td").all_inner_texts()[:3] == ["a", "invalid", "3"]
+    assert messages.locator("td").last.inner_text() == "; ".join(f"{SCRIPT} {row}" for row in range(3))
 
 
 def test_a_table_sorts_by_number_both_ways(page):
@@ -91,9 +110,87 @@ def test_a_table_sorts_by_number_both_ways(page):
         assert list(map(int, loads.all_inner_texts())) == sorted(range(5, 110, 5), reverse=descending)
 
 
-def test_a_long_table_is_cut_with_a_pointer_to_its_file(page):
-    assert page.locator("#report-listing tbody tr").count() == 200
-    assert "first 200 of 228 rows; tables/listing.csv" in page.inner_text("#report-listing")
+def test_sorting_and_finding_cover_the_rows_beyond_the_first_screens(page):
+    box, rows = page.locator("#report-listing .table"), page.locator("#report-listing tbody tr")
+    assert rows.count() == 200
+    box.evaluate("box => box.scrollTop = box.scrollHeight")
+    expect(rows).to_have_count(228)
+    for _ in range(2):
+        page.locator("#report-listing th", has_text="Load").click()
+    assert rows.first.locator("td").all_inner_texts()[:3] == ["21", "11", "231"]
+    assert box.evaluate("box => box.scrollTop") == 0
+    page.locator("#report-listing input").fill("SCRIPT 229")
+    assert rows.locator("td:nth-child(3)").all_inner_texts() == ["210"]
+    assert page.inner_text("#report-listing output") == "1 found"
+
+
+def test_a_huge_table_carries_the_extremes_of_each_column_and_says_so(page):
+    for first in (-7, 70_000):
+        page.locator("#report-huge th", has_text="Error").click()
+        assert float(page.inner_text("#report-huge tbody td:last-child")) == first
+    assert "200 least and greatest of each column" in page.inner_text("#report-huge")
+
+
+def test_a_map_answers_for_the_region_under_the_pointer_and_not_where_it_is_blank(page):
+    drawing = page.locator("#report-coarse .drawing")
+    picture = Image.open(BytesIO(drawing.screenshot())).convert("RGB")
+    box, regimes = drawing.bounding_box(), {FILLS[0]: "Buckles", FILLS[1]: "Yields", "#ffffff": None}
+    seen = set()
+    for across, down in product(np.linspace(0.2, 0.93, 6), np.linspace(0.08, 0.7, 6)):
+        x, y = int(across * box["width"]), int(down * box["height"])
+        colours = picture.crop((x - 2, y - 2, x + 3, y + 3)).getcolors()
+        if len(colours) == 1:
+            page.mouse.move(box["x"] + x, box["y"] + y)
+            if regime := regimes[to_hex(np.array(colours[0][1]) / 255)]:
+                expect(page.get_by_role("tooltip")).to_contain_text(regime)
+            else:
+                expect(page.get_by_role("tooltip")).to_be_hidden()
+            seen.add(regime)
+    assert seen == {"Buckles", "Yields", None}
+
+
+def test_every_point_at_one_place_can_be_read(page):
+    page.locator("#report-heap .drawing").hover()
+    expect(page.get_by_role("tooltip")).to_contain_text("1 to 3 of 4 here")
+    labels = page.locator("#tooltip div:first-child b")
+    assert labels.all_inner_texts() == ["A", "B", "C"]
+    page.locator("#report-heap .drawing").click()
+    expect(labels).to_have_text(["D"])
+
+
+def test_a_page_sent_on_its_own_has_its_small_files_and_no_dead_link(page, file):
+    links = page.locator("main a[href]").evaluate_all("links => links.map(link => link.getAttribute('href'))")
+    assert all(link.startswith(("#", "data:")) for link in links)
+    with page.expect_download() as download:
+        page.locator("#report-lines .files a", has_text="csv").click()
+    assert download.value.path().read_bytes() == (file.parent / "tables/lines.csv").read_bytes()
+
+
+def test_in_the_studys_folder_every_file_is_linked(browser, file, tmp_path):
+    (tmp_path / "study").mkdir()
+    page = browser.new_page()
+    page.goto(shutil.copyfile(file, tmp_path / "study/report.html").as_uri())
+    assert page.get_attribute("#report-map .files a:text('png')", "href") == "figures/map.png"
+    page.close()
+
+
+def test_on_a_phone_text_is_legible_the_legend_is_clear_and_keys_stay(browser, file):
+    page = browser.new_page(viewport={"width": 360, "height": 700}, has_touch=True, is_mobile=True)
+    page.goto(file.as_uri())
+    pixels = "all => all.map(text => parseFloat(text.style.fontSize) * text.ownerSVGElement.getScreenCTM().a)"
+    assert min(page.locator("svg text").evaluate_all(pixels)) >= 10
+    drawing = page.locator("#report-map .drawing")
+    drawing.tap(position={"x": 200, "y": 200})
+    expect(page.get_by_role("tooltip")).to_be_in_viewport()
+    figure = drawing.bounding_box()
+    assert page.get_by_role("tooltip").bounding_box()["y"] >= figure["y"] + figure["height"]
+    key = page.locator("#report-listing tbody td").nth(1)
+    before = key.bounding_box()["x"]
+    assert (
+        page.locator("#report-listing .table").evaluate("box => (box.scrollLeft = 999, box.scrollLeft)") > 20
+    )
+    assert key.bounding_box()["x"] == pytest.approx(before, abs=1)
+    page.close()
 
 
 def test_pointing_at_a_map_shows_that_case(page):
@@ -130,5 +227,5 @@ def test_in_print_a_table_is_whole_or_says_where_it_is_cut(page):
 def test_a_figure_brings_its_own_font(page):
     assert (
         page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))")
-        == ["loaded"] * 2
+        == ["loaded"] * 4
     )

@@ -1,7 +1,9 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.path import Path
 from PIL import Image
 
@@ -123,7 +125,8 @@ def test_a_regime_has_one_colour_in_all_figures_and_its_meaning_in_the_legend(re
     picture = Image.open(results.folder / "figures/only_inner.png").convert("RGB")
     assert to_hex(np.array(picture.getpixel((700, 500))) / 255) == FILLS[1]
     assert all(
-        text in results.text("figures/r.svg") for text in (*FILLS[:2], "Yields at once", "Buckles first")
+        text in results.text("figures/r.svg")
+        for text in (*FILLS[:2], "Inner: yields at once", "Outer: buckles first")
     )
 
 
@@ -182,3 +185,44 @@ def test_a_regime_has_one_colour_whatever_its_share_of_the_study(lab):
         return study_colours("regime", ReportContext(lab.study().presentation, {"a": results}))
 
     assert colours([0.1, 0.2, 2]) == colours([0.1, 2, 3])
+
+
+def test_bands_end_where_the_number_meets_its_levels_and_diverge_about_zero(results):
+    results.add("a", square(6).eval("error = 0.4 * x - 0.1"), ["x", "y"])
+    table = results.report(MAP + ", by: {name: error, levels: [5 %, -5 %, 0.2]}")
+    assert table["error"].tolist() == ["(-inf, -0.05)", "[-0.05, 0.05)", "[0.05, 0.2)", "[0.2, inf)"]
+    assert table["share"].tolist() == pytest.approx([0.125, 0.25, 0.375, 0.25], abs=1e-3)
+    svg = results.text("figures/r.svg")
+    assert all(f">{text}<" in svg for text in ("Below −5 %", "−5 to 5 %", "20 % and above"))
+    warmth = [red - blue for red, _, blue in fills(svg)]
+    assert warmth == sorted(warmth)
+    assert warmth[0] < -0.1 < 0.3 < warmth[2]
+
+
+def test_choices_that_have_an_order_get_lighter_along_it(results):
+    field = {"meanings": dict.fromkeys(["poor", "fair", "exact"], ""), "ordered": True}
+    cases = square(3).assign(accuracy=np.repeat(["fair", "poor", "exact"], 3))
+    results.add("a", cases, ["x", "y"], {"accuracy": field}).report(MAP + ", by: accuracy")
+    poor, fair, exact = fills(results.text("figures/r.svg"))
+    assert sum(poor) < sum(fair) < sum(exact)
+    assert poor[0] > poor[1]
+
+
+def fills(svg):
+    return [to_rgb(colour) for colour in re.findall(r'id="region-\d+">[^>]*fill: (#\w+)', svg)]
+
+
+@pytest.mark.parametrize(
+    ("contours", "notice", "in_legend"),
+    [
+        ("{name: x, levels: [30, 50]}", "No contour is drawn at 30 and 50: x runs from 0 to 1.", False),
+        ("{name: x, levels: [0.4, 50]}", "No contour is drawn at 50: x runs from 0 to 1.", True),
+        ("one", "No contour is drawn: One is 1 throughout.", False),
+    ],
+)
+def test_a_contour_that_is_not_drawn_gets_a_notice_and_no_legend(results, contours, notice, in_legend):
+    results.add("a", with_disc(square(5)).eval("one = x + 1 - x"), ["x", "y"]).report(
+        f"{MAP}, contours: {contours}"
+    )
+    assert results.sections[0]["notices"] == [notice]
+    assert ("Contours:" in results.text("figures/r.svg")) == in_legend

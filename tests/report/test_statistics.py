@@ -21,8 +21,8 @@ def test_validation_gives_the_mean_and_scatter_of_measured_over_predicted(result
     )
     results.add("a", cases, fields={"test": {"unit": "kN"}, "load": {"unit": "N"}})
     table = results.report("kind: validation, measured: test, predicted: load, by: family")
-    assert list(table) == ["family", "count", "mean", "cov"]
-    np.testing.assert_allclose(table.iloc[:, 1:], [[3, 1.1, 0.2 / 1.1], [1, 1.25, np.nan]])
+    assert list(table) == ["family", "count", "mean", "cov", "slope", "error_cov"]
+    np.testing.assert_allclose(table.iloc[:, 1:4], [[3, 1.1, 0.2 / 1.1], [1, 1.25, np.nan]])
     assert results.sections[0]["tables"][1]["rows"][0][:2] == ("All cases", "4")
     assert "1 with a null value" in results.notes
     assert "1 case with a prediction of 0" in results.notes
@@ -100,3 +100,13 @@ def test_where_chooses_one_of_several_samples(results):
     assert table.loc["v"].tolist() == [0] * 6
     with pytest.raises(StudyError, match="repeated for each value of 'length'"):
         results.report(SENSITIVITY + ", where: length > 0")
+
+
+@pytest.mark.parametrize(
+    ("count", "statistic", "warned"), [(99, "p95", True), (100, "p95", False), (3, "p50", False)]
+)
+def test_a_percentile_with_too_few_cases_beyond_it_carries_a_notice(results, count, statistic, warned):
+    results.add("a", pd.DataFrame({"x": [1.0] * count + [2.0], "y": np.arange(count + 1.0)}))
+    table = results.report(f"kind: comparison, rows: x, value: y, statistic: {statistic}")
+    assert table["y"][0] == pytest.approx((count - 1) * float(statistic[1:]) / 100)
+    assert ("unreliable in 1 of 2 groups" in results.text("tables/r.md")) == warned

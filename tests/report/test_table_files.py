@@ -111,3 +111,11 @@ def test_keys_that_differ_never_read_the_same():
 )
 def test_identifiers_become_words(identifier, meaning, words):
     assert in_words(identifier, meaning) == words
+
+
+def test_any_label_and_any_whole_number_come_back_from_the_csv(results):
+    labels, seeds = ["a\rb", 'c"\n', "d,e"], [1234567890123456781, 1234567890123456782, 3]
+    results.add("a", pd.DataFrame({"label": labels, "seed": seeds, "y": 1.0}))
+    table = results.report("kind: comparison, rows: [label, seed], value: y")
+    assert (table["label"].tolist(), table["seed"].tolist()) == (labels, seeds)
+    assert "1234567890123456782" in results.text("tables/r.md")

@@ -88,7 +88,7 @@ def test_sound_entries_pass_the_checks_and_the_schema(lab, write):
         (f"{TABLE}, across: method, baseline: {{curve: b}}", "'curve' is not in `across`"),
         (f"{TABLE}, across: sweep, baseline: a", "'sweep' is never 'a'"),
         (f"{TABLE}, baseline: euler", "add `across`"),
-        (f"{MAP}, y: depth, by: capacity", "'capacity' is a real number"),
+        (f"{MAP}, y: depth, by: capacity", "'capacity' holds real numbers"),
         (f"{MAP}, y: axis, contours: capacity", "contours need numbers on both axes"),
         (f"{MAP}, y: {{name: axis, scale: log}}", "takes no `scale`"),
         ("kind: curves, sweep: a, curve: shape, x: position, y: moment", "stores no curve 'shape'"),

@@ -57,6 +57,7 @@ class Member(Inputs):
         "buckling curve of `en1993_1_1`",
         {name: f"imperfection factor {factor}" for name, factor in _EN1993_1_1_FACTORS.items()},
         label="Buckling curve",
+        ordered=True,
         default="b",
         used_when=by_method("en1993_1_1"),
     )
@@ -84,6 +85,7 @@ class Member(Inputs):
         "type of section in `sp16`",
         {name: f"type {name}" for name in "abc"},
         label="SP 16 section type",
+        ordered=True,
         default="b",
         used_when=by_method("sp16"),
     )

@@ -23,6 +23,7 @@ class JudgedDeflection(Outputs):
             "within_1_percent": "error of 1 % or less",
             "exact": "the exact method, or a straight bar",
         },
+        ordered=True,
     )
     deflection_ratio = Number(
         "greatest deflection over the length, by the method", label="Deflection / L", optional=True

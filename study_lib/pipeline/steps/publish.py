@@ -5,14 +5,13 @@ The staged manifest is the point of no return: once it exists, the move is finis
 
 import os
 import shutil
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from study_lib._fingerprints import digest, file_hash
+from study_lib._fingerprints import digest
 from study_lib.pipeline.attempt import WORK, Attempt
 from study_lib.pipeline.frozen import FrozenStudy
-from study_lib.pipeline.steps.draw import write_page
+from study_lib.pipeline.steps.draw import Reports
 from study_lib.pipeline.store.atomic import read_json
 from study_lib.pipeline.store.folder import Stored, files_named_by_study
 from study_lib.pipeline.store.manifest import (
@@ -29,38 +28,24 @@ from study_lib.pipeline.store.parts import clear_work
 
 
 def publish(attempt: Attempt) -> None:
-    page_error = None if attempt.drawing_jobs is None else write_page(attempt)
-    frozen = FrozenStudy.load(attempt)
-    stored = frozen.stored
+    frozen, drawn = FrozenStudy.load(attempt), Reports(attempt)
     sweeps = {jobs.name: SweepRecord(**read_json(attempt.merged(n))) for n, jobs in enumerate(attempt.sweeps)}
+    reports = {entry.spec.name: record for entry in drawn.entries if (record := drawn.record(entry))}
+    kept = [file for name, record in sweeps.items() for file in record.files(name)]
+    key = digest(frozen.keys.study, [drawn.file_hash(file) for file in kept])
+    page = frozen.stored.manifest.page
+    if attempt.drawing_jobs is not None:
+        error = drawn.write_page(reports)
+        page = ReportRecord(key, [] if error else [PAGE], error)
+    elif page and (page.key != key or PAGE not in frozen.stored.intact or len(reports) < len(drawn.entries)):
+        page = None
+    kept += [file for record in (*reports.values(), page) if record for file in record.files]
     staged = {
         file.relative_to(attempt.staged).as_posix(): file
-        for file in sorted(attempt.staged.rglob("*"))
+        for file in attempt.staged.rglob("*")
         if file.is_file()
     }
-    hashes = stored.manifest.files | {name: file_hash(file) for name, file in staged.items()}
-
-    def key_with_results(key: str, names: Iterable[str]) -> str:
-        return digest(key, [hashes[file] for name in names for file in sweeps[name].files(name)])
-
-    reports = {}
-    for number, entry in enumerate(frozen.presentation.reports):
-        name = entry.spec.name
-        key = key_with_results(frozen.keys.reports[name], entry.spec.sweeps)
-        if attempt.drawing_jobs is not None:
-            reports[name] = ReportRecord(
-                key, _report_files(staged, name), read_json(attempt.section(number)).get("fault")
-            )
-        elif earlier := _still_standing(stored.manifest.reports.get(name), key, stored):
-            reports[name] = earlier
-    key = key_with_results(frozen.keys.study, sweeps)
-    page: ReportRecord | None = ReportRecord(key, [PAGE] if PAGE in staged else [], page_error)
-    if attempt.drawing_jobs is None:
-        whole = len(reports) == len(frozen.presentation.reports)
-        page = _still_standing(stored.manifest.page, key, stored) if whole else None
-    kept = [file for name, record in sweeps.items() for file in record.files(name)]
-    kept += [file for record in (*reports.values(), page) if record for file in record.files]
-    files = {name: hashes[name] for name in sorted({*staged, *kept})}
+    files = {name: drawn.file_hash(name) for name in sorted({*staged, *kept})}
     for file in staged.values():
         _flush(file)
     Manifest(frozen.keys.study, sweeps, reports, page, files, versions(), this_platform()).write(
@@ -79,10 +64,6 @@ def count_as_reused(stored: Stored) -> Manifest:
     return manifest
 
 
-def _report_files(names: Iterable[str], report: str) -> list[str]:
-    return [name for name in names if name.startswith((f"figures/{report}.", f"tables/{report}."))]
-
-
 def interrupted_moves(results: Path) -> list[Path]:
     return [manifest.parent for manifest in (results / WORK).glob(f"*/staged/{MANIFEST}")]
 
@@ -96,11 +77,6 @@ def tidy_after_interruption(results: Path) -> None:
         for file in [file for file in attempt.rglob("*") if file.suffix not in (".rows", ".curve")]:
             with suppress(OSError):
                 file.unlink()
-
-
-def _still_standing(record: ReportRecord | None, key: str, stored: Stored) -> ReportRecord | None:
-    stands = record and record.key == key and not record.fault and stored.intact.issuperset(record.files)
-    return record if stands else None
 
 
 def _move_into_place(staged: Path, results: Path) -> None:

@@ -23,7 +23,7 @@ class Keys:
     @classmethod
     def of(cls, study: "Study") -> "Keys":
         fingerprints = {name: model_fingerprint(sweep) for name, sweep in study.sweeps.items()}
-        machinery, drawing = _code_in("data", "study", "pipeline"), _code_in("report")
+        machinery, drawing = _code_in("data", "study", "pipeline"), _code_in("report", "study/report_specs")
         sweeps = {}
         for name, entry in study.tree["sweeps"].items():
             settings = {key: value for key, value in entry.items() if key not in ("resources", "timeout")}
@@ -31,10 +31,7 @@ class Keys:
             sweeps[name] = digest(
                 fingerprints[name], machinery, settings, study.attachments.hashes.get(table)
             )
-        units = dict(study.presentation.units)
-        reports = {
-            entry.spec.name: digest(drawing, repr(entry.spec), units) for entry in study.presentation.reports
-        }
+        reports = {entry.spec.name: digest(drawing, repr(entry.spec)) for entry in study.presentation.reports}
         return cls(fingerprints, sweeps, reports, digest(study.tree, sweeps, drawing))
 
 

@@ -43,6 +43,7 @@ class ReportRecord:
     key: str
     files: list[str]
     fault: str | None = None
+    notices: list[str] = field(default_factory=list)
 
 
 @dataclass

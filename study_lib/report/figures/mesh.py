@@ -85,12 +85,14 @@ def _triangulated(x: Floats, y: Floats, finest: int, extra: Floats, extra_cases:
     return Mesh(points, triangles, np.concatenate([kept, extra_cases]), exact)
 
 
-def thinned(x: np.ndarray, y: np.ndarray, limit: int, squares: float) -> Integers:
-    """At most `limit` of the points: one in each square of a grid that starts with so many each way."""
+def thinned(
+    x: np.ndarray, y: np.ndarray, limit: int, squares: float, kinds: Integers | None = None
+) -> Integers:
+    """At most `limit` of the points: one of a kind in each square of a grid, at first so many each way."""
     kept = np.arange(len(x))
     while len(kept) > limit:
         across, up = (np.round((own[kept] - own.min()) / (np.ptp(own) or 1) * squares) for own in (x, y))
-        kept = kept[~pd.Index(across * 1e6 + up).duplicated()]
+        kept = kept[~pd.Index(across * 1e6 + up + (0 if kinds is None else kinds[kept] * 1e12)).duplicated()]
         squares *= 0.8
     return kept
 

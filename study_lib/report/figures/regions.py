@@ -1,7 +1,8 @@
 """The regions of one panel of a map, in the unit square, in no more detail than a file can hold.
 
 A boundary crosses every edge of the mesh whose ends differ, so that each case lies in its own region. Within
-that freedom the crossings slide along their edges until the boundary is smooth.
+that freedom the crossings slide along their edges until the boundary is smooth. Between bands of a
+number, they lie where its linear interpolation meets the level.
 """
 
 from itertools import pairwise
@@ -46,6 +47,21 @@ class Regions(NamedTuple):
         return {label: sum(map(_visible_area, loops)) for label, loops in self.loops.items()}
 
 
+class Bands(NamedTuple):
+    """The numbers behind the labels of a map in bands: a value for each case, NaN outside the bands."""
+
+    values: Floats
+    levels: Floats
+
+    def crossings(self, first: Integers, second: Integers) -> Floats:
+        """How far from one case to another the level between them lies. NaN where there is none."""
+        ends = np.array([np.where(own >= 0, self.values[own], np.nan) for own in (first, second)])
+        lower, upper = np.sort(np.searchsorted(self.levels, ends, "right"), axis=0)
+        level = (self.levels.take(lower, mode="clip") + self.levels.take(upper - 1, mode="clip")) / 2
+        with np.errstate(all="ignore"):
+            return np.asarray(np.clip((level - ends[0]) / (ends[1] - ends[0]), 1e-3, 1 - 1e-3))
+
+
 def regions_of(
     x: Floats,
     y: Floats,
@@ -53,6 +69,7 @@ def regions_of(
     word_widths: tuple[float, float],
     origin: Origin,
     most_vertices: int,
+    bands: Bands | None = None,
 ) -> Regions:
     """`word_widths` is the width of a word on each axis, or 0 where the axis holds numbers."""
     x, y, finest = x.round(11), y.round(11), _FINEST
@@ -69,7 +86,7 @@ def regions_of(
                 mesh = scattered(x, y, finest, gapless=origin == "reshaped")
             at_points = np.where(mesh.cases >= 0, labels[mesh.cases], NO_CASE)
             if np.count_nonzero(np.ptp(at_points[mesh.triangles], axis=1)) <= _MOST_CROSSINGS:
-                loops = _outlines(mesh, at_points)
+                loops = _outlines(mesh, at_points, bands)
         if loops is not None:
             size = sum(len(loop) for own in loops.values() for loop in own)
             if size <= most_vertices or finest <= _COARSEST:
@@ -139,7 +156,7 @@ def _band_outlines(
     return loops
 
 
-def _outlines(mesh: Mesh, label: Integers) -> dict[int, list[Floats]]:
+def _outlines(mesh: Mesh, label: Integers, bands: Bands | None) -> dict[int, list[Floats]]:
     """Closed loops for each label of the mesh's points, with the region on their left."""
     count = len(mesh.points)
     start, end = mesh.triangles, np.roll(mesh.triangles, -1, axis=1)
@@ -169,7 +186,12 @@ def _outlines(mesh: Mesh, label: Integers) -> dict[int, list[Floats]]:
         ],
         axis=1,
     )
-    crossings = _smoothed(mesh.points[cut_edges // count], mesh.points[cut_edges % count], pairs - count)
+    ends = cut_edges // count, cut_edges % count
+    first, second = (mesh.points[own] for own in ends)
+    crossings = _smoothed(first, second, pairs - count)
+    if bands:
+        share = bands.crossings(*(mesh.exact[own] for own in ends))[:, None]
+        crossings = np.where(np.isnan(share), crossings, first + share * (second - first))
     junctions = crossings[crossing[three] - count].mean(axis=1)
     vertices = np.concatenate([mesh.points, crossings, junctions])
     return {

@@ -11,13 +11,13 @@ from matplotlib.ticker import AutoMinorLocator, LogLocator, MaxNLocator, NullFor
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
 from study_lib.report.display import Display
-from study_lib.report.figures.sheet import LETTERS_PER_INCH, wrapped
+from study_lib.report.figures.sheet import letters_in, wrapped
 from study_lib.report.text import counted, significant, superscript, told_apart, typeset
 from study_lib.study.report_specs.specs import Axis
 
 Limits = tuple[float, float]
 _MOST_WORDS = 40
-_TICKS_PER_INCH = {"x": 2.2, "y": 2.9}
+_TICKS_PER_LETTER = {"x": 2.2 / 15, "y": 2.9 / 15}
 
 
 class Scale:
@@ -86,7 +86,7 @@ class Scale:
     def draw(self, panel: Axes, which: Literal["x", "y"], limits: Limits, inches: float) -> None:
         axis = panel.xaxis if which == "x" else panel.yaxis
         panel.set(**{f"{which}scale": "log" if self.log else "linear"})
-        heading, room = self.display.heading, round(inches * _TICKS_PER_INCH[which])
+        heading, room = self.display.heading, round(letters_in(inches) * _TICKS_PER_LETTER[which])
         if self.words is not None:
             self._draw_words(panel, which, inches)
         elif self.log:
@@ -106,7 +106,7 @@ class Scale:
         panel.set(**{f"{which}lim": limits, f"{which}label": wrapped(heading, inches)})
 
     def _position(self, text: str) -> float:
-        return self.display.field.amount(text) * self.display.factor
+        return float(self.display.scaled(self.display.field.amount(text)))
 
     def _ticks(self, limits: Limits, room: int) -> Floats:
         if isinstance(self.levels, list):
@@ -117,11 +117,11 @@ class Scale:
     def _draw_words(self, panel: Axes, which: Literal["x", "y"], inches: float) -> None:
         assert self.words is not None
         axis = panel.xaxis if which == "x" else panel.yaxis
-        every = math.ceil(len(self.words) / min(_MOST_WORDS, inches * 6))
+        every = math.ceil(len(self.words) / min(_MOST_WORDS, letters_in(inches) * 0.4))
         texts = [self.display.word(word) for word in self.words[::every]]
         room = inches / len(texts)
         longest = max(len(part) for text in texts for part in text.split() or [""])
-        slanted = which == "x" and longest > room * LETTERS_PER_INCH * 0.85
+        slanted = which == "x" and longest > letters_in(room) * 0.85
         width = 1.5 if slanted or which == "y" else room * 0.9
         lines = 3 if which == "x" and not slanted else max(1, min(3, int(room * 4)))
         slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}

@@ -1,7 +1,6 @@
 """Lines and points in panels: the look of each series, and the legends that tell them apart."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,17 +9,19 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize, to_hex
+from matplotlib.colors import LogNorm, Normalize, to_hex, to_rgb, to_rgba_array
+from matplotlib.image import BboxImage
 from matplotlib.lines import Line2D
 
-from study_lib.data.columns import Floats, Integers, Labels
+from study_lib.data.columns import Floats, Integers
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display
 from study_lib.report.figures.scales import Limits, Scale, shared
 from study_lib.report.figures.sheet import DASHES, FILLS, INK, MARKERS, RAMP, STROKES, Sheet, palette
 from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows, read_column
+from study_lib.report.rows import Groups, Rows
 from study_lib.report.text import sentence
+from study_lib.study.report_specs.specs import Axis
 
 _MOST_IN_ONE_LEGEND = 8
 """With more series than this, colours and patterns get a legend each where they can."""
@@ -28,16 +29,21 @@ _MOST_ENTRIES = 40
 _PATTERNS = 18
 """After this many, dashes and markers repeat."""
 _MOST_WITHOUT_A_COLOUR_BAR = 12
-_CLEAR_COLOURS = 7
 _MOST_MARKED = 16
 """A line of more points than this reads as a curve, and gets no markers."""
 _MOST_POINTS_AS_VECTORS = 60_000
 _MOST_LINES_AS_VECTORS = 200
+_MOST_MARKERS_AS_VECTORS = 5_000
+_MOST_MARKERS = 50_000
+"""More are drawn as a density."""
+_CELLS_PER_INCH = 40
 
 
 class Look(NamedTuple):
     colour: str
     pattern: int = 0
+    joined: bool = True
+    """False for markers without a line."""
 
     @property
     def dashes(self) -> Any:
@@ -79,12 +85,15 @@ class Series:
                 hues.add_colour_bar(sheet)
             elif len(self._hues) <= _MOST_ENTRIES:
                 looks = [self.looks[first] for first in self._hues.first]
-                samples = [sample(Look(look.colour) if self._crossed else look) for look in looks]
+                samples = [sample(look._replace(pattern=0) if self._crossed else look) for look in looks]
                 sheet.add_legend(list(zip(samples, hues.texts(), strict=True)), hues.title)
             if self._crossed or self._extras[0]:
                 firsts = enumerate(np.unique(self._patterns, return_index=True)[1])
                 sheet.add_legend(
-                    [(sample(Look(INK, n)), self._text(row, self._names[1:])) for n, row in firsts]
+                    [
+                        (sample(Look(INK, n, self.looks[row].joined)), self._text(row, self._names[1:]))
+                        for n, row in firsts
+                    ]
                 )
             if hues.scale or len(self._hues) <= _MOST_ENTRIES:
                 return []
@@ -125,14 +134,14 @@ class _Palette:
             positions = self.scale.place(values)
             self._limits = self.scale.limits(positions, 0)
             self.colours = [to_hex(colour) for colour in RAMP(self.scale.fractions(positions, self._limits))]
-        elif values.name == "regime":
+        elif self._display.is_regime:
             regimes = study_colours("regime", rows.context)
             self.colours = [regimes.get(word, INK) for word in values]
         else:
             self.colours = palette(len(values), STROKES[:4] if self.graded else STROKES)
 
     def texts(self) -> list[str]:
-        if self._values.name == "regime" and not self._values.hasnans:
+        if self._display.is_regime and not self._values.hasnans:
             return [meaning_of(word, self._display) for word in self._values]
         return [self._display.word(value) for value in self._values]
 
@@ -144,38 +153,17 @@ class _Palette:
 
 
 def study_colours(name: str, context: ReportContext) -> dict[str, str]:
-    """A colour for each word that the column holds anywhere in the study, listed in the models' order.
-
-    A word's place in its model's list sets its colour, so that studies agree too. Where two models'
-    words want one colour, the commoner word has it.
-    """
-    declared: list[str] = []
-    places: dict[str, int] = {}
-    held: Counter[str] = Counter()
-    for sweep in context.sweeps.values():
-        field = sweep.outline.fields.get(name)
-        if field and field.kind == "text":
-            column = read_column(sweep.rows, field, sweep.outline.fields, None)
-            assert isinstance(column, Labels)
-            counts = np.bincount(column.codes + 1, minlength=len(column.options) + 1)[1:]
-            held += Counter(dict(zip(column.options, counts.tolist(), strict=True)))
-            declared += field.meanings
-            # Models list their ordinary regimes last, and the first colours are the easiest to tell apart.
-            places = {
-                word: place for place, word in enumerate(list(field.meanings)[::-1][:_CLEAR_COLOURS])
-            } | places
-    free = dict(enumerate(palette(max(len(held), len(FILLS)), FILLS)))
-    by_count = [word for word, _ in held.most_common()]
-    colours = {word: free.pop(places[word]) for word in by_count if places.get(word) in free}
-    colours |= zip([word for word in by_count if word not in colours], free.values(), strict=False)
-    return {word: colours[word] for word in [*declared, *sorted(held)] if word in held}
+    numbers = context.colour_numbers(name)
+    colours = palette(max(len(numbers), len(FILLS)), FILLS)
+    return {word: colours[number] for word, number in numbers.items()}
 
 
-def meaning_of(word: str, regime: Display) -> str:
-    if regime.field.name != "regime":
-        return regime.phrase(word, brief=True)
-    meaning = re.sub(r"`(\w+)`", lambda name: name[1].replace("_", " "), regime.field.meanings.get(word, ""))
-    return sentence(meaning) or regime.word(word)
+def meaning_of(word: str, display: Display) -> str:
+    """For a legend: the word as tables and tooltips have it, and then what a regime means."""
+    if not display.is_regime:
+        return display.phrase(word, brief=True)
+    meaning = re.sub(r"`(\w+)`", lambda name: name[1].replace("_", " "), display.field.meanings.get(word, ""))
+    return ": ".join(filter(None, [display.word(word), meaning]))
 
 
 class Trace(NamedTuple):
@@ -187,33 +175,87 @@ class Trace(NamedTuple):
     y: Floats
     points: Integers
     """The row of the report's table behind each position."""
+    joined: bool = True
 
 
 def draw_traces(
-    sheet: Sheet, traces: list[Trace], series: Series, x: Scale, y: list[Scale], tooltips: Tooltips
+    sheet: Sheet, traces: list[Trace], series: Series, scales: list[tuple[Scale, Scale]], tooltips: Tooltips
 ) -> list[str]:
-    """`y` has a scale for each panel. Returns notes for the reader."""
+    """`scales` has the two of each panel. Returns notes for the reader."""
     in_panel: list[list[Trace]] = [[] for _ in sheet.panels]
     for trace in traces:
         in_panel[trace.panel].append(trace)
-    lengths = [len(trace.x) for trace in traces]
-    heavy = len(traces) > _MOST_LINES_AS_VECTORS or sum(lengths) > _MOST_POINTS_AS_VECTORS
-    marked = not heavy and bool(x.words is not None or np.median(lengths) <= _MOST_MARKED)
-    x_limits = _limits([[trace.x for trace in own] for own in in_panel], [x] * len(y))
-    y_limits = _limits([[trace.y for trace in own] for own in in_panel], y)
-    for place, (panel, own) in enumerate(zip(sheet.panels, in_panel, strict=True)):
-        x.draw(panel, "x", x_limits[place], sheet.panel_width)
-        y[place].draw(panel, "y", y_limits[place], sheet.panel_height)
+    lengths = [len(trace.x) for trace in traces if trace.joined]
+    markers = sum(len(trace.x) for trace in traces if not trace.joined)
+    heavy = len(lengths) > _MOST_LINES_AS_VECTORS or sum(lengths) > _MOST_POINTS_AS_VECTORS
+    marked = not (heavy or markers) and bool(scales[0][0].words or np.median(lengths) <= _MOST_MARKED)
+    if not lengths and len(series.looks) <= len(MARKERS) and not any(look.pattern for look in series.looks):
+        series.looks = [look._replace(pattern=number) for number, look in enumerate(series.looks)]
+    with_lines = {trace.series for trace in traces if trace.joined}
+    series.looks = [look._replace(joined=number in with_lines) for number, look in enumerate(series.looks)]
+    x_limits = _limits([[trace.x for trace in own] for own in in_panel], [x for x, _ in scales])
+    y_limits = _limits([[trace.y for trace in own] for own in in_panel], [y for _, y in scales])
+    densities = []
+    for panel, own, (x, y), across, up in zip(
+        sheet.panels, in_panel, scales, x_limits, y_limits, strict=True
+    ):
+        x.draw(panel, "x", across, sheet.panel_width)
+        y.draw(panel, "y", up, sheet.panel_height)
         panel.grid(True)
         alike: dict[Look, list[Trace]] = {}
         for trace in own:
-            alike.setdefault(series.looks[trace.series], []).append(trace)
+            look = series.looks[trace.series]
+            # The legend shows markers behind a line as circles.
+            look = look if trace.joined == look.joined else Look(look.colour, joined=False)
+            alike.setdefault(look, []).append(trace)
             tooltips.add(panel, trace.x, trace.y, trace.points)
+        counts = {}
         for look, together in alike.items():
-            _draw(panel, together, look, marked=marked, heavy=heavy)
-    notes = series.explain(sheet, lambda look: Line2D([], [], **_style(look, marked=marked)))
-    sheet.lay_out()
-    return notes
+            if look.joined:
+                _draw_lines(panel, together, look, marked=marked, heavy=heavy)
+                continue
+            xs, ys = np.hstack([[trace.x, trace.y] for trace in together])
+            if markers > _MOST_MARKERS:
+                cells = [
+                    round(inches * _CELLS_PER_INCH) for inches in (sheet.panel_height, sheet.panel_width)
+                ]
+                counts[look] = np.histogram2d(
+                    y.fractions(ys, up), x.fractions(xs, across), cells, [(0, 1)] * 2
+                )[0]
+            else:
+                many, crowd = markers > _MOST_MARKERS_AS_VECTORS, markers / len(sheet.panels)
+                pale = look._replace(colour=to_hex(0.45 + 0.55 * np.array(to_rgb(look.colour))))
+                style = style_of(
+                    pale if lengths else look, size=1.2 if crowd > 2000 else 3.2 if crowd > 150 else 4.5
+                )
+                panel.plot(xs, ys, rasterized=many, zorder=1.9, **style)
+        densities.append(counts)
+    notes = _draw_densities(sheet, densities, alone=not lengths) if markers > _MOST_MARKERS else []
+    return notes + series.explain(sheet, lambda look: Line2D([], [], **style_of(look, marked=marked)))
+
+
+def _draw_densities(sheet: Sheet, densities: list[dict[Look, Floats]], *, alone: bool) -> list[str]:
+    """One series alone gets a colour bar. Otherwise a cell mixes the colours of the series in it."""
+    most = max(np.sum(list(counts.values()), axis=0).max() for counts in densities)
+    shades = ScalarMappable(LogNorm(1, max(most, 10)), RAMP.reversed())
+    with_bar = alone and len({look for counts in densities for look in counts}) == 1
+    for panel, counts in zip(sheet.panels, densities, strict=True):
+        if not counts:
+            continue
+        stack = np.dstack(list(counts.values()))
+        total = stack.sum(axis=2)
+        image = shades.to_rgba(total)
+        if not with_bar:
+            image = stack / np.maximum(total, 1)[..., None] @ to_rgba_array([look.colour for look in counts])
+            image[..., 3] *= (0.2 + 0.8 * np.log1p(total) / np.log1p(most)) * (1 if alone else 0.55)
+        cells = BboxImage(panel.bbox, origin="lower", interpolation="nearest", zorder=1.7)
+        cells.set_data(image.clip(0, 1))
+        panel.add_artist(cells).set_in_layout(False)
+    if with_bar:
+        bar = sheet.figure.colorbar(shades, ax=sheet.panels, aspect=28, pad=0.02)
+        scale = Scale(Display.number("Cases in a cell"), axis=Axis.model_construct(name="", scale="log"))
+        scale.draw(bar.ax, "y", (1, max(most, 10)), sheet.panel_height)
+    return ["The points are too many to mark, and are shown as a density: the darker, the more."]
 
 
 def _limits(positions: list[list[Floats]], scales: list[Scale]) -> list[Limits]:
@@ -227,17 +269,20 @@ def _limits(positions: list[list[Floats]], scales: list[Scale]) -> list[Limits]:
     return [limits[place] for place in range(len(scales))]
 
 
-def _draw(panel: Axes, traces: list[Trace], look: Look, *, marked: bool, heavy: bool) -> None:
+def _draw_lines(panel: Axes, traces: list[Trace], look: Look, *, marked: bool, heavy: bool) -> None:
     x, y = np.hstack([np.pad([own.x, own.y], [(0, 0), (0, 1)], constant_values=np.nan) for own in traces])[
         :, :-1
     ]
     drawn = np.pad(np.isfinite(x + y), 1)
     alone = drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
-    style = _style(look, marked=marked or bool(alone.any()))
+    style = style_of(look, marked=marked or bool(alone.any()))
     lone_points = None if marked else np.flatnonzero(alone).tolist()
     panel.plot(x, y, markevery=lone_points, rasterized=heavy, lw=0.7 if heavy else None, **style)
 
 
-def _style(look: Look, *, marked: bool) -> dict[str, Any]:
+def style_of(look: Look, *, marked: bool = False, size: float = 4.5) -> dict[str, Any]:
+    if not look.joined:
+        paint = {"markeredgecolor": look.colour, "markerfacecolor": (look.colour, 0.2)}
+        return {"linestyle": "none", "marker": look.marker, "markersize": size, **paint}
     marker = look.marker if marked else "none"
     return {"color": look.colour, "linestyle": look.dashes, "marker": marker, "markerfacecolor": "white"}

@@ -11,10 +11,9 @@ from study_lib.report.display import Display, statistic_in_words
 from study_lib.report.rows import Groups, Rows, only_value, statistic_of
 from study_lib.report.tables import Product, Table, TableColumn, key_columns
 from study_lib.report.text import sentence
-from study_lib.study.report_specs.specs import Comparison, Measure
+from study_lib.study.report_specs.specs import COLUMNS, Comparison, Measure
 from study_lib.study.report_specs.stacking import name_of, value_meant
 
-_MOST_COLUMNS = 1_000
 _REMEDY = "add {} to `rows` or `across`, choose one value with `where`, or reduce the cases with `statistic`"
 
 
@@ -38,8 +37,7 @@ def make(spec: Comparison, rows: Rows) -> Product:
         rows.notes.insert(0, f"Statistics of: {rows.display(spec.value[0]).label}.")
     errors = _errors(spec, entries, rows)
     columns = [*key_columns(lines, rows), *(entry.column for entry in entries), *errors]
-    table = Table([replace(column, values=column.values.iloc[shown]) for column in columns])
-    return Product(table, summary=_summary(errors) if errors else None)
+    return Product(Table(columns).take(shown), summary=_summary(errors) if errors else None)
 
 
 def _cases(spec: Comparison, rows: Rows, *, lists_unsolved: bool) -> pd.DataFrame:
@@ -55,14 +53,10 @@ def _cases(spec: Comparison, rows: Rows, *, lists_unsolved: bool) -> pd.DataFram
 
 def _entries(spec: Comparison, frame: pd.DataFrame, lines: Groups, rows: Rows) -> list[_Entry]:
     across = Groups(frame, spec.across, as_given=True)
-    if len(across) * len(spec.measures) > _MOST_COLUMNS:
-        raise StudyError(
-            f"the table would have {len(across) * len(spec.measures):,} columns, and the limit is "
-            f"{_MOST_COLUMNS:,}; move a name from `across` to `rows`, or narrow the cases with `where`"
-        )
+    COLUMNS.check(len(across) * len(spec.measures))
     cells = Groups(frame, spec.rows + spec.across)
     measured = {
-        measure: statistic_of(frame[measure.value], cells, measure.statistic)
+        measure: statistic_of(frame[measure.value], cells, measure.statistic, rows)
         if measure.statistic
         else only_value(frame[measure.value], cells, rows, _REMEDY)
         for measure in spec.measures

@@ -15,10 +15,9 @@ from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, for_pandas, read_column
 from study_lib.report.tables import Product, Table, TableColumn, key_columns
 from study_lib.report.text import counted
-from study_lib.study.report_specs.specs import Curves
+from study_lib.study.report_specs.specs import CURVES, Curves
 from study_lib.study.report_specs.stacking import Stack
 
-_MOST_CURVES = 20_000
 _MOST_NAMED_UNASKED = 12
 
 
@@ -31,7 +30,7 @@ def make(spec: Curves, rows: Rows) -> Product:
     if len(lines) < len(cases):
         keys.append(TableColumn("case_id", Display.text("Case"), cases["case_id"].iloc[owners]))
     x, y = (
-        Scale(Display.of(stack.fields[axis.name], rows.context.presentation.units), points[axis.name], axis)
+        Scale(Display.of(stack.fields[axis.name], rows.context), points[axis.name], axis)
         for axis in (spec.x, spec.y)
     )
     taken = [key.name for key in keys]
@@ -46,17 +45,15 @@ def make(spec: Curves, rows: Rows) -> Product:
     ]
     sheet = faceted(facets, rows)
     rows.notes += x.unplaced(points[x.name]) + y.unplaced(points[y.name])
-    rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), x, [y] * len(facets), tooltips)
+    rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), [(x, y)] * len(facets), tooltips)
+    sheet.lay_out()
     return Product(Table(columns), sheet, tooltips)
 
 
 def _cases(spec: Curves, rows: Rows) -> tuple[pd.DataFrame, list[str]]:
     """The cases to draw, and the names that tell them apart: a few cases get a legend even without `by`."""
     solved = rows.frame.index.to_numpy()[rows.usable("status")]
-    if len(solved) > _MOST_CURVES:
-        raise StudyError(
-            f"there are {len(solved):,} curves, and the limit is {_MOST_CURVES:,}; choose some with `where`"
-        )
+    CURVES.check(len(solved))
     unasked = not spec.by and len(solved) <= _MOST_NAMED_UNASKED * len(Groups(rows.frame, spec.facet))
     by = [name for name in rows.stack.varying if name not in spec.facet] if unasked else list(spec.by)
     cases = rows.fetch([*spec.facet, *by, "sweep", "case_id"], solved)

@@ -31,7 +31,7 @@ def make(spec: Distribution, rows: Rows) -> Product:
     values, groups = frame[spec.value.name], Groups(frame, spec.by)
     scale = Scale(rows.display(spec.value.name), values, spec.value)
     rows.notes += _pooled(frame, groups, rows) + scale.unplaced(values)
-    statistics = {name: statistic_of(values, groups, name) for name in _STATISTICS}
+    statistics = {name: statistic_of(values, groups, name, rows) for name in _STATISTICS}
     columns = key_columns(groups, rows)
     for name, own in statistics.items():
         display = scale.display.reduced(name).named(sentence(statistic_in_words(name)))
@@ -56,7 +56,7 @@ def _draw(scale: Scale, positions: Floats, groups: Groups, fractiles: Floats, ro
     samples = [own[np.isfinite(own)] for own in (positions[cases] for cases in groups.members())]
     apart = _MOST_OVERLAID < len(groups) <= _MOST_SIDE_BY_SIDE
     histograms = _histograms(scale, samples, apart=apart)
-    sheet = faceted(groups, rows, 0.66) if apart else Sheet([""], shape=0.66)
+    sheet = faceted(groups, rows, 0.66) if apart else Sheet([""], rows.style, shape=0.66)
     series = Series(groups.keys, rows)
     for group, histogram in enumerate(histograms):
         panel = sheet.panels[group if apart else 0]

@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
 
 from study_lib._errors import StudyError
 from study_lib.report.display import statistic_in_words
+from study_lib.report.figures.mesh import NO_CASE
 from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.series import Series, Trace, draw_traces
-from study_lib.report.figures.sheet import Sheet, faceted
+from study_lib.report.figures.series import Look, Series, Trace, draw_traces, style_of
+from study_lib.report.figures.sheet import FAINT_INK, Sheet, faceted
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, only_value, statistic_of
 from study_lib.report.tables import Product, Table, TableColumn, key_columns
 from study_lib.report.text import common_label, listed, sentence
 from study_lib.study.report_specs.specs import Axis, Lines, Measure
+from study_lib.study.report_specs.stacking import convertible
 
 _REMEDY = "add {} to `by` or `facet`, choose one value with `where`, or reduce the cases with `statistic`"
 _REMEDY_FOR_X = "add {} to `by` or `facet`, choose one value with `where`, or remove `along`"
@@ -26,10 +29,28 @@ _Band = tuple[Scale, list[Measure]]
 def make(spec: Lines, rows: Rows) -> Product:
     points = _Points(spec, rows)
     columns = points.keys + list(points.measured.values())
-    tooltips = Tooltips(rows, columns, points.cases)
-    sheet = _draw(spec, points, rows, tooltips)
-    table = Table([replace(column, values=column.values[points.filled]) for column in columns])
-    return Product(table, sheet, tooltips)
+    table, tooltips = Table(columns).take(points.filled), Tooltips(rows, columns, points.cases)
+    if spec.points:
+        marks, name = points.marks, spec.points.name
+        # A marker's tooltip has the keys of its own case, and the line's values where they stand for it.
+        cases = {own: marks[own] for own in marks if own not in [measure.name for measure in points.measured]}
+        at_marks = [
+            replace(own, values=cases.get(own.name, own.values.reindex(marks["(point)"]))) for own in columns
+        ]
+        if name not in [column.name for column in columns]:
+            columns.append(TableColumn(name, rows.display(name), pd.Series(np.nan, points.frame.index)))
+            at_marks.append(replace(columns[-1], values=marks[name]))
+        both = [
+            replace(a, values=pd.concat([a.values, b.values])) for a, b in zip(columns, at_marks, strict=True)
+        ]
+        tooltips = Tooltips(rows, both, np.append(points.cases, marks.index))
+        if not spec.statistic:
+            bare = np.setdiff1d(np.flatnonzero(points.filled), marks["(point)"])
+            listed_rows = np.append(bare, len(points.frame) + np.arange(len(marks)))
+            table = Table(both).take(
+                listed_rows[np.argsort(np.append(bare, marks["(point)"]), kind="stable")]
+            )
+    return Product(table, _draw(spec, points, rows, tooltips), tooltips)
 
 
 class _Points:
@@ -39,11 +60,27 @@ class _Points:
         along, frame = spec.along or spec.x.name, rows.frame
         names = [axis.name for axis in spec.y]
         complete = frame[[along, spec.x.name]].notna().all(axis=1) & frame[names].notna().any(axis=1)
-        used = rows.accounted(complete.to_numpy(), listed([f"'{name}'" for name in (spec.x.name, *names)]))
+        marked = np.zeros(len(frame), bool)
+        if spec.points:
+            marked = frame[[along, spec.x.name, spec.points.name]].notna().all(axis=1).to_numpy()
+        needed = listed([f"'{name}'" for name in (spec.x.name, *names)])
+        shown = rows.accounted(complete.to_numpy() | marked, needed)
+        used, marked = shown & complete.to_numpy(), shown & marked
+        if spec.points and not marked.any():
+            rows.warn(
+                f"No case has a value of {rows.display(spec.points.name).label}, so there are no markers."
+            )
         series = Groups(frame, spec.facet + spec.by)
-        kept = frame[along].notna().to_numpy() & np.isin(series.codes, np.unique(series.codes[used]))
+        kept = frame[along].notna().to_numpy() & np.isin(series.codes, np.unique(series.codes[shown]))
+        self.marks = frame[marked]
+        # A case with a marker alone is no break in the line.
+        kept &= used | ~marked
         frame, used = frame[kept], used[kept]
+        if not used.any():
+            raise StudyError(f"there is no line to draw: no case is ok and has {needed}; use `kind: scatter`")
         groups = Groups(frame, [*spec.facet, *spec.by, along])
+        on_point = pd.Series(groups.codes, frame.index).reindex(self.marks.index, fill_value=len(groups))
+        self.marks = self.marks.assign(**{"(point)": on_point})
         self.keys = key_columns(groups, rows)
         self.frame = groups.keys
         if spec.x.name not in groups.names:
@@ -58,7 +95,7 @@ class _Points:
         self.filled = self.counts > 0
         witnesses = groups.first.copy()
         witnesses[groups.codes[used][::-1]] = np.flatnonzero(used)[::-1]
-        self.cases = None if spec.statistic else frame.index.to_numpy()[witnesses]
+        self.cases = np.full(len(groups), NO_CASE) if spec.statistic else frame.index.to_numpy()[witnesses]
 
     def values_of(self, measures: list[Measure]) -> pd.Series:
         return pd.concat([self.measured[measure].values for measure in measures])
@@ -68,45 +105,66 @@ def _column(measure: Measure, values: pd.Series, groups: Groups, rows: Rows) -> 
     display = rows.display(measure.value).reduced(measure.statistic)
     if not measure.statistic:
         return TableColumn(measure.name, display, only_value(values, groups, rows, _REMEDY))
-    reduced = statistic_of(values, groups, measure.statistic)
+    reduced = statistic_of(values, groups, measure.statistic, rows)
     heading = sentence(statistic_in_words(measure.statistic))
     return TableColumn(measure.name, display.named(heading), reduced, group=display.label)
 
 
 def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> Sheet:
-    facets, bands = Groups(points.frame, spec.facet), _bands(spec, points, rows)
+    keys = pd.concat([points.frame, points.marks[list(points.frame)]]) if spec.points else points.frame
+    facets, groups, bands = Groups(keys, spec.facet), Groups(keys, spec.by), _bands(spec, points, rows)
     sheet = faceted(facets, rows, repeats=len(bands))
-    x = Scale(rows.display(spec.x.name), points.frame[spec.x.name], spec.x)
+    x = Scale(rows.display(spec.x.name), keys[spec.x.name], spec.x)
     rows.notes += x.unplaced(points.frame[spec.x.name])
     for scale, measures in bands:
         rows.notes += scale.unplaced(points.values_of(measures))
-    traces, series = _traces(spec, points, x, bands, rows)
-    scales = [scale for scale, _ in bands for _ in range(len(facets))]
-    rows.notes += draw_traces(sheet, traces, series, x, scales, tooltips)
-    return sheet
-
-
-def _traces(
-    spec: Lines, points: _Points, x: Scale, bands: list[_Band], rows: Rows
-) -> tuple[list[Trace], Series]:
-    facets, groups = Groups(points.frame, spec.facet), Groups(points.frame, spec.by)
-    lines = list(Groups(points.frame, spec.facet + spec.by).members())
-    across = x.place(points.frame[spec.x.name])
-    most_cases = pd.Series(points.counts).groupby(groups.codes).max()
+    across, count = x.place(keys[spec.x.name]), len(points.frame)
+    members = list(Groups(keys, spec.facet + spec.by).members())
+    most_cases = pd.Series(points.counts).groupby(groups.codes[:count]).max()
     traces = []
-    series: dict[tuple[int, str], int] = {}
+    numbers: dict[tuple[int, str], int] = {}
     for band, (scale, measures) in enumerate(bands):
         heights = {measure: scale.place(points.measured[measure].values) for measure in measures}
-        for line in lines:
+        for line in (own[own < count] for own in members if own[0] < count):
             group, panel = groups.codes[line[0]], band * len(facets) + facets.codes[line[0]]
             for words, measure in _distinct(measures, rows, alone=most_cases[group] == 1).items():
                 if np.isfinite(heights[measure][line]).any():
-                    number = series.setdefault((group, words), len(series))
+                    number = numbers.setdefault((group, words), len(numbers))
                     traces.append(Trace(panel, number, across[line], heights[measure][line], line))
     if not traces:
         raise StudyError("no point has a scatter, which takes two cases or more; choose another `statistic`")
-    keys = groups.keys.iloc[[group for group, _ in series]]
-    return traces, Series(keys, rows, [words for _, words in series])
+    if spec.points:
+        band, up = _marker_heights(spec.points, points.marks[spec.points.name], bands, rows)
+        first = {group: number for (group, _), number in reversed(numbers.items())}
+        for marks in (own[own >= count] for own in members if own[-1] >= count):
+            group, panel = groups.codes[marks[0]], band * len(facets) + facets.codes[marks[0]]
+            if group not in first:
+                first[group] = numbers.setdefault((group, next(iter(numbers))[1]), len(numbers))
+            traces.append(Trace(panel, first[group], across[marks], up[marks - count], marks, joined=False))
+    series = Series(groups.keys.iloc[[group for group, _ in numbers]], rows, [words for _, words in numbers])
+    scales = [(x, scale) for scale, _ in bands for _ in range(len(facets))]
+    rows.notes += draw_traces(sheet, traces, series, scales, tooltips)
+    if spec.points and len(points.marks):
+        colour = series.looks[0].colour if len(groups) == 1 else FAINT_INK
+        samples = {rows.display(spec.points.name).label: Look(colour, joined=False)}
+        if len(spec.measures) == 1:
+            samples.setdefault(points.measured[spec.measures[0]].full_label, Look(colour))
+        sheet.add_legend([(Line2D([], [], **style_of(look)), text) for text, look in samples.items()])
+    sheet.lay_out()
+    return sheet
+
+
+def _marker_heights(axis: Axis, values: pd.Series, bands: list[_Band], rows: Rows) -> tuple[int, np.ndarray]:
+    """The markers go on the first vertical axis of their dimension."""
+    display = rows.display(axis.name)
+    fitting = (
+        n for n, (own, _) in enumerate(bands) if convertible([own.display.field.unit, display.field.unit])
+    )
+    band = next(fitting, 0)
+    scale = Scale(display.like(bands[band][0].display))
+    scale.log = bands[band][0].log
+    rows.notes += scale.unplaced(values)
+    return band, scale.place(values)
 
 
 def _distinct(measures: list[Measure], rows: Rows, *, alone: bool) -> dict[str, Measure]:
@@ -137,6 +195,9 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
     settings = {key: value for axis in reversed(axes) for key, value in axis if value is not None}
     if len(axes) > 1:
         settings["label"] = common_label([rows.display(axis.name).label for axis in axes])
+    elif spec.points and "label" not in settings:
+        shared = common_label([display.label, rows.display(spec.points.name).label])
+        settings["label"] = shared if len(shared) < len(display.label) else display.label
     if measures[0].statistic in _UNLIKE_THE_COLUMN:
         label = f"{settings.get('label', display.label)}: {statistic_in_words(measures[0].statistic)}"
         # Beside other statistics, the config's ends and ticks are meant for those.

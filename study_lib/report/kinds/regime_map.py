@@ -1,11 +1,16 @@
 """Filled regions over two columns, and each region's share of the area."""
 
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+from matplotlib.contour import ContourSet
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
@@ -13,22 +18,31 @@ from matplotlib.tri import Triangulation
 
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats, Integers, Mask
+from study_lib.data.units import round_significant
 from study_lib.report.display import Display
-from study_lib.report.figures.regions import Origin, Regions, regions_of
+from study_lib.report.figures.regions import Bands, Origin, Regions, regions_of
 from study_lib.report.figures.scales import Scale, round_values
 from study_lib.report.figures.series import meaning_of, study_colours
 from study_lib.report.figures.sheet import FILLS, INK, Sheet, faceted, palette
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, only_value
 from study_lib.report.tables import Product, Table, TableColumn, key_columns
-from study_lib.report.text import as_typed, counted, typeset
-from study_lib.study.report_specs.specs import Axis, RegimeMap
+from study_lib.report.text import as_typed, counted, listed, typeset
+from study_lib.study.report_specs.checks import needs_levels
+from study_lib.study.report_specs.specs import COLOURS, Axis, RegimeMap
+from study_lib.study.report_specs.stacking import name_of
 
 _MOST_VERTICES = 16_000
 _MOST_BANDS = 12
 _MOST_CONTOUR_PIECES = 400
 _REMEDY = "add {} to `facet`, or choose one value with `where`"
-_MOST_COLOURS = 40
+# Paul Tol's "sunset" and "YlOrBr", without the ends that are too dark for contours.
+_DIVERGING = LinearSegmentedColormap.from_list(
+    "", ["#4a7bb7", "#6ea6cd", "#98cae1", "#c2e4ef", "#eaeccc", "#feda8b", "#fdb366", "#f67e4b", "#dd3d2d"]
+)
+_RISING = LinearSegmentedColormap.from_list(
+    "", ["#fff7bc", "#fee391", "#fec44f", "#fb9a29", "#ec7014", "#cc4c02"]
+)
 
 
 class Entry(NamedTuple):
@@ -59,13 +73,17 @@ class Panel(NamedTuple):
 
 def make(spec: RegimeMap, rows: Rows) -> Product:
     x, y = (_scale(axis, rows, contoured=spec.contours is not None) for axis in (spec.x, spec.y))
-    frame, labels, entries = _cases(spec, rows, x, y)
+    frame, labels, entries, bands = _cases(spec, rows, x, y)
     facets = Groups(frame, spec.facet)
     sheet = faceted(facets, rows, 0.86)
     names = dict.fromkeys(name for _, name in spec.mentions("facet", "x", "y", "by", "contours"))
     columns = [TableColumn(name, rows.display(name), frame[name]) for name in names]
-    tooltips = Tooltips(rows, columns, frame.index.to_numpy())
-    panels = []
+    wording = {entry.value: entry.words for entry in entries}
+    if bands:
+        columns.append(TableColumn("", Display.text("Band", wording), _values(labels, entries)))
+    # Each panel's regions have numbers of their own, by which the page finds the one under the pointer.
+    tooltips = Tooltips(rows, columns, frame.index.to_numpy(), facets.codes * len(entries) + labels)
+    panels: list[Panel] = []
     origin: Origin = "given" if {x.name, y.name} <= set(rows.stack.varying) else "worked out"
     if any(refined := [set(outline.refined) for outline in rows.stack.outlines.values()]):
         origin = "refined" if all(own == {x.name, y.name} for own in refined) else "reshaped"
@@ -74,22 +92,30 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
         tooltips.add(axes, across, up, cases)
         shares = _frame(axes, "x", x, across, sheet, rows), _frame(axes, "y", y, up, sheet, rows)
         widths = (1 / len(x.words) if x.words else 0, 1 / len(y.words) if y.words else 0)
-        regions = regions_of(*shares, labels[cases], widths, origin, _MOST_VERTICES // len(facets))
-        _fill(axes, regions, entries)
+        own = bands and Bands(bands.values[cases], bands.levels)
+        regions = regions_of(*shares, labels[cases], widths, origin, _MOST_VERTICES // len(facets), own)
+        _fill(axes, regions, entries, len(panels) * len(entries))
         panels.append(Panel(axes, cases, regions))
     if any(panel.regions.coarsened for panel in panels):
         rows.notes.append("The regions are too finely mixed to draw every case; an even sample is shown.")
     legend: list[tuple[Artist, str]] = [(Patch(**entry.paint), entry.meaning) for entry in entries]
-    if spec.contours:
-        legend.append(
-            (Line2D([], [], color=INK, lw=0.55), f"Contours: {rows.display(spec.contours.name).heading}")
-        )
-    sheet.add_legend(legend)
+    contours, texts = _draw_contours(spec.contours, frame, panels, rows) if spec.contours else ([], {})
+    if spec.contours and contours:
+        heading = rows.display(spec.contours.name).heading
+        legend.append((Line2D([], [], color=INK, lw=0.55), f"Contours: {heading}"))
+    sheet.add_legend(legend, rows.display(spec.by.name).label if bands else "")
     sheet.lay_out()
-    if spec.contours:
-        _draw_contours(spec.contours, frame, panels, rows)
-    table = _shares(spec, panels, labels, entries, facets, rows)
-    return Product(table, sheet, tooltips)
+    size = 0.9 * mpl.rcParams["xtick.labelsize"]
+    for lines in contours:
+        # On its own ground, a minus sign cannot be taken for the end of a line.
+        for text in lines.clabel(fmt=texts, fontsize=size, inline_spacing=size):
+            text.set_bbox({"boxstyle": "round,pad=0.15", "facecolor": (1, 1, 1, 0.85), "linewidth": 0})
+    return Product(_shares(spec, panels, labels, entries, facets, rows), sheet, tooltips)
+
+
+def _values(labels: Integers, entries: list[Entry]) -> pd.Series:
+    values = pd.Index([entry.value for entry in entries], dtype=object)
+    return pd.Series(pd.Categorical.from_codes(labels, values))
 
 
 def _scale(axis: Axis, rows: Rows, *, contoured: bool) -> Scale:
@@ -119,7 +145,9 @@ def _frame(
     return scale.fractions(positions, (low, high))
 
 
-def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFrame, Integers, list[Entry]]:
+def _cases(
+    spec: RegimeMap, rows: Rows, x: Scale, y: Scale
+) -> tuple[pd.DataFrame, Integers, list[Entry], Bands | None]:
     """One case for each point of the map, its label, and what the labels stand for."""
     frame = rows.frame
     lost = x.unplaced(frame[x.name]) + y.unplaced(frame[y.name])
@@ -132,16 +160,15 @@ def _cases(spec: RegimeMap, rows: Rows, x: Scale, y: Scale) -> tuple[pd.DataFram
         )
     rows.notes += [_account(frame["status"], placed), *lost]
     frame = frame if placed.all() else frame[placed]
-    labels, entries = _label_cases(frame, spec.by, rows)
+    labels, entries, bands = _label_cases(frame, spec.by, rows)
     points = Groups(frame, [*spec.facet, x.name, y.name])
     if len(points) == len(frame):
-        return frame, labels, entries
-    words = pd.Categorical.from_codes(labels, pd.Index([entry.value for entry in entries], dtype=object))
-    only_value(pd.Series(words, frame.index, name=spec.by), points, rows, _REMEDY)
+        return frame, labels, entries, bands
+    only_value(_values(labels, entries).set_axis(frame.index).rename(spec.by.name), points, rows, _REMEDY)
     if spec.contours:
         only_value(frame[spec.contours.name], points, rows, _REMEDY)
     first = np.sort(points.first)
-    return frame.iloc[first], labels[first], entries
+    return frame.iloc[first], labels[first], entries, bands and Bands(bands.values[first], bands.levels)
 
 
 def _account(status: pd.Series, placed: Mask) -> str:
@@ -152,26 +179,35 @@ def _account(status: pd.Series, placed: Mask) -> str:
     return ", ".join([counted(len(status), "case"), *parts]) + "."
 
 
-def _fill(axes: Axes, regions: Regions, entries: list[Entry]) -> None:
+def _fill(axes: Axes, regions: Regions, entries: list[Entry], first_number: int) -> None:
     for label, loops in regions.loops.items():
         path = Path.make_compound_path(*(Path(np.vstack([loop, loop[:1]]), closed=True) for loop in loops))
         patch = PathPatch(
-            path, transform=axes.transAxes, joinstyle="round", snap=False, **entries[label].paint
+            path,
+            transform=axes.transAxes,
+            joinstyle="round",
+            snap=False,
+            gid=f"region-{first_number + label}",
+            **entries[label].paint,
         )
         axes.add_artist(patch).set_in_layout(False)
 
 
-def _draw_contours(axis: Axis, cases: pd.DataFrame, panels: list[Panel], rows: Rows) -> None:
-    """The panels must have their final size. No line crosses a case that lacks the value."""
+def _draw_contours(
+    axis: Axis, cases: pd.DataFrame, panels: list[Panel], rows: Rows
+) -> tuple[list[ContourSet], dict[float, str]]:
+    """The panels' contours, and the label of each level. No line crosses a case that lacks the value."""
     scale = Scale(rows.display(axis.name), cases[axis.name], axis)
-    values = scale.place(cases[axis.name].where(cases["status"] == "ok"))
+    values = round_significant(scale.place(cases[axis.name].where(cases["status"] == "ok")), 12)
     if isinstance(scale.levels, list):
         levels = sorted({level for level in scale.levels if level > 0 or not scale.log})
     else:
         levels = round_values(scale.limits(values, 0), (scale.levels or 9) + 2, log=scale.log).tolist()
     texts = {float(scale.even(level)): typeset(as_typed(level)) for level in levels}
+    drawn: list[ContourSet] = []
+    met = set()
     for axes, own, (_, mesh, _) in panels:
-        if mesh is None:
+        if mesh is None or not texts or pd.Series(values[own]).nunique() < 2:
             continue
         heights = np.where(mesh.exact >= 0, scale.even(values[own])[mesh.exact], np.nan)
         triangles = mesh.triangles[np.isfinite(heights[mesh.triangles]).all(axis=1)]
@@ -185,11 +221,23 @@ def _draw_contours(axis: Axis, cases: pd.DataFrame, panels: list[Panel], rows: R
             "transform": axes.transAxes,
         }
         lines = axes.tricontour(surface, np.nan_to_num(heights), levels=list(texts), **paint)
-        if sum(map(len, lines.allsegs)) > _MOST_CONTOUR_PIECES:
+        pieces = dict(
+            zip(texts, ([own for own in level if len(own) > 1] for level in lines.allsegs), strict=True)
+        )
+        met |= {level for level in texts if pieces[level]}
+        if sum(map(len, pieces.values())) > _MOST_CONTOUR_PIECES:
             lines.remove()
-            rows.notes.append("Contours are left out where they are too ragged to read.")
-        else:
-            axes.clabel(lines, fmt=texts, fontsize=8, inline_spacing=4)
+            rows.warn("Contours are left out where they are too ragged to read.")
+        elif any(pieces.values()):
+            drawn.append(lines)
+    unmet = [text for level, text in texts.items() if level not in met] * isinstance(scale.levels, list)
+    if unmet or not met:
+        found = pd.Series(values).dropna().agg(["min", "max"]).dropna().unique()
+        ends = " to ".join(typeset(as_typed(end)) for end in found)
+        reach = ["has no value", f"is {ends} throughout", f"runs from {ends}"][len(found)]
+        at = f" at {listed(unmet)}" if unmet else ""
+        rows.warn(f"No contour is drawn{at}: {scale.display.heading} {reach}.")
+    return drawn, texts
 
 
 def _shares(
@@ -204,48 +252,85 @@ def _shares(
     shares = pd.DataFrame(records, columns=["facet", "by", "share", "cases"])
     keys = key_columns(facets, rows, shares["facet"])
     wording = {entry.value: entry.words for entry in entries}
+    display = rows.display(spec.by.name)
+    heading = display.label if spec.by.levels else display.heading
     return Table(
         [
-            *(key for key in keys if key.name != spec.by),
-            TableColumn(spec.by, Display.text(rows.display(spec.by).heading, wording), shares["by"]),
+            *(key for key in keys if key.name != spec.by.name),
+            TableColumn(spec.by.name, Display.text(heading, wording), shares["by"], is_key=True),
             TableColumn("share", Display.number("Share of area", 1, "%", 100), shares["share"]),
             TableColumn("cases", Display.number("Cases", 0), shares["cases"]),
         ]
     )
 
 
-def _label_cases(frame: pd.DataFrame, by: str, rows: Rows) -> tuple[Integers, list[Entry]]:
-    """The entries that occur, and the number of each case's entry."""
-    solved = (frame["status"] == "ok").to_numpy()
-    codes, values = pd.factorize(frame[by].where(solved))
-    colours = _colours(list(values), by, rows)
-    display = rows.display(by)
-    entries = [
-        Entry(value, display.word(value), meaning_of(value, display), own) for value, own in colours.items()
-    ]
-    entries += [Entry("", "None", f"{rows.display(by).label}: none", "#f4f4f4"), *_UNSOLVED]
-    labels = np.array([*map(list(colours).index, values), len(colours)])[codes]
-    for place, entry in enumerate(_UNSOLVED, start=len(colours) + 1):
+def _label_cases(frame: pd.DataFrame, by: Axis, rows: Rows) -> tuple[Integers, list[Entry], Bands | None]:
+    """The number of each case's entry, and the entries that occur."""
+    column, display, bands = frame[by.name].where(frame["status"] == "ok"), rows.display(by.name), None
+    if by.levels is None:
+        codes, values = pd.factorize(column)
+        colours = _colours(list(values), by.name, rows)
+        entries = [Entry(own, display.word(own), meaning_of(own, display), colours[own]) for own in colours]
+        labels = np.array([*map(list(colours).index, values), len(colours)])[codes]
+    else:
+        bands, entries = _bands(column, by, display)
+        labels = np.where(column.isna(), len(entries), np.searchsorted(bands.levels, bands.values, "right"))
+    entries += [Entry("", "None", f"{display.label}: none", "#f4f4f4"), *_UNSOLVED]
+    for place, entry in enumerate(_UNSOLVED, start=len(entries) - len(_UNSOLVED)):
         labels[(frame["status"] == entry.value).to_numpy()] = place
     occurring = np.flatnonzero(np.bincount(labels))
-    return np.searchsorted(occurring, labels), [entries[label] for label in occurring]
+    return np.searchsorted(occurring, labels), [entries[label] for label in occurring], bands
+
+
+def _bands(column: pd.Series, by: Axis, display: Display) -> tuple[Bands, list[Entry]]:
+    """A value on a level belongs to the band above it."""
+    values = round_significant(column.to_numpy(float), 13)
+    if isinstance(by.levels, tuple):
+        levels = np.unique([display.field.amount(text) for text in by.levels])
+        if not display.unit and any(text.endswith("%") for text in by.levels):
+            display = replace(display, unit="%", factor=100)
+    else:
+        scale = Scale(display, column, by)
+        limits = scale.limits(scale.place(column), 0)
+        levels = round_values(limits, (by.levels or 0) + 1, log=scale.log)
+        levels = levels[(levels > limits[0]) & (levels < limits[1])] if len(levels) > 2 else levels
+        levels = round_significant((levels - display.offset) / display.factor, 13)
+    edges = [-np.inf, *levels, np.inf]
+    if levels[0] <= 0 <= levels[-1] and (levels[0] < 0 or (values < 0).any()):
+        # Steps from 0: the band that holds it has none, and those that touch it a half.
+        steps = np.arange(len(levels) + 1) - ((levels < 0).sum() + (levels <= 0).sum()) / 2
+        colours = _DIVERGING(0.5 + 0.45 * steps / max(np.abs(steps).max(), 1.5))
+    else:
+        colours = _RISING(np.linspace(0, 1, len(levels) + 1))
+    entries = []
+    for (low, high), colour in zip(pairwise(edges), colours, strict=True):
+        start, end = (
+            f"{display.word(own)} {display.unit}".strip() if np.isfinite(own) else "" for own in (low, high)
+        )
+        words = (
+            f"{display.word(low)} to {end}"
+            if start and end
+            else f"Below {end}"
+            if end
+            else f"{start} and above"
+        )
+        entries.append(
+            Entry(f"{'[' if start else '('}{name_of(low)}, {name_of(high)})", words, words, to_hex(colour))
+        )
+    return Bands(values, levels), entries
 
 
 def _colours(values: list[Any], by: str, rows: Rows) -> dict[Any, str]:
     display = rows.display(by)
     if display.numeric and any(value % 1 for value in values):
-        raise StudyError(
-            f"'{by}' holds real numbers, and `by` takes text, integers or booleans; "
-            "use `contours` for it, or colour by a `computed` condition on it"
-        )
-    if len(values) > _MOST_COLOURS:
-        raise StudyError(
-            f"'{by}' has {len(values):,} values, and a map tells {_MOST_COLOURS} apart; "
-            "gather them into classes with `computed`"
-        )
+        raise StudyError(needs_levels(by))
+    COLOURS.check(len(values))
+    if display.field.ordered and display.field.meanings.keys() >= set(values):
+        ranked = display.field.meanings
+        return dict(zip(ranked, map(to_hex, _RISING(np.linspace(1, 0, len(ranked)))), strict=True))
     if display.field.kind == "boolean":
         return {"true": FILLS[0], "false": FILLS[1]}
     colours = {} if display.numeric else study_colours(by, rows.context)
-    if colours.keys() >= set(values) and (by == "regime" or len(colours) <= len(FILLS)):
+    if colours.keys() >= set(values) and (display.is_regime or len(colours) <= len(FILLS)):
         return colours
     return dict(zip(sorted(values), palette(len(values), FILLS), strict=True))

@@ -16,7 +16,7 @@ from study_lib.report.figures.sheet import FILLS, INK, STROKES, Sheet, wrapped
 from study_lib.report.rows import Rows
 from study_lib.report.tables import Product, Table, TableColumn
 from study_lib.report.text import counted
-from study_lib.study.report_specs.specs import Sensitivity
+from study_lib.study.report_specs.specs import Sensitivity, Style
 
 _STANDARD_ERRORS = 1.96
 _ORDERS = {"first_order": "First order", "total": "Total"}
@@ -41,7 +41,9 @@ def make(spec: Sensitivity, rows: Rows) -> Product:
     rows.notes.append(
         f"Low and high bound a 95 % confidence interval, from {counted(design.count, 'sample point')}."
     )
-    return Product(Table(columns), _draw(indices, list(labels.values()), rows.display(spec.value)))
+    return Product(
+        Table(columns), _draw(indices, list(labels.values()), rows.display(spec.value), rows.style)
+    )
 
 
 def _complete_design(value: str, rows: Rows) -> tuple[SampleDesign, Floats]:
@@ -80,8 +82,8 @@ def sobol_indices(values: Floats) -> pd.DataFrame:
     return pd.DataFrame(indices)
 
 
-def _draw(indices: pd.DataFrame, labels: list[str], value: Display) -> Sheet:
-    sheet = Sheet([value.label], shape=0.08 + 0.1 * max(len(labels), 3))
+def _draw(indices: pd.DataFrame, labels: list[str], value: Display, style: Style) -> Sheet:
+    sheet = Sheet([value.label], style, shape=0.08 + 0.1 * max(len(labels), 3))
     (panel,) = sheet.panels
     ranked = indices.sort_values("total", kind="stable")
     places = np.arange(len(ranked))

@@ -1,18 +1,16 @@
-"""A parity plot, with the mean and scatter of measured over predicted."""
+"""Measured against predicted: a parity plot, the ratio's statistics, and those of EN 1990, Annex D."""
 
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from study_lib._errors import StudyError
-from study_lib.data.units import conversion_factor
 from study_lib.report.display import Display
-from study_lib.report.figures.scales import Limits, Scale
-from study_lib.report.figures.series import Look, Series
+from study_lib.report.figures.scales import Scale
+from study_lib.report.figures.series import Series, Trace, draw_traces
 from study_lib.report.figures.sheet import FAINT_INK, INK, Sheet
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, statistic_of
@@ -21,90 +19,160 @@ from study_lib.report.text import counted
 from study_lib.study.report_specs.specs import Validation
 
 _BAND = 0.1
-_MOST_AS_VECTORS = 5_000
 _RATIO = "Measured / predicted"
 
 
+class _Pairs(NamedTuple):
+    """A row for each case and predictor. The values are in the display unit."""
+
+    cases: pd.DataFrame
+    predictor: np.ndarray
+    measured: pd.Series
+    predicted: pd.Series
+
+    @property
+    def ratio(self) -> pd.Series:
+        return self.measured / self.predicted
+
+
 def make(spec: Validation, rows: Rows) -> Product:
-    frame = rows.frame[rows.usable(spec.measured.name, spec.predicted.name)]
-    if zeros := int((frame[spec.predicted.name] == 0).sum()):
-        if zeros == len(frame):
-            raise StudyError(f"'{spec.predicted.name}' is always 0, so there is no ratio; choose another")
-        rows.notes.append(f"Also left out: {counted(zeros, 'case')} with a prediction of 0.")
-        frame = frame[frame[spec.predicted.name] != 0]
-    x, y = _scales(spec, frame, rows)
-    ratio = frame[y.name] * y.display.factor / (frame[x.name] * x.display.factor)
-    groups = Groups(frame, spec.by)
-    columns = [TableColumn(name, rows.display(name), frame[name]) for name in spec.by]
-    columns += [TableColumn(scale.name, scale.display, frame[scale.name]) for scale in (y, x)]
-    tooltips = Tooltips(
-        rows, [*columns, TableColumn("", Display.number(_RATIO), ratio)], frame.index.to_numpy()
+    measured, *predicted = _scales(spec, rows)
+    pairs = _pairs(measured, predicted, rows)
+    names = [scale.name for scale in predicted]
+    predictor = TableColumn(
+        "predicted" if "predicted" not in spec.by else "predictor",
+        Display.text("Predictor", {scale.name: scale.display.label for scale in predicted}),
+        pd.Series(pd.Categorical.from_codes(pairs.predictor, pd.Index(names, dtype=object))),
+        is_key=True,
     )
-    sheet = _draw(frame, x, y, groups, rows, tooltips)
-    table = Table(key_columns(groups, rows) + _statistics(ratio, groups))
-    everything = TableColumn("", Display.text("Group"), pd.Series(["All cases"]))
-    summary = Table([everything, *_statistics(ratio, Groups(frame, []))]) if len(groups) > 1 else None
-    return Product(table, sheet, tooltips, summary)
-
-
-def _statistics(ratio: pd.Series, groups: Groups) -> list[TableColumn]:
-    displays = {"count": ("Count", 0), "mean": ("Mean", 3), "cov": ("CoV", 3)}
-    return [
-        TableColumn(name, Display.number(*display), statistic_of(ratio, groups, name), group=_RATIO)
-        for name, display in displays.items()
+    several = [predictor] * (len(predicted) > 1)
+    keys = pairs.cases.assign(**{"(predictor)": pairs.predictor})
+    groups, wholes = Groups(keys, ["(predictor)", *spec.by]), Groups(keys, ["(predictor)"])
+    by = Groups(pairs.cases, spec.by)
+    first_columns = Table(several).take(groups.first).columns + key_columns(by, rows, by.codes[groups.first])
+    table = Table(first_columns + _statistics(pairs, groups, rows))
+    summary = None
+    if len(groups) > len(wholes):
+        everything = TableColumn("", Display.text("Group"), pd.Series(["All cases"] * len(wholes)))
+        first_columns = [*Table(several).take(wholes.first).columns, everything]
+        summary = Table(first_columns + _statistics(pairs, wholes, rows))
+    if (pairs.ratio <= 0).any():
+        rows.warn("A group with a ratio at or below 0 has no Vδ, which takes its logarithm.")
+    unit, shown = measured.display.unit, [name for _, name in spec.mentions("by", "x")]
+    columns = several + [TableColumn(name, rows.display(name), pairs.cases[name]) for name in shown]
+    label = "Predicted" if several else predicted[0].display.label
+    columns += [
+        TableColumn(measured.name, measured.display, pairs.cases[measured.name]),
+        TableColumn("" if several else names[0], Display.number(label, unit=unit), pairs.predicted),
+        TableColumn("", Display.number(_RATIO), pairs.ratio),
     ]
+    tooltips = Tooltips(rows, columns, pairs.cases.index.to_numpy())
+    return Product(table, _draw(spec, pairs, measured, predicted, rows, tooltips), tooltips, summary)
 
 
-def _scales(spec: Validation, frame: pd.DataFrame, rows: Rows) -> list[Scale]:
-    """Both axes in one unit and on one scale. A column without a unit is taken to have the other's."""
-    axes = spec.predicted, spec.measured
+def _scales(spec: Validation, rows: Rows) -> list[Scale]:
+    """Measured and then each predictor, in one unit and on one scale."""
+    axes = spec.measured, *spec.predicted
     displays = [rows.display(axis.name) for axis in axes]
-    lead = max(
-        displays,
-        key=lambda display: (display.field.name in rows.context.presentation.units, bool(display.unit)),
-    )
-    stored = lead.field.unit or next((display.field.unit for display in displays if display.field.unit), "")
-    scales = []
-    for axis, display in zip(axes, displays, strict=True):
-        field = replace(display.field, unit=display.field.unit or stored)
-        factor = lead.factor * (conversion_factor(field.unit, stored) if field.unit != stored else 1)
-        own = axis.model_copy(update={"scale": axis.scale or spec.predicted.scale or spec.measured.scale})
-        scales.append(
-            Scale(replace(display, field=field, unit=lead.unit, factor=factor), frame[axis.name], own)
+    lead = max(displays[1:] + displays[:1], key=lambda display: (display.unit_chosen, bool(display.unit)))
+    asked = next((axis.scale for axis in axes[::-1] if axis.scale), None)
+    scales = [
+        Scale(
+            display.like(lead), rows.frame[axis.name], axis.model_copy(update={"scale": axis.scale or asked})
         )
-    scales[0].log = scales[1].log = scales[0].log and scales[1].log
+        for axis, display in zip(axes, displays, strict=True)
+    ]
+    log = all(scale.log for scale in scales)
+    for scale in scales:
+        scale.log = log
     return scales
 
 
-def _draw(frame: pd.DataFrame, x: Scale, y: Scale, groups: Groups, rows: Rows, tooltips: Tooltips) -> Sheet:
-    sheet = Sheet([""], shape=0.95)
-    (panel,) = sheet.panels
-    rows.notes += x.unplaced(frame[x.name]) + y.unplaced(frame[y.name])
-    across, up = x.place(frame[x.name]), y.place(frame[y.name])
-    both = np.concatenate([across, up])
-    x.draw(panel, "x", x.limits(both), sheet.panel_width)
-    y.draw(panel, "y", y.limits(both), sheet.panel_width)
-    panel.grid(True)
-    series = Series(groups.keys, rows)
-    many = len(frame) > _MOST_AS_VECTORS
-    size = 1.2 if many else 3.2 if len(frame) > 150 else 4.5
-    for look, cases in zip(series.looks, groups.members(), strict=True):
-        panel.plot(across[cases], up[cases], rasterized=many, **_markers(look, size))
-    tooltips.add(panel, across, up, np.arange(len(frame)))
-    rows.notes += series.explain(sheet, lambda look: Line2D([], [], **_markers(look, 4.5)))
-    sheet.add_legend(_draw_parity(panel, x.limits(both)))
+def _pairs(measured: Scale, predicted: list[Scale], rows: Rows) -> _Pairs:
+    """Each predictor has all the cases that it can predict, whatever the others lack."""
+    parts = []
+    for scale in predicted:
+        begin = len(rows.notes)
+        frame = rows.frame[rows.usable(measured.name, scale.name)]
+        if zeros := int((frame[scale.name] == 0).sum()):
+            if zeros == len(frame):
+                raise StudyError(f"'{scale.name}' is always 0, so there is no ratio; choose another")
+            rows.notes.append(f"Also left out: {counted(zeros, 'case')} with a prediction of 0.")
+        parts.append(frame[frame[scale.name] != 0])
+        rows.notes += scale.unplaced(parts[-1][scale.name])
+        if len(predicted) > 1:
+            rows.notes[begin] = f"{scale.display.label}: {rows.notes[begin]}"
+    cases = pd.concat(parts)
+    rows.notes += measured.unplaced(cases[measured.name][~cases.index.duplicated()])
+    predictions = [
+        scale.display.scaled(part[scale.name]) for scale, part in zip(predicted, parts, strict=True)
+    ]
+    return _Pairs(
+        cases,
+        np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+        pd.Series(measured.display.scaled(cases[measured.name])),
+        pd.Series(np.concatenate(predictions)),
+    )
+
+
+def _statistics(pairs: _Pairs, groups: Groups, rows: Rows) -> list[TableColumn]:
+    ratio, codes = pairs.ratio, groups.codes
+    slope = (pairs.measured * pairs.predicted).groupby(codes).sum() / (pairs.predicted**2).groupby(
+        codes
+    ).sum()
+    # The errors of Annex D are the ratios over the slope, which the variance of logarithms drops.
+    variance = ratio.where(ratio > 0).transform("log").groupby(codes).var()
+    error_cov = pd.Series(np.sqrt(np.expm1(variance))).where((ratio > 0).groupby(codes).all())
+    displays = {"count": ("Count", 0), "mean": ("Mean", 3), "cov": ("CoV", 3)}
+    return [
+        *(
+            TableColumn(name, Display.number(*display), statistic_of(ratio, groups, name, rows), group=_RATIO)
+            for name, display in displays.items()
+        ),
+        TableColumn("slope", Display.number("Slope b", 3), slope, group="EN 1990, Annex D"),
+        TableColumn("error_cov", Display.number("Vδ", 3), error_cov, group="EN 1990, Annex D"),
+    ]
+
+
+def _draw(
+    spec: Validation, pairs: _Pairs, measured: Scale, predicted: list[Scale], rows: Rows, tooltips: Tooltips
+) -> Sheet:
+    """A parity plot for each predictor, and then its ratio against `x`."""
+    count, groups = len(predicted), Groups(pairs.cases, spec.by)
+    titles = [scale.display.label if count > 1 else "" for scale in predicted]
+    sheet = Sheet(titles * (2 if spec.x else 1), rows.style, count if 1 < count <= 4 else None, shape=0.95)
+    up, across = (own.where(own > 0) if measured.log else own for own in (pairs.measured, pairs.predicted))
+    for scale in (measured, *predicted):
+        scale.low, scale.high = scale.limits(np.concatenate([across, up]))
+        if count > 1 and scale is not measured:
+            scale.display = scale.display.named("Predicted")
+    scales, plots = [(scale, measured) for scale in predicted], [(across.to_numpy(), up.to_numpy())]
+    if spec.x:
+        values = pairs.cases[spec.x.name]
+        x, ratio = Scale(rows.display(spec.x.name), values, spec.x), Scale(Display.number(_RATIO))
+        ratio.low, ratio.high = ratio.limits(np.append(pairs.ratio, [1 - _BAND, 1 + _BAND]))
+        scales += [(x, ratio)] * count
+        plots.append((x.place(values), pairs.ratio.to_numpy()))
+        values = values[~values.index.duplicated()]
+        rows.notes += x.unplaced(values)
+        if values.hasnans:
+            rows.notes.append(f"Not drawn against {x.display.label}: {counted(values.isna().sum(), 'case')}.")
+    traces = [
+        Trace(row * count + pairs.predictor[own[0]], groups.codes[own[0]], x[own], y[own], own, joined=False)
+        for own in Groups(pd.DataFrame({"a": pairs.predictor, "b": groups.codes}), ["a", "b"]).members()
+        for row, (x, y) in enumerate(plots)
+    ]
+    rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), scales, tooltips)
+    legends = [_draw_guides(panel, parity=place < count) for place, panel in enumerate(sheet.panels)]
+    sheet.add_legend(legends[0])
     sheet.lay_out()
     return sheet
 
 
-def _markers(look: Look, size: float) -> dict[str, Any]:
-    paint = {"markeredgecolor": look.colour, "markerfacecolor": (look.colour, 0.2)}
-    return {"linestyle": "none", "marker": look.marker, "markersize": size, **paint}
-
-
-def _draw_parity(panel: Axes, limits: Limits) -> list[tuple[Line2D, str]]:
-    ends = np.array(limits)
-    (equal,) = panel.plot(ends, ends, color=INK, linewidth=0.8, zorder=1.8)
+def _draw_guides(panel: Axes, *, parity: bool) -> list[tuple[Artist, str]]:
+    ends = np.array(panel.get_xlim())
+    heights = ends if parity else np.ones(2)
+    (equal,) = panel.plot(ends, heights, color=INK, linewidth=0.8, zorder=1.8)
     for share in (1 - _BAND, 1 + _BAND):
-        (band,) = panel.plot(ends, share * ends, color=FAINT_INK, linewidth=0.6, dashes=(6, 3), zorder=1.8)
+        (band,) = panel.plot(ends, share * heights, color=FAINT_INK, linewidth=0.6, dashes=(6, 3), zorder=1.8)
     return [(equal, "Measured = predicted"), (band, f"± {100 * _BAND:g} %")]

@@ -10,16 +10,18 @@ from pydantic import Field, TypeAdapter
 
 from study_lib.study.config.document import Document, Place, replaced
 from study_lib.study.config.presentation import (
+    StudyColumns,
     _check_names,
     _check_report,
-    _check_units,
     _names_used,
     _read_reports,
+    check_labels,
+    read_units,
 )
 from study_lib.study.config.sweeps import notice_unused_inputs, read_sweep
 from study_lib.study.config.validation import validated
 from study_lib.study.files import Attachments, named_file
-from study_lib.study.report_specs.specs import Presentation, ReportEntry
+from study_lib.study.report_specs.specs import Presentation, ReportEntry, Style
 from study_lib.study.strict_keys import Keys, Scalar
 from study_lib.study.sweep.definition import Sweep
 
@@ -28,7 +30,11 @@ class StudyKeys(Keys):
     name: Scalar | None = Field(None, description="The result folder's name; by default the file's stem.")
     title: Scalar = ""
     description: Scalar = Field("", description="Markdown, shown at the top of the report.")
-    units: dict[str, str] = Field({}, description="The display unit of each column.")
+    units: dict[str, str] = Field(
+        {}, description="The display unit of a column, or of all that have a base unit."
+    )
+    labels: dict[str, Scalar] = Field({}, description="A column's name in reports; $...$ is mathematics.")
+    style: Style = Field(default_factory=Style, description="The size and the font of every figure.")
     include: list[str] | str = Field([], description="Files whose keys and anchors this one can use.")
     sweeps: dict[str, Any] = Field(min_length=1)
     reports: list[Any] = Field([])
@@ -80,18 +86,23 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
         for sweep, tree in keys.sweeps.items()
     }
     sweeps = {sweep: found.sweep for sweep, found in read.items() if found and found.names.complete}
-    outlines = {sweep.name: sweep.outline for sweep in sweeps.values()}
     for index, report in enumerate(reports):
         if report:
-            _check_report(report, keys.sweeps, outlines, top / "reports" / index)
-    _check_units(keys.units, list(sweeps.values()), len(sweeps) == len(read), top / "units")
+            _check_report(report, keys.sweeps, sweeps, top / "reports" / index)
+    columns = StudyColumns(list(sweeps.values()), all_read=len(sweeps) == len(read))
+    units = read_units(keys.units, columns, top / "units")
+    check_labels(keys.labels, columns, top / "labels")
     document.raise_faults()
     for found in filter(None, read.values()):
         notice_unused_inputs(found.sweep, found.names)
     document.raise_faults()
     tree, attachments = _self_contained(document, name, sweeps)
+    for key in {key for key, _ in columns.foreign if isinstance(key, str)}:
+        tree[key] = {own: text for own, text in tree[key].items() if (key, own) not in columns.foreign}
     entries = tuple(ReportEntry(spec, str(top / "reports" / i)) for i, spec in enumerate(reports) if spec)
-    presentation = Presentation(name, keys.title or name, keys.description, keys.units, entries)
+    presentation = Presentation(
+        name, keys.title or name, keys.description, units, entries, keys.labels, keys.style
+    )
     said = (
         list(dict.fromkeys(each)) for each in (document.notices, document.remarks, document.unused_columns)
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -10,15 +11,16 @@ from study_lib.data.expressions import ExpressionError
 from study_lib.data.fields import Field, Outline
 from study_lib.data.units import QuantityError
 from study_lib.study.report_specs.specs import (
+    COLOURS,
     Axis,
     Comparison,
     Curves,
     KeyPath,
+    Lines,
     RegimeMap,
     Report,
     ReportSpec,
     Sensitivity,
-    Validation,
 )
 from study_lib.study.report_specs.stacking import NUMERIC, Stack, convertible, name_of, value_meant
 
@@ -53,8 +55,10 @@ def _plotted(spec: Report, stack: Stack) -> Errors:
             yield from (((*path, key), error) for key, error in _axis(axis, stack.fields[axis.name]))
     # A sweep with none of the columns that a key names would add nothing to the report.
     for key in (key for key in _PLOTTED if hasattr(spec, key)):
-        names = [name for _, name in spec.mentions(key)]
-        if "sweep" in names or any(name not in stack.fields for name in names):
+        names = [
+            name for _, name in spec.mentions(key, *(["points"] * (key == "y" and isinstance(spec, Lines))))
+        ]
+        if not names or "sweep" in names or any(name not in stack.fields for name in names):
             continue
         for sweep, fields in stack.parts.items():
             if not stack.outlines[sweep].open_ended and not any(name in fields for name in names):
@@ -132,12 +136,22 @@ def _axis(axis: Axis, field: Field) -> Iterator[tuple[str, str]]:
         yield "max", f"the axis runs from {axis.min} to {axis.max}; `max` must be above `min`"
 
 
+def needs_levels(name: str) -> str:
+    remedy = f"cut it into bands with `by: {{name: {name}, levels: [...]}}`, or use `contours` for it"
+    return f"'{name}' holds real numbers, and `by` takes text, integers or booleans; {remedy}"
+
+
 def _regime_map(spec: RegimeMap, stack: Stack) -> Errors:
-    by = stack.fields.get(spec.by)
+    name, levels = spec.by.name, spec.by.levels
+    by = stack.fields.get(name)
     # A user's own column may hold whole numbers, which shows only in its values.
-    if by and by.kind == "number" and stack.known_units(spec.by):
-        remedy = "use `contours` for it, or colour by a `computed` condition on it"
-        yield ("by",), f"'{spec.by}' is a real number, and `by` takes text, integers or booleans; {remedy}"
+    if by and by.kind == "number" and levels is None and stack.known_units(name):
+        yield ("by",), needs_levels(name)
+    if (bands := len(levels) + 1 if isinstance(levels, tuple) else levels or 0) > COLOURS.most:
+        yield (
+            ("by", "levels"),
+            f"there would be {bands} bands, and a map tells {COLOURS.most} apart; give fewer",
+        )
     for _, name in spec.mentions("x", "y"):
         if spec.contours and name in stack.fields and stack.fields[name].kind not in NUMERIC:
             yield ("contours",), f"contours need numbers on both axes, unlike '{name}'; make it a `facet`"
@@ -171,12 +185,16 @@ def _curves(spec: Curves, stack: Stack) -> Errors:
     yield from _plotted(spec, points)
 
 
-def _validation(spec: Validation, stack: Stack) -> Errors:
-    names = [name for _, name in spec.mentions("measured", "predicted")]
-    units = {name: unit for name in names for unit in stack.known_units(name).values()}
-    if not convertible(units.values()):
-        held = " but ".join(f"'{name}' is {_in_unit(unit)}" for name, unit in units.items())
-        yield ("predicted",), f"{held}; give two columns of one dimension"
+def _one_dimension(spec: Report, stack: Stack, first: str, second: str) -> Errors:
+    """Each column under the second key has the dimension of some column under the first."""
+    for path, name in spec.mentions(second):
+        pairs = [
+            {own: unit for own in (other, name) for unit in stack.known_units(own).values()}
+            for _, other in spec.mentions(first)
+        ]
+        if not any(convertible(units.values()) for units in pairs):
+            held = " but ".join(f"'{own}' is {_in_unit(unit)}" for own, unit in pairs[0].items())
+            yield path, f"{held}; give two columns of one dimension"
 
 
 def _sensitivity(spec: Sensitivity, stack: Stack) -> Errors:
@@ -237,6 +255,7 @@ _BY_KIND: dict[str, Callable[[Any, Stack], Errors]] = {
     "regime_map": _regime_map,
     "comparison": _comparison,
     "curves": _curves,
-    "validation": _validation,
+    "lines": partial(_one_dimension, first="y", second="points"),
+    "validation": partial(_one_dimension, first="measured", second="predicted"),
     "sensitivity": _sensitivity,
 }

@@ -3,17 +3,47 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
-from study_lib._errors import quoted, suggest
+from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import Expression, ExpressionError
+from study_lib.data.units import parse_quantity
 from study_lib.study.strict_keys import ANY_CASE, Keys, Scalar
 
 _PLAIN_STATISTICS = ("mean", "sd", "cov", "min", "max", "count")
 KeyPath = tuple[str | int, ...]
+TYPED_FORMULA = re.compile(r"(?<!\\)\$((?:[^$\\]|\\.)+)\$")
+
+
+class Limit(NamedTuple):
+    most: int
+    message: str
+
+    def error(self, count: int, least: str = "") -> str:
+        return self.message.format(count=f"{least}{count:,}", most=f"{self.most:,}")
+
+    def check(self, count: int) -> None:
+        if count > self.most:
+            raise StudyError(self.error(count))
+
+
+PANELS = Limit(
+    36,
+    "the figure would have {count} panels, and the limit is {most}; "
+    "use `by` instead of `facet`, or narrow the cases with `where`",
+)
+CURVES = Limit(20_000, "there are {count} curves, and the limit is {most}; choose some with `where`")
+COLOURS = Limit(
+    40, "`by` has {count} values, and a map tells {most} apart; gather them with `levels` or `computed`"
+)
+COLUMNS = Limit(
+    1_000,
+    "the table would have {count} columns, and the limit is {most}; "
+    "move a name from `across` to `rows`, or narrow the cases with `where`",
+)
 
 
 def _listed(value: Any) -> Any:
@@ -68,6 +98,20 @@ def _baseline(value: Any) -> Any:
     return value
 
 
+def _length(text: Any) -> float:
+    millimetres = parse_quantity(str(text), "mm")
+    if not 25 <= millimetres <= 1000:
+        raise ValueError(f"{quoted(text)} is not between 25 mm and 1 m; give a size such as 90 mm or 3.5 in")
+    return millimetres
+
+
+def _points(text: Any) -> float:
+    size = re.fullmatch(r"([0-9]+(?:\.[0-9]*)?)\s*(?:pt)?", str(text).strip())
+    if not size or not 4 <= float(size[1]) <= 40:
+        raise ValueError(f"{quoted(text)} is not between 4 and 40 points; give a size such as 8 or 8 pt")
+    return float(size[1])
+
+
 Amount = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
 Statistic = Annotated[str, AfterValidator(_statistic)]
 _one_or_more_words = BeforeValidator(_listed, json_schema_input_type=str | list[str])
@@ -81,6 +125,23 @@ Sweeps = Annotated[
     AfterValidator(_distinct),
 ]
 Baseline = Annotated[Scalar | dict[str, Scalar | None] | None, BeforeValidator(_baseline)]
+
+
+Length = Annotated[float | None, BeforeValidator(_length, json_schema_input_type=Amount)]
+
+
+class Style(Keys):
+    """The size and the font of a figure."""
+
+    width: Length = Field(default=None, description="Of the whole figure, such as 90 mm.")
+    height: Length = Field(default=None, description="Of the whole figure, with its legends.")
+    font_size: Annotated[float | None, BeforeValidator(_points, json_schema_input_type=Amount)] = Field(
+        default=None, description="In points."
+    )
+    font: Scalar | None = Field(default=None, description="An installed font's name, serif or sans-serif.")
+
+    def over(self, other: "Style") -> "Style":
+        return other.model_copy(update={key: value for key, value in self if value is not None})
 
 
 class Axis(Keys):
@@ -130,6 +191,7 @@ class Report(Keys):
     sweep: Sweeps = Field(description="A sweep, or several whose rows are stacked with a `sweep` column.")
     title: Scalar = Field("", description="The heading; by default the name in words.")
     where: Scalar | None = Field(None, description="A condition; only the rows that meet it are used.")
+    style: Style = Field(default_factory=Style, description="Goes before the study's `style`, key by key.")
 
     @property
     def sweeps(self) -> tuple[str, ...]:
@@ -140,6 +202,11 @@ class Report(Keys):
         """The keys that need columns of numbers."""
         keys = ("contours", "measured", "predicted", "value", *(("x", "y") if hasattr(self, "curve") else ()))
         return tuple(key for key in keys if hasattr(self, key))
+
+    def limits(self) -> Iterator[tuple[str, Limit, int]]:
+        """Each key whose combinations are limited, with the limit and what one combination counts for."""
+        if hasattr(self, "facet"):
+            yield "facet", PANELS, 1
 
     def mentions(self, *keys: str) -> Iterator[tuple[KeyPath, str]]:
         """Each column that the given keys name, with its place in the entry."""
@@ -174,9 +241,18 @@ class RegimeMap(Report):
     kind: Literal["regime_map"]
     x: OneAxis = Field(description="The horizontal axis.")
     y: OneAxis = Field(description="The vertical axis.")
-    by: str = Field("regime", description="The column of text, integers or booleans that colours the map.")
+    by: OneAxis = Field(
+        "regime",
+        validate_default=True,
+        description="The column that colours the map: text, integers, booleans, or numbers cut at `levels`.",
+    )
     facet: Facet = ()
     contours: OneAxis | None = Field(None, description="A column drawn over the map as labelled contours.")
+
+    def limits(self) -> Iterator[tuple[str, Limit, int]]:
+        yield from super().limits()
+        if self.by.levels is None:
+            yield "by", COLOURS, 1
 
 
 class Reducing(Report):
@@ -189,7 +265,7 @@ class Reducing(Report):
     @property
     def numeric_keys(self) -> tuple[str, ...]:
         needed = set(self.statistic) - {"count"} or (self.value_key == "y" and not self.statistic)
-        return (self.value_key,) if needed else ()
+        return (self.value_key,) * bool(needed) + ("points",) * hasattr(self, "points")
 
     @property
     def measures(self) -> list[Measure]:
@@ -215,11 +291,14 @@ class Comparison(Reducing):
         description="The column that errors are taken against: its name, or {NAME: VALUE} of `across`.",
     )
 
+    def limits(self) -> Iterator[tuple[str, Limit, int]]:
+        yield "across", COLUMNS, len(self.measures)
+
 
 class Lines(Reducing):
     """One column against another, the points joined by lines."""
 
-    column_keys = ("x", "y", "by", "facet", "along")
+    column_keys = ("x", "y", "by", "facet", "along", "points")
     distinct_keys = ("x", "by", "facet")
     value_key = "y"
     kind: Literal["lines"]
@@ -228,6 +307,19 @@ class Lines(Reducing):
     by: By = ()
     facet: Facet = ()
     along: str | None = Field(None, description="The column in whose order points are joined; by default x.")
+    points: OneAxis | None = Field(None, description="A column drawn as markers behind the lines.")
+
+
+class Scatter(Report):
+    """One marker for each row."""
+
+    column_keys = ("x", "y", "by", "facet")
+    distinct_keys = ("x", "y", "facet")
+    kind: Literal["scatter"]
+    x: OneAxis = Field(description="The horizontal axis.")
+    y: OneAxis = Field(description="The vertical axis.")
+    by: By = ()
+    facet: Facet = ()
 
 
 class Curves(Report):
@@ -241,14 +333,19 @@ class Curves(Report):
     by: By = ()
     facet: Facet = ()
 
+    def limits(self) -> Iterator[tuple[str, Limit, int]]:
+        yield from super().limits()
+        yield "curve", CURVES, 1
+
 
 class Validation(Report):
     """A parity plot, with the mean and scatter of measured over predicted."""
 
-    column_keys = ("measured", "predicted", "by")
+    column_keys = ("measured", "predicted", "by", "x")
     kind: Literal["validation"]
     measured: OneAxis = Field(description="The column of test results.")
-    predicted: OneAxis = Field(description="The column that is to predict them.")
+    predicted: Axes = Field(description="The column or columns that are to predict them.")
+    x: OneAxis | None = Field(None, description="Adds measured / predicted against this column.")
     by: By = ()
 
 
@@ -270,7 +367,7 @@ class Sensitivity(Report):
 
 
 ReportSpec = Annotated[
-    RegimeMap | Comparison | Lines | Curves | Validation | Distribution | Sensitivity,
+    RegimeMap | Comparison | Lines | Scatter | Curves | Validation | Distribution | Sensitivity,
     Field(discriminator="kind"),
 ]
 
@@ -290,4 +387,7 @@ class Presentation:
     title: str
     description: str
     units: Mapping[str, str]
+    """By a column's name, or by a base unit in brackets."""
     reports: tuple[ReportEntry, ...]
+    labels: Mapping[str, str] = field(default_factory=dict)
+    style: Style = field(default_factory=Style)

@@ -11,7 +11,7 @@ from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import Scalar
 from study_lib.data.expressions import Expression
 from study_lib.data.fields import Field, Outline
-from study_lib.data.units import QuantityError, conversion_factor
+from study_lib.data.units import QuantityError, conversion
 from study_lib.models import find_model, model_names
 
 NUMERIC = ("number", "integer")
@@ -82,7 +82,7 @@ class Stack:
                 model = find_model(outline.model)
                 if name in model.input_quantities | model.output_quantities or name not in outline.fields:
                     units[sweep] = field.unit
-            if field.unit:
+            if field.unit or (field.pure and "." in name):
                 units[sweep] = field.unit
         return units
 
@@ -92,7 +92,7 @@ def convertible(units: Iterable[str]) -> bool:
     distinct = list(set(units))
     try:
         for unit in distinct[1:]:
-            conversion_factor(unit, distinct[0])
+            conversion(unit, distinct[0])
     except QuantityError:
         return False
     return True
@@ -105,6 +105,7 @@ def _merged(fields: list[Field]) -> Field:
         kind="number" if {field.kind for field in fields} == set(NUMERIC) else fields[0].kind,
         unit=next((field.unit for field in fields if field.unit), ""),
         label=next((field.label for field in fields if field.label), ""),
+        ordered=all(field.ordered for field in fields),
         scale="log" if any(field.scale == "log" for field in fields) else "linear",
         meanings=words | dict(ChainMap(*(dict(field.meanings) for field in fields))),
     )
@@ -120,7 +121,7 @@ def _one_name(value: Any) -> str:
         return "null"
     if isinstance(value, bool):
         return str(value).lower()
-    return value if isinstance(value, str) else repr(float(value) + 0.0).removesuffix(".0")
+    return str(value) if isinstance(value, str | int) else repr(float(value) + 0.0).removesuffix(".0")
 
 
 def value_meant(text: str, field: Field, values: Iterable[Any]) -> Any:
