@@ -93,10 +93,12 @@ def _in_unicode(formula: str) -> str:
     accent = rf"\\({'|'.join(_ACCENT_COMMANDS)})[\s{{]*(.)"
     formula = re.sub(accent, lambda found: found[2] + _ACCENT_COMMANDS[found[1]], formula)
     argument = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
+
+    def grouped(found: re.Match[str]) -> str:
+        return "/".join(f"({part})" if re.search("[-+/ ]", part) else part for part in found.groups())
+
     formula = re.sub(
-        rf"\\d?frac{argument}{argument}",
-        lambda found: "/".join(f"({part})" if re.search("[-+ ]", part) else part for part in found.groups()),
-        formula,
+        rf"(?<=√){argument}", grouped, re.sub(rf"\\d?frac{argument}{argument}", grouped, formula)
     )
     formula = re.sub(
         r"\^(?:\{(-?[0-9]+)\}|([0-9]))", lambda found: superscript(found[1] or found[2]), formula

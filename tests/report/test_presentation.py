@@ -37,6 +37,7 @@ def test_only_labels_hold_mathematics(tmp_path):
     [
         (r"$\frac{N}{N_\mathrm{pl}}$", "N/N_pl", r"$\frac{N}{N_\mathrm{pl}}$"),
         (r"$\frac{a + b}{c^2}$ 5%", "(a + b)/c² 5%", r"$\frac{a + b}{c^2}$ 5\%"),
+        (r"$\sqrt{a / b}$", "√(a / b)", r"$\sqrt{a / b}$"),
         ("$γ_M$ in $", "γ_M in $", r"$\gamma _M$ in \$"),
     ],
 )

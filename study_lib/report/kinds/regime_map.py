@@ -106,10 +106,12 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
     sheet.add_legend(legend, rows.display(spec.by.name).label if bands else "")
     sheet.lay_out()
     size = 0.9 * mpl.rcParams["xtick.labelsize"]
+    # On its own ground, a minus sign cannot be taken for the end of a line.
+    ground = {"boxstyle": "round,pad=0.15", "facecolor": (1, 1, 1, 0.85), "linewidth": 0}
+    signed = any(text.startswith("−") for text in texts.values())
     for lines in contours:
-        # On its own ground, a minus sign cannot be taken for the end of a line.
-        for text in lines.clabel(fmt=texts, fontsize=size, inline_spacing=size):
-            text.set_bbox({"boxstyle": "round,pad=0.15", "facecolor": (1, 1, 1, 0.85), "linewidth": 0})
+        for text in lines.clabel(fmt=texts, fontsize=size, inline_spacing=size if signed else size / 2):
+            text.set(bbox=ground if signed else None, clip_on=False)
     return Product(_shares(spec, panels, labels, entries, facets, rows), sheet, tooltips)
 
 
