@@ -141,6 +141,8 @@ class Product(NamedTuple):
     tooltips: "Tooltips | None" = None
     summary: Table | None = None
     """For people only: it is not in the CSV."""
+    bulk: bool = False
+    """Whether the rows are too many for anyone to read, so that the workbook gets only the first few."""
 
     @property
     def tables(self) -> list[Table]:
@@ -161,9 +163,8 @@ def write_tables(product: Product, title: str, notes: list[str], stem: Path) -> 
 
     stem.with_suffix(".md").write_text(_markdown_file(*cut(_ROWS_IN_PRINT)), encoding="utf-8")
     stem.with_suffix(".tex").write_text(_latex_file(*cut(_ROWS_IN_PRINT), title), encoding="utf-8")
-    _write_workbook(
-        *cut(_CELLS_IN_A_WORKBOOK // len(product.table.columns)), title, stem.with_suffix(".xlsx")
-    )
+    in_workbook = _ROWS_IN_PRINT if product.bulk else _CELLS_IN_A_WORKBOOK // len(product.table.columns)
+    _write_workbook(*cut(in_workbook), title, stem.with_suffix(".xlsx"))
 
 
 def _write_csv(table: Table, path: Path) -> None:
@@ -189,7 +190,7 @@ def _csv_cell(value: str | float) -> str:
     The csv module would leave a carriage return unquoted, unless its lines ended in one.
     """
     if not isinstance(value, str):
-        return "" if pd.isna(value) else name_of(value)
+        return "" if value != value else name_of(value)
     text = "'" + value if value.lstrip("\t\r\n").startswith(("=", "+", "-", "@")) else value
     return '"' + text.replace('"', '""') + '"' if re.search('[",\r\n]', text) else text
 

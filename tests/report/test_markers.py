@@ -21,7 +21,7 @@ def test_a_scatter_lists_every_row_with_its_label_even_at_one_place(results):
 
 @pytest.mark.parametrize("by", ["", ", by: half"])
 def test_very_many_rows_become_a_density(results, monkeypatch, by):
-    monkeypatch.setattr("study_lib.report.figures.series._MOST_MARKERS", 500)
+    monkeypatch.setattr("study_lib.report.figures.series.MOST_MARKERS", 500)
     cases = pd.DataFrame(np.random.default_rng(0).normal(size=(600, 2)), columns=["x", "y"]).eval(
         "half = x > 0"
     )

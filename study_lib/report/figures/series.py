@@ -34,7 +34,7 @@ _MOST_MARKED = 16
 _MOST_POINTS_AS_VECTORS = 60_000
 _MOST_LINES_AS_VECTORS = 200
 _MOST_MARKERS_AS_VECTORS = 5_000
-_MOST_MARKERS = 50_000
+MOST_MARKERS = 50_000
 """More are drawn as a density."""
 _CELLS_PER_INCH = 40
 
@@ -215,7 +215,7 @@ def draw_traces(
                 _draw_lines(panel, together, look, marked=marked, heavy=heavy)
                 continue
             xs, ys = np.hstack([[trace.x, trace.y] for trace in together])
-            if markers > _MOST_MARKERS:
+            if markers > MOST_MARKERS:
                 cells = [
                     round(inches * _CELLS_PER_INCH) for inches in (sheet.panel_height, sheet.panel_width)
                 ]
@@ -230,7 +230,7 @@ def draw_traces(
                 )
                 panel.plot(xs, ys, rasterized=many, zorder=1.9, **style)
         densities.append(counts)
-    notes = _draw_densities(sheet, densities, alone=not lengths) if markers > _MOST_MARKERS else []
+    notes = _draw_densities(sheet, densities, alone=not lengths) if markers > MOST_MARKERS else []
     return notes + series.explain(sheet, lambda look: Line2D([], [], **style_of(look, marked=marked)))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.series import Series, Trace, draw_traces
+from study_lib.report.figures.series import MOST_MARKERS, Series, Trace, draw_traces
 from study_lib.report.figures.sheet import faceted
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows
@@ -33,4 +33,4 @@ def make(spec: Scatter, rows: Rows) -> Product:
     rows.notes += x.unplaced(frame[x.name]) + y.unplaced(frame[y.name])
     rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), [(x, y)] * len(facets), tooltips)
     sheet.lay_out()
-    return Product(Table(columns), sheet, tooltips)
+    return Product(Table(columns), sheet, tooltips, bulk=len(frame) > MOST_MARKERS)
