@@ -65,7 +65,7 @@ def _run(
             raise RunError(f"Interrupted. {RESUME}") from None
         if manifest:
             say_summary(manifest, out / study.name, time.monotonic() - began)
-            statuses |= {_SOME_FAILED for record in manifest.sweeps.values() if record.failed}
+            statuses |= {_SOME_FAILED for record in manifest.sweeps.values() if record.has_failures}
             statuses |= {_OTHER_ERROR for _ in manifest.faults}
         began = time.monotonic()
     raise typer.Exit(min(statuses, default=_DONE))
@@ -78,15 +78,16 @@ def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path
     from study_lib.pipeline.prepare import read_studies
     from study_lib.pipeline.preview import preview
     from study_lib.pipeline.store.folder import Stored
+    from study_lib.pipeline.store.keys import Keys
 
     (study,) = read_studies([config], out)
     for notice in (*study.notices, *study.remarks):
         warn(notice)
     reports = counted(len(study.presentation.reports), "report")
     say(f"{config} is valid: {counted(len(study.sweeps), 'sweep')}, {reports}")
-    stored = Stored.read(out / study.name)
-    for sweep in study.sweeps.values():
-        say_preview(sweep, preview(sweep, stored))
+    stored, keys = Stored.reusable(out / study.name), Keys.of(study)
+    for name, sweep in study.sweeps.items():
+        say_preview(sweep, None if sweep.feed else preview(sweep, stored, keys.sweeps[name]))
 
 
 @_app.command("solve")

@@ -40,15 +40,44 @@ def say_model(model: AnyModel) -> None:
         say_table([[head.upper() for head in listing.heads], *listing.rows])
 
 
-def say_preview(sweep: "Sweep", preview: "Preview") -> None:
-    refined = f", and {counted(sweep.refinement.levels, 'level')} of refine" if sweep.refinement else ""
-    size = f"{counted(preview.cases, 'case')}{refined}; {preview.stored:,} stored"
-    say(f"\n{sweep.name} ({sweep.outline.model}): {size}")
-    units = {name: sweep.outline.fields[name].unit for name in preview.first}
-    heads = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
-    cases = [[shown(value) for value in case] for case in zip(*preview.first.values(), strict=True)]
-    if cases:
-        say_table([heads, *cases], indent="  ")
+def say_preview(sweep: "Sweep", preview: "Preview | None") -> None:
+    if preview is None:
+        size = f"the number of cases is not known until {' and '.join(sweep.fed_by)} has run"
+    else:
+        refined = f", and {counted(sweep.refinement.levels, 'level')} of refine" if sweep.refinement else ""
+        grouped = " to group" if sweep.grouping else ""
+        size = f"{counted(preview.cases, 'case')}{grouped}{refined}; {preview.stored:,} stored"
+    say(f"\n{sweep.name} ({sweep.outline.model or 'no model'}): {size}")
+    if preview and (cases := list(zip(*preview.first.values(), strict=True))):
+        units = {name: field.unit for name, field in sweep.outline.fields.items()}
+        heads = [f"{name} ({units[name]})" if units.get(name) else name for name in preview.first]
+        say_table([heads, *([shown(value) for value in case] for case in cases)], indent="  ")
+    for earlier, copies in sweep.feed.copies.items() if sweep.feed and sweep.model.name else ():
+        taken = [name if name == copy.source else f"{name} = {copy.source}" for name, copy in copies.items()]
+        say(f"  from {earlier}: {', '.join(taken) or 'nothing'}")
+    for name, entry in sweep.companions.items():
+        sources = {
+            "its own fixed and derived": [*entry.fixed, *(formula.name for formula in entry.derived)],
+            "what the sweep sets": list(entry.from_given),
+            "the row's results": list(entry.from_results),
+        }
+        taken = [name for names in sources.values() for name in names]
+        inputs = entry.model.input_quantities
+        sources["its defaults"] = [
+            n
+            for n, known in inputs.items()
+            if n not in taken and known.default is not None and not known.used_when
+        ]
+        say(f"  with {name} ({entry.model.name})")
+        say_table(
+            [(f"from {source}:", ", ".join(names)) for source, names in sources.items() if names],
+            indent="    ",
+        )
+    for missing in {
+        model.unavailable for model in (sweep.model, *(c.model for c in sweep.companions.values()))
+    }:
+        if missing:
+            warn(f"{sweep.place}: {missing}")
 
 
 def say_verification(verification: "Verification") -> None:
@@ -58,11 +87,7 @@ def say_verification(verification: "Verification") -> None:
         say(f"All {counted(verification.files, 'file')} match the manifest.")
     for found in verification.comparisons:
         where = f" ({found.where})" if found.difference else ""
-        code = "; the model's code has changed since" if found.code_changed else ""
-        difference = f"largest difference {found.difference:.2g}{where}{code}"
-        say(f"{found.sweep}: {counted(found.cases, 'case')} solved again, {difference}")
-    say(
-        f"Verified, to a relative tolerance of {verification.tolerance:g}."
-        if verification.passed
-        else "Not verified."
-    )
+        code = "; the model's code has changed since, so its stated accuracy is allowed" * found.code_changed
+        difference = f"largest difference {found.difference:.2g}{where}, tolerance {found.tolerance:g}{code}"
+        say(f"{found.title}: {counted(found.cases, 'case')} solved again, {difference}")
+    say("Verified." if verification.passed else "Not verified.")

@@ -10,6 +10,7 @@ from rich.progress import Progress as Bar
 from study_lib.cli.text import counted, say, say_table, warn
 from study_lib.pipeline.attempt import LOG, Listener
 from study_lib.pipeline.store.manifest import PAGE, Manifest
+from study_lib.study.sweep.definition import FIT
 
 _SECONDS_BETWEEN_LINES = 10
 _MESSAGES_SHOWN = 3
@@ -55,16 +56,25 @@ def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
         statuses = f"{record.ok:,} ok, {record.invalid:,} invalid, {record.failed:,} failed"
         work = f"{record.solved:,} solved, {record.reused:,} reused"
         say(f"{name}: {counted(record.cases, 'case')}: {statuses}; {work}")
-        for status in ("failed", "invalid"):
-            commonest = [(f"{n:,} {status}", text) for kind, text, n in record.messages if kind == status]
-            say_table(commonest[:_MESSAGES_SHOWN], indent="  ")
-    for text in [
-        *(text for record in manifest.reports.values() for text in record.notices),
-        *manifest.faults,
-    ]:
+        _say_commonest(record.messages)
+        for entry, other in record.others.items():
+            if entry != FIT:
+                statuses = ", ".join(f"{other[status]:,} {status}" for status in ("ok", "invalid", "failed"))
+                say(f"{name}, with {entry}: {statuses}; {other['solved']:,} solved")
+                _say_commonest(other["messages"])
+        for notice in record.notices:
+            warn(f"{name}: {notice}")
+    notices = [text for record in manifest.reports.values() for text in record.notices]
+    for text in (*notices, *manifest.faults):
         warn(text)
-    if any(record.failed for record in manifest.sweeps.values()):
+    if any(record.has_failures for record in manifest.sweeps.values()):
         say(f"Log: {folder / LOG}")
     say(f"Results: {folder} ({seconds:.1f} s)")
     if PAGE in manifest.files:
         say(f"Report: {folder / PAGE}")
+
+
+def _say_commonest(messages: list[tuple[str, str, int]]) -> None:
+    for status in ("failed", "invalid"):
+        commonest = [(f"{count:,} {status}", text) for kind, text, count in messages if kind == status]
+        say_table(commonest[:_MESSAGES_SHOWN], indent="  ")

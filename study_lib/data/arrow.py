@@ -4,7 +4,8 @@ All goes through buffers: pyarrow's own converters import pandas, half a second 
 """
 
 import binascii
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -113,6 +114,18 @@ def table_of(schema: pa.Schema, ids: Ids, columns: Mapping[str, Column]) -> pa.T
     """A table whose first column is `case_id`."""
     arrays = [to_arrow(columns[field.name], kind_of_type(field.type)) for field in list(schema)[1:]]
     return pa.Table.from_arrays([ids_to_arrow(ids), *arrays], schema=schema)
+
+
+def read_batches(file: Path, names: list[str]) -> Iterator[tuple[Ids, dict[str, Column]]]:
+    import pyarrow.parquet as pq
+
+    schema = pq.read_schema(file)
+    words = [name for name in names if schema.field(name).type == pa.string()]
+    with pq.ParquetFile(file, read_dictionary=words, pre_buffer=False) as parquet:
+        # Group by group: a reader that is given them all holds on to what it has passed.
+        for group in range(parquet.num_row_groups):
+            for batch in parquet.iter_batches(2**18, [group], ["case_id", *names], use_threads=False):
+                yield ids_from_arrow(batch["case_id"]), {name: from_arrow(batch[name]) for name in names}
 
 
 def _strings(texts: Sequence[str]) -> pa.Array:

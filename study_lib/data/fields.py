@@ -80,6 +80,8 @@ class Outline:
     """The two axes of `refine`, if any."""
     listed: Mapping[str, Sequence[Scalar]] = field(default_factory=dict)
     """The values that the config gives to a name, where they are few. A null one is filled in later."""
+    given: Mapping[str, str] = field(default_factory=dict)
+    """The names that the config sets, each with the model for which it does."""
 
 
 CASE_ID = Field("case_id", "text", label="Case")

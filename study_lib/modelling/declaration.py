@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -103,6 +103,8 @@ class Model(AnyModel):
         self.methods: dict[str, Method] = {}
         self.checks: list[Callable[[Any], Iterable[tuple[Mask, str]]]] = []
         self._fill: Callable[[Any], dict[str, Column]] | None = None
+        self._notices: list[Callable[[Any], Iterable[tuple[Mask, str]]]] = []
+        self._hidden: dict[str, Quantity[Any]] = {}
         self._module = ""
 
     def inputs(self, declared: type[Given]) -> type[Given]:
@@ -134,6 +136,11 @@ class Model(AnyModel):
         Such cases become `invalid`, with the first message that applies, and reach no method.
         """
         self.checks.append(rules)
+        return rules
+
+    def notice(self, rules: Function) -> Function:
+        """Add a function like a check, for solved rows. It finds their regime under `columns`."""
+        self._notices.append(rules)
         return rules
 
     def exactly_one_of(self, first: str, second: str) -> None:
@@ -193,11 +200,11 @@ class Model(AnyModel):
         return MethodSolver(self)
 
     def cost(self, cases: Cases) -> float:
-        batch, total = self.input_class(cases.columns, cases.size), 0.0
+        batch, total = self.batch(cases), 0.0
         with np.errstate(all="ignore"):
             for name, method in self.methods.items():
-                effort = (batch.method == name) * (method.effort(batch) if method.effort else 1)
-                total += method.cost * np.nansum(effort)
+                effort = np.nan_to_num(method.effort(batch), nan=1) if method.effort else 1
+                total += method.cost * np.sum((batch.method == name) * effort)
         return total / max(cases.size, 1)
 
     def fingerprint(self) -> str:
@@ -205,12 +212,13 @@ class Model(AnyModel):
 
     def filled_in(self, cases: Cases) -> dict[str, Column]:
         with np.errstate(all="ignore"):
-            return self._fill(self.input_class(cases.columns, cases.size)) if self._fill else {}
+            filled = self._fill(self.batch(cases)) if self._fill else {}
+        return {name: column for name, column in filled.items() if name not in self._hidden}
 
     def uses(self, name: str, cases: Cases) -> Mask:
         used_when = self.input_quantities[name].used_when
         with np.errstate(all="ignore"):
-            used = used_when(self.input_class(cases.columns, cases.size)) if used_when else True
+            used = used_when(self.batch(cases)) if used_when else True
         return np.broadcast_to(used, cases.size)
 
     def relevant(self, cases: Cases) -> dict[str, Column]:
@@ -223,13 +231,39 @@ class Model(AnyModel):
                 columns[name] = choose(self.uses(name, cases), column, default)
         return columns
 
+    def notices(self, rows: Cases) -> Uncovered:
+        for rules in self._notices:
+            yield from rules(self.batch(rows))
+
+    def without(self, names: Collection[str]) -> "Model":
+        hidden = {
+            name: known for name, known in self.input_quantities.items() if known.added and name in names
+        }
+        if not hidden:
+            return self
+        model = object.__new__(Model)
+        vars(model).update(vars(self))
+        model._hidden = self._hidden | hidden
+        model.input_quantities = {n: known for n, known in self.input_quantities.items() if n not in hidden}
+        worked_out = {n: replace(known, optional=True) for n, known in hidden.items() if known.worked_out}
+        model.output_quantities = worked_out | self.output_quantities
+        return model
+
+    def batch(self, cases: Cases, curves: Collection[str] = ()) -> Inputs:
+        """The cases as the declared functions take them."""
+        left_out = {name: with_default(known, None, cases.size) for name, known in self._hidden.items()}
+        if left_out and self._fill:
+            filled = self._fill(self.input_class({**cases.columns, **left_out}, cases.size))
+            left_out |= {name: filled[name] for name in filled.keys() & left_out.keys()}
+        return self.input_class({**cases.columns, **left_out}, cases.size, curves)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _declared_in, (self._module,)
+        return _declared_in, (self._module, tuple(self._hidden))
 
 
-def _declared_in(module: str) -> Model:
+def _declared_in(module: str, hidden: Collection[str]) -> Model:
     model: Model = import_module(module).model
-    return model
+    return model.without(hidden)
 
 
 def _quantities(declared: type) -> dict[str, Quantity[Any]]:

@@ -43,6 +43,11 @@ class Verdicts:
         return Labels(self._message, [*self._messages])
 
     @property
+    def problems(self) -> Labels | None:
+        """The messages, as `Cases` takes them."""
+        return self.messages if self._messages else None
+
+    @property
     def columns(self) -> dict[str, Column]:
         return {"status": Labels(self._status, STATUSES), "message": self.messages}
 
@@ -166,6 +171,14 @@ class AnyModel(ABC):
         """The inputs, with the default wherever a case ignores one that came after the first release."""
         return {name: cases.columns[name] for name in self.input_quantities}
 
+    def notices(self, rows: Cases) -> Iterator[tuple[Mask, str]]:
+        """Given result rows: those whose result is right but would surprise, and what to say of them."""
+        yield from ()
+
+    def without(self, names: Collection[str]) -> "AnyModel":
+        """The model less some inputs that came after the first release, so that the names are the user's."""
+        return self
+
     @property
     def result_quantities(self) -> dict[str, Quantity[Any]]:
         worked_out = {name: given for name, given in self.input_quantities.items() if given.worked_out}
@@ -182,3 +195,22 @@ class AnyModel(ABC):
             raise RunError(
                 f"{output} is of mixed types ({' and '.join(sorted(kinds))}); return one type, or None"
             )
+
+
+class NoModel(AnyModel, Solver):
+    """That of a sweep which only computes."""
+
+    def __init__(self) -> None:
+        super().__init__("", "")
+
+    def solver(self, timeout: float | None = None, folder: Path | None = None) -> Solver:
+        return self
+
+    def solve_in_parts(self, cases: Cases, curves: Collection[str], seconds: float) -> Iterator[Solved]:
+        yield Solved(cases.verdicts().columns)
+
+    def cost(self, cases: Cases) -> float:
+        return 0
+
+    def fingerprint(self) -> str:
+        return ""

@@ -40,7 +40,7 @@ class MethodSolver(Solver):
 
 def _solve_batch(model: Model, cases: Cases, curves: Collection[str]) -> Solved:
     size, verdicts, quantities = cases.size, cases.verdicts(), model.result_quantities
-    batch = model.input_class(model.relevant(cases), size, curves)
+    batch = model.batch(Cases(size, model.relevant(cases)), curves)
     pieces: dict[str, list[tuple[Integers, Column]]] = defaultdict(list)
     points: dict[str, list[Points]] = defaultdict(list)
     with np.errstate(all="ignore"):

@@ -30,7 +30,7 @@ class SweepJobs:
     after: list[int]
     """The sweeps that have to be merged before its first job."""
     shards: list[int]
-    """The jobs of each round. A sweep that only computes has no round, and is merged at once."""
+    """The jobs of each round: one round for each pass, at each level of `refine`."""
     cases: int
     """Roughly; it may not be known yet."""
     seconds: float | None
@@ -79,6 +79,10 @@ class Attempt:
 
     def frozen(self, sweep: int | None = None) -> Path:
         return self.folder / ("study" if sweep is None else f"{sweep}/sweep")
+
+    def listed(self, sweep: int) -> Path:
+        """The sweep once its cases are known, where they come from other rows."""
+        return self.folder / f"{sweep}/listed"
 
     def parts(self, sweep: int) -> Path:
         return self.folder / f"{sweep}/parts"

@@ -5,18 +5,22 @@ import io
 import mmap
 import pickle
 import shutil
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from study_lib.data.fields import Outline
-from study_lib.pipeline.attempt import Attempt
-from study_lib.pipeline.store.atomic import read_json
-from study_lib.pipeline.store.manifest import SweepRecord
-from study_lib.pipeline.store.parts import Source, leftover_sources, part_sources
+import pyarrow.parquet as pq
+
+from study_lib._fingerprints import digest
+from study_lib.data.arrow import kind_of_type
+from study_lib.data.fields import CASE_ID, Field, Outline
+from study_lib.pipeline.attempt import Attempt, announce
+from study_lib.pipeline.store.manifest import curve_file, rows_file
+from study_lib.pipeline.store.parts import Source, Store
 from study_lib.study.sweep.case_file import CaseFile
 from study_lib.study.sweep.definition import Sweep
-from study_lib.study.sweep.rows import RowMaker
+from study_lib.study.sweep.passes import Pass
 
 if TYPE_CHECKING:
     from study_lib.pipeline.store.folder import Stored
@@ -25,29 +29,43 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
+class FrozenPass:
+    store: Store
+    cost: float
+    """Seconds a row."""
+    curves: tuple[str, ...]
+    """To ask the model for. Another sweep may want some that this one does not."""
+
+
+@dataclass(frozen=True)
 class FrozenSweep:
     sweep: Sweep
-    fingerprint: str
     key: str
-    published: list[Source]
-    cost: float
-    """Seconds a case."""
-    cases_a_shard: int
-    """The fewest that are worth a job."""
+    passes: dict[str, FrozenPass]
+    shortest_job: float
+    """The fewest seconds of work that are worth a job."""
     seconds_between_saves: float
+    processors: list[str]
+    """Those that solved what is stored of it."""
+    notices: tuple[str, ...] = ()
 
     @classmethod
     def load(cls, attempt: Attempt, number: int) -> "FrozenSweep":
-        frozen: FrozenSweep = thaw(attempt.frozen(number))
+        frozen: FrozenSweep = thaw(
+            attempt.listed(number) if attempt.listed(number).exists() else attempt.frozen(number)
+        )
         return frozen
 
-    def sources(self, attempt: Attempt, number: int) -> list[Source]:
-        curves = self.sweep.outline.curves
-        return [
-            *part_sources(attempt.parts(number), self.fingerprint, curves, with_failures=True),
-            *leftover_sources(attempt.results, self.fingerprint, curves, but=attempt.folder.name),
-            *self.published,
-        ]
+    def tag(self, attempt: Attempt) -> str:
+        """A failed case is not tried again in the same attempt, unless with another time limit."""
+        return digest(attempt.folder.name, self.sweep.timeout)[:8]
+
+    def sources(self, attempt: Attempt, number: int, step: Pass) -> list[Source]:
+        def discard(part: Path) -> None:
+            announce(attempt, "notice", text=f"{part} is damaged; its cases are solved again")
+            part.unlink(missing_ok=True)
+
+        return self.passes[step.name].store.sources(attempt.parts(number), self.tag(attempt), discard)
 
 
 @dataclass(frozen=True)
@@ -63,10 +81,31 @@ class FrozenStudy:
 
 
 def finished_outline(attempt: Attempt, number: int) -> Outline:
-    """That of a merged sweep, with the outputs that its models turned out to have."""
-    record = SweepRecord(**read_json(attempt.merged(number)))
-    kinds = {name: result["kind"] for name, result in record.results.items()}
-    return RowMaker(FrozenSweep.load(attempt, number).sweep, kinds, any_ok=record.ok > 0).outline
+    """That of a merged sweep."""
+    sweep = FrozenSweep.load(attempt, number).sweep
+    return stored_outline(sweep, attempt.results if attempt.sweeps[number].current else attempt.staged)
+
+
+def stored_outline(sweep: Sweep, folder: Path) -> Outline:
+    """With the outputs that its models turned out to have."""
+
+    def fields(file: str, known: Mapping[str, Field]) -> dict[str, Field]:
+        return {
+            column.name: replace(
+                known.get(column.name, Field(column.name, "number")),
+                kind=kind_of_type(column.type),
+                unit=(column.metadata or {}).get(b"unit", b"").decode(),
+            )
+            for column in pq.read_schema(folder / file)
+        }
+
+    outline = sweep.outline
+    curves = {name: fields(curve_file(sweep.name, name), known) for name, known in outline.curves.items()}
+    for columns in curves.values():
+        del columns[CASE_ID.name]
+    return replace(
+        outline, fields=fields(rows_file(sweep.name), outline.fields), curves=curves, open_ended=False
+    )
 
 
 def freeze(content: Any, file: Path) -> None:

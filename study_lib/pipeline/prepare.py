@@ -2,22 +2,24 @@
 
 import os
 import shutil
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from study_lib._errors import RunError, StudyError
 from study_lib._fingerprints import file_hash
 from study_lib.pipeline.attempt import WORK, Attempt, SweepJobs
-from study_lib.pipeline.frozen import FrozenStudy, FrozenSweep, freeze
-from study_lib.pipeline.sharding import Machine, cost_of_a_case, fewest_cases_a_shard, shards_by_round
+from study_lib.pipeline.frozen import FrozenPass, FrozenStudy, FrozenSweep, freeze
+from study_lib.pipeline.sharding import Machine, pass_cost, shards_by_round
 from study_lib.pipeline.store.atomic import write_json
 from study_lib.pipeline.store.folder import STUDY_FILE, STUDY_HEADING, Stored, check_ours
 from study_lib.pipeline.store.keys import Keys
-from study_lib.pipeline.store.parts import published_sources
+from study_lib.pipeline.store.parts import Store
 from study_lib.study.config.studies import Study, read_study
 from study_lib.study.config.yaml_tree import dump_yaml
+from study_lib.study.sweep.passes import passes_of
 
 _MOST_JOBS = 3000
 _CASES_WORTH_THREADS = 200_000
@@ -31,50 +33,73 @@ class Preparation:
         self, study: Study, keys: Keys, stored: Stored, machine: Machine, *, report: bool, watched: bool
     ) -> None:
         self._study, self._keys, self._machine = study, keys, machine
-        self._costs = {name: cost_of_a_case(sweep) for name, sweep in study.sweeps.items()}
-        sweeps = []
-        for name, sweep in study.sweeps.items():
-            shards = shards_by_round(sweep, self._costs[name], machine, _MOST_JOBS // len(study.sweeps))
-            threads = min(machine.cores, _MOST_THREADS) if sweep.size > _CASES_WORTH_THREADS else 1
-            current = stored.has_sweep(name, keys.sweeps[name])
-            if not current and (missing := sweep.model.unavailable):
-                raise StudyError(f"{sweep.place}: {missing}")
-            sweeps.append(
-                SweepJobs(
-                    name,
-                    current,
-                    [],
-                    [] if current else shards,
-                    sweep.size,
-                    None if sweep.model.slow else sweep.size * self._costs[name],
-                    dict(sweep.resources),
-                    threads,
-                )
+        self._passes = {name: passes_of(sweep) for name, sweep in study.sweeps.items()}
+        self._costs = {step: pass_cost(step) for passes in self._passes.values() for step in passes}
+        jobs: dict[str, SweepJobs] = {}
+        latest_user: dict[str, int] = {}
+        numbers = {name: number for number, name in enumerate(study.sweeps)}
+        for sweep in study.in_order:
+            passes, size = self._passes[sweep.name], sweep.size
+            costs = {step: self._costs[step] for step in passes}
+            current = stored.has_sweep(sweep.name, keys.sweeps[sweep.name])
+            current &= all(jobs[earlier].current for earlier in sweep.fed_by)
+            after = {numbers[earlier] for earlier in sweep.fed_by}
+            for step in () if current else passes:
+                for missing in filter(None, (model.unavailable for model in step.models)):
+                    raise StudyError(f"{sweep.place}: {missing}")
+                # Sweeps of one own model take turns, so that a case which they share is solved once.
+                if step.slow:
+                    after.add(latest_user.get(fingerprint := step.fingerprint(), numbers[sweep.name]))
+                    latest_user[fingerprint] = numbers[sweep.name]
+            jobs[sweep.name] = SweepJobs(
+                sweep.name,
+                current,
+                sorted(after - {numbers[sweep.name]}),
+                [] if current else shards_by_round(sweep, costs, machine, _MOST_JOBS // len(study.sweeps)),
+                size,
+                None if any(step.slow for step in passes) else size * sum(costs.values()),
+                dict(sweep.resources),
+                min(machine.cores, _MOST_THREADS) if size > _CASES_WORTH_THREADS else 1,
             )
+        sweeps = [jobs[name] for name in study.sweeps]
         folder = stored.folder / WORK / f"attempt-{os.urandom(6).hex()}"
         drawing_jobs = min(len(study.presentation.reports), machine.cores)
         self.attempt = Attempt(folder, sweeps, drawing_jobs if report else None, watched)
 
-    def freeze(self, stored: Stored) -> None:
+    def freeze(self, stored: Stored, *, force: bool = False) -> None:
         """Call it holding the lock, with the folder as it is then."""
         attempt, keys = self.attempt, self._keys
+        stores = {step: Store.of(step, stored) for step in self._costs}
+        curves: dict[str, dict[str, None]] = defaultdict(dict)
+        for step, store in stores.items():
+            if force:
+                store.forget()
+            elif step.slow:
+                store.keep_published()
+            curves[store.fingerprint] |= dict.fromkeys(step.curves)
         for number, (jobs, sweep) in enumerate(zip(attempt.sweeps, self._study.sweeps.values(), strict=True)):
-            fingerprint, cost = keys.fingerprints[jobs.name], self._costs[jobs.name]
+            record = stored.manifest.sweeps.get(jobs.name)
+            passes = {
+                step.name: FrozenPass(
+                    stores[step],
+                    self._costs[step],
+                    tuple(curves[stores[step].fingerprint]) if step.slow else step.curves,
+                )
+                for step in self._passes[jobs.name]
+            }
             frozen = FrozenSweep(
                 sweep,
-                fingerprint,
                 keys.sweeps[jobs.name],
-                published_sources(stored, fingerprint, sweep.outline.curves),
-                cost,
-                fewest_cases_a_shard(sweep, cost, self._machine),
+                passes,
+                self._machine.shortest_job,
                 seconds_between_saves=30 if self._machine.cluster else 2,
+                processors=record.processors if record else [],
             )
             freeze(frozen, attempt.frozen(number))
             if jobs.current:
-                if not stored.has_sweep(jobs.name, frozen.key):
+                if not record or not stored.has_sweep(jobs.name, frozen.key):
                     raise RunError(f"{stored.folder} changed while this run was starting; run it again")
-                record = stored.manifest.sweeps[jobs.name]
-                write_json(attempt.merged(number), asdict(replace(record, solved=0, reused=record.cases)))
+                write_json(attempt.merged(number), asdict(record.as_reused()))
         freeze(FrozenStudy(self._study.presentation, keys, stored), attempt.frozen())
         self._stage_config(attempt.staged)
         attempt.write()
@@ -85,7 +110,7 @@ class Preparation:
         attachments = self._study.attachments
         for name, original in attachments.files.items():
             (staged / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(original, staged / name)
+            shutil.copy(original, staged / name)
             if file_hash(staged / name) != attachments.hashes[name]:
                 raise RunError(f"{original} changed while this run was starting; run it again")
 

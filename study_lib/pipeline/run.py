@@ -10,7 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from study_lib.pipeline.steps import jobs_of, run_job
 from study_lib.pipeline.steps.draw import Reports
 from study_lib.pipeline.steps.publish import count_as_reused, interrupted_moves, tidy_after_interruption
 from study_lib.pipeline.store.atomic import read_json
-from study_lib.pipeline.store.folder import Stored, check_fit_for_cluster, lock
+from study_lib.pipeline.store.folder import FORCED, Stored, check_fit_for_cluster, lock
 from study_lib.pipeline.store.keys import Keys
 from study_lib.pipeline.store.manifest import Manifest, read_manifest, required_manifest
 from study_lib.pipeline.store.parts import clear_work
@@ -62,16 +62,17 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
     dry = bool(_DRY_RUN.intersection(arguments))
     with lock(folder):
         tidy_after_interruption(folder)
-        stored = Stored.read(folder)
-        if options.force:
-            stored = replace(stored, intact=frozenset())
-            if not dry:
-                clear_work(folder)
+        force = options.force and not dry
+        if force:
+            clear_work(folder)
+            (folder / FORCED).parent.mkdir()
+            (folder / FORCED).touch()
+        stored = Stored.nothing(folder) if options.force and dry else Stored.reusable(folder)
         if is_current(stored, keys, report=options.report):
             return count_as_reused(stored)
         machine = Machine(cores, cluster)
         preparation = Preparation(study, keys, stored, machine, report=options.report, watched=True)
-        preparation.freeze(stored)
+        preparation.freeze(stored, force=force)
         attempt = preparation.attempt
         with _following(folder / LOG, listener) as errors:
             if not arguments:
@@ -201,7 +202,7 @@ class PlainRun:
         self._preparations: list[Preparation] = []
         for study in read_studies(configs, out):
             folder, keys = out / study.name, Keys.of(study)
-            stored = Stored.nothing(folder) if interrupted_moves(folder) else Stored.read(folder)
+            stored = Stored.nothing(folder) if interrupted_moves(folder) else Stored.reusable(folder)
             if is_current(stored, keys, report=True):
                 self._current.append(stored)
             else:
@@ -219,7 +220,7 @@ class PlainRun:
             folder = preparation.attempt.results
             self._locks.enter_context(lock(folder))
             tidy_after_interruption(folder)
-            preparation.freeze(Stored.read(folder))
+            preparation.freeze(Stored.reusable(folder))
 
     def end(self) -> None:
         errors = []

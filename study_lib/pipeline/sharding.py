@@ -2,19 +2,18 @@
 
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from study_lib.data.columns import Integers
 from study_lib.data.identity import scramble
-from study_lib.study.sweep.definition import Sweep
+from study_lib.study.sweep.definition import FIT, Sweep
+from study_lib.study.sweep.passes import Pass
 
-_COST_OF_HANDLING = 1e-6
-_COST_OF_A_CURVE = 3e-5
-_SOLVES_A_SEARCH = 12
 _OWN_MODEL_JOBS_ON_A_CLUSTER = 100
-_SHORTEST_JOB = 1.0
+_COST_OF_UNKNOWN_CASES = 1e-4
 _BLOCKS_A_SHARD = 64
 
 
@@ -28,27 +27,31 @@ class Machine:
         # The variable lets tests and benchmarks show that the rows do not depend on the shard size.
         return float(os.environ.get("_STRUTLAB_SHARD_SECONDS", 60 if self.cluster else 20))
 
-
-def cost_of_a_case(sweep: Sweep) -> float:
-    """Rough CPU seconds."""
-    cost = _COST_OF_HANDLING + sweep.model.cost(sweep.cases(sweep.scattered_rows(1000)))
-    return cost * (_SOLVES_A_SEARCH if sweep.search else 1) + _COST_OF_A_CURVE * len(sweep.outline.curves)
+    @property
+    def shortest_job(self) -> float:
+        return min(1.0, self.seconds_a_shard)
 
 
-def fewest_cases_a_shard(sweep: Sweep, cost: float, machine: Machine) -> int:
-    """An own model may take hours a case, for all that is known of it."""
-    return 1 if sweep.model.slow else math.ceil(min(_SHORTEST_JOB, machine.seconds_a_shard) / cost)
+def pass_cost(step: Pass) -> float:
+    """Rough CPU seconds a row."""
+    if step.sweep.read_again:
+        return _COST_OF_UNKNOWN_CASES
+    return step.cost(step.sweep.cases(step.sweep.scattered_rows(1000)))
 
 
-def shards_by_round(sweep: Sweep, cost: float, machine: Machine, most_jobs: int) -> list[int]:
-    side_by_side = _OWN_MODEL_JOBS_ON_A_CLUSTER if machine.cluster and sweep.model.slow else machine.cores
-    sizes = _expected_sizes(sweep)
+def shards_by_round(sweep: Sweep, costs: Mapping[Pass, float], machine: Machine, most_jobs: int) -> list[int]:
+    """`costs` has the seconds a row of each pass, in order."""
+    rounds = [(size, step, cost) for size in _expected_sizes(sweep) for step, cost in costs.items()]
     counts = []
-    for size in sizes:
+    for size, step, cost in rounds:
+        side_by_side = _OWN_MODEL_JOBS_ON_A_CLUSTER if machine.cluster and step.slow else machine.cores
         # A multiple of the cores, so that none stands idle while the last job ends.
         count = math.ceil(size * cost / machine.seconds_a_shard / side_by_side) * side_by_side
-        worthwhile = size // fewest_cases_a_shard(sweep, cost, machine)
-        counts.append(max(1, min(count, worthwhile, max(most_jobs // len(sizes), machine.cores))))
+        uncertain = step.slow or step.name == FIT
+        worthwhile = size if uncertain else min(size, int(size * cost / machine.shortest_job))
+        counts.append(
+            max(1, min(count, worthwhile, max(most_jobs // len(rounds), machine.cores))) * step.solves
+        )
     return counts
 
 

@@ -19,6 +19,7 @@ from study_lib.data.units import QuantityError, convert, round_significant
 from study_lib.modelling.interface import Cases
 from study_lib.modelling.solving import BATCH_SIZE, with_defaults
 from study_lib.study.external.reading import any_model
+from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.derived import derive
 from study_lib.study.sweep.rows import joined, result_fields
 
@@ -65,7 +66,7 @@ class DirectCases:
                     name for name in results if name not in (*model.result_quantities, "status", "message")
                 ]
                 yield Rows(
-                    result_fields(model, labels, [Field(name, kind_of(results[name])) for name in found]),
+                    result_fields(model, labels, {}, {MAIN: [Field(n, kind_of(results[n])) for n in found]}),
                     case_ids(model.name, model.relevant(cases), defaults, count),
                     joined(model, cases, results, [field.name for field in labels]),
                 )

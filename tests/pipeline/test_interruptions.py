@@ -71,7 +71,7 @@ def start_and_hold(lab, command=RUN):
     lab.write(GATED, "m.py")
     lab.write_sweep("grid: {x: {from: 0, to: 9, step: 1}}", "m.py:f")
     process = start(lab, command)
-    saved = lambda: sum(len(pd.read_parquet(part)) for part in lab.results.glob(".work/*/*/parts/*.rows"))  # noqa: E731
+    saved = lambda: sum(len(pd.read_parquet(part)) for part in lab.results.glob(".cases/own/*.rows"))  # noqa: E731
     wait_until(lambda: (lab.folder / "waiting").exists() and saved() == 9)
     return process
 

@@ -31,6 +31,7 @@ def finished(lab):
 def test_the_manifest_lists_every_file_with_its_hash(finished):
     manifest = json.loads((finished.results / "manifest.json").read_text())
     files = [file for file in finished.results.rglob("[!.]*.*") if file.name != "manifest.json"]
+    files = [file for file in files if ".cases" not in file.parts]
     hashes = {str(f.relative_to(finished.results)): hashlib.sha256(f.read_bytes()).hexdigest() for f in files}
     assert (manifest["format_version"], manifest["files"]) == (1, hashes)
     assert manifest["versions"]["pandas"] == pd.__version__

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from study_lib.pipeline.sharding import Machine, cost_of_a_case, shards_by_round, share_of
+from study_lib.pipeline.sharding import Machine, pass_cost, shards_by_round, share_of
+from study_lib.study.sweep.passes import passes_of
 
 
 @pytest.mark.parametrize(("shards", "cases"), [(1, 0), (3, 2), (3, 100), (7, 100_003)])
@@ -12,9 +13,10 @@ def test_shards_share_the_cases_out_evenly(shards, cases):
 
 
 @pytest.mark.parametrize(("material", "jobs"), [("bilinear", 1), ("ramberg_osgood", 2)])
-def test_only_dear_columns_are_worth_a_second_job(lab, material, jobs):
+def test_only_slow_columns_are_worth_a_second_job(lab, material, jobs):
     lab.write_sweep(
         f"fixed: {{material: {material}}}\ngrid: {{length: {{from: 1, to: 9, count: 9000}}}}", "column"
     )
     sweep = lab.study().sweeps["a"]
-    assert shards_by_round(sweep, cost_of_a_case(sweep), Machine(cores=2), 100) == [jobs]
+    costs = {step: pass_cost(step) for step in passes_of(sweep)}
+    assert shards_by_round(sweep, costs, Machine(cores=2), 100) == [jobs]

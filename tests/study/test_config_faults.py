@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from study_lib import StudyError
+from study_lib.study.sweep.passes import passes_of
 from tests.lab import Lab
 
 S = "fixed: {relative_slenderness: 1}\n"
@@ -172,7 +173,7 @@ def read_and_make_cases(lab):
     with suppress(StudyError):
         for sweep in lab.study().sweeps.values():
             _, cases = sweep.kept_cases(sweep.scattered_rows(5))
-            assert len(sweep.ids(cases)) == cases.size
+            assert len(passes_of(sweep)[0].ids(cases)) == cases.size
 
 
 @settings(max_examples=500)

@@ -30,19 +30,23 @@ def _size(name: str, meaning: str) -> Number:
 
 @model.inputs
 class Column(Inputs):
-    length = Number("length L; give this or one of the next two", unit="mm", above=0, worked_out=True)
+    length = Number(
+        "length L; give this or one of the next two", unit="mm", above=0, worked_out=True, group="length"
+    )
     slenderness = Number(
         "real length over radius of gyration, whatever the supports",
         label="Slenderness L / r",
         at_least=1,
         at_most=1000,
         worked_out=True,
+        group="length",
     )
     relative_slenderness = Number(
         "square root of the squash load over the Euler load, with the supports but without the brace",
         at_least=0.02,
         at_most=10,
         worked_out=True,
+        group="length",
     )
     section = Choice(
         "shape of the cross-section",
@@ -137,6 +141,8 @@ class Column(Inputs):
         unit="mm",
         at_least=0,
         worked_out=True,
+        optional=True,
+        group="bow",
     )
     bow_ratio = Number(
         "bow over length; 0.001 if neither is given",
@@ -144,6 +150,8 @@ class Column(Inputs):
         at_least=0,
         at_most=0.05,
         worked_out=True,
+        optional=True,
+        group="bow",
     )
     second_bow = Number(
         "amplitude of an added bow of two half-waves, for braced columns", unit="mm", default=0

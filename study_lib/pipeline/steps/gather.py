@@ -6,13 +6,17 @@ in a scratch file, so the cost is the same however the sweep was reordered since
 
 import pickle
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
+from typing import Any
 
 import numpy as np
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from study_lib._errors import RunError
+from study_lib.data.arrow import read_batches
 from study_lib.data.columns import (
     Column,
     Integers,
@@ -24,9 +28,15 @@ from study_lib.data.columns import (
     kind_of,
     take,
 )
-from study_lib.pipeline.store.parts import CaseIndex, Source, read_batches
-from study_lib.study.sweep.definition import Sweep
-from study_lib.study.sweep.rows import RowMaker, kind_or_default, result_kinds
+from study_lib.data.fields import Field
+from study_lib.data.identity import Ids
+from study_lib.modelling.interface import AnyModel
+from study_lib.pipeline.attempt import Attempt
+from study_lib.pipeline.frozen import FrozenSweep
+from study_lib.pipeline.store.parts import CaseIndex, Source
+from study_lib.study.sweep.definition import FIT
+from study_lib.study.sweep.passes import GoalPass, Pass, passes_of
+from study_lib.study.sweep.rows import Results, RowMaker, kind_or_default
 
 _CASES_A_CHUNK = 2**17
 _CASES_A_CURVE_CHUNK = 2**12
@@ -70,69 +80,132 @@ class Sorter:
         return piece
 
 
-class Gathered:
-    """The results of every row in the index, each from the first source that has its case."""
+class _Discovered:
+    """The outputs of an own model, or the columns of one of its curves, as they turn up."""
 
-    def __init__(self, sweep: Sweep, index: CaseIndex, sources: Sequence[Source], scratch: Path) -> None:
-        self._sweep = sweep
+    def __init__(self, model: AnyModel, declared: Mapping[str, Kind], suffix: str = "") -> None:
+        self._model, self._declared, self._suffix = model, declared, suffix
+        self._kinds: dict[str, set[Kind]] = defaultdict(set)
+        self._order: dict[str, tuple[float, int]] = {}
+
+    def note(self, rows: Integers, columns: Mapping[str, Column], always_null: Collection[str]) -> None:
+        for position, name in enumerate(name for name in columns if name not in self._declared):
+            filled = rows[~is_null(columns[name])]
+            if len(filled) or name in always_null:
+                self._kinds[name].update([kind_of(columns[name])] if len(filled) else [])
+                first = (filled.min() if len(filled) else np.inf, position)
+                self._order[name] = min(self._order.get(name, first), first)
+
+    def kinds(self) -> dict[str, Kind | None]:
+        """In the order in which they first appear, which no sharding changes. None if null throughout."""
+        for name, kinds in self._kinds.items():
+            self._model.check_output(name + self._suffix, kinds)
+        names = sorted(self._kinds, key=self._order.__getitem__)
+        return {**{name: next(iter(self._kinds[name]), None) for name in names}, **self._declared}
+
+
+class Gathered:
+    """The results of a pass for every row, each from the first source that has its case.
+
+    With `columns`, only the results that go into those.
+    """
+
+    def __init__(
+        self, step: Pass, ids: Ids, sources: Sequence[Source], scratch: Path, columns: Collection[str] | None
+    ) -> None:
+        def wanted(result: str) -> bool:
+            is_goal = isinstance(step, GoalPass)
+            return columns is None or is_goal or result == "status" or step.column_of(result) in columns
+
+        self._step, self._index, self._sources, self._scratch = step, CaseIndex(ids), sources, scratch
         self._rows = Sorter(scratch, _CASES_A_CHUNK)
-        self._curves = {curve: Sorter(scratch, _CASES_A_CURVE_CHUNK) for curve in sweep.outline.curves}
-        self._declared = result_kinds(sweep)
-        self._own_kinds: dict[str, set[Kind]] = {}
-        self._own_order: dict[str, tuple[float, int]] = {}
+        self._giver = np.full(len(ids), -1, np.int32)
         self.any_ok = False
-        self._giver = np.full(index.size, -1, np.int32)
+        self.used: dict[int, Source] = {}
+        found = _Discovered(step.model, {name: kind for name, kind in step.kinds.items() if wanted(name)})
         for number, source in enumerate(sources):
-            self._take_rows(index, source, number)
+            for stored_ids, results in source.read(list(filter(wanted, source.columns))):
+                which, rows = self._index.all_rows(stored_ids)
+                new = self._giver[rows] < 0
+                which, rows = which[new], rows[new]
+                self._giver[rows] = number
+                self._rows.add(rows, which, results)
+                self.used |= {number: source} if len(rows) else {}
+                if step.model.open_ended and step.name != FIT and len(rows):
+                    results = {name: take(column, which) for name, column in results.items()}
+                    self.any_ok |= bool(np.any(results["status"] == "ok"))
+                    found.note(rows, results, source.always_null)
         if (self._giver < 0).any():
-            raise RunError(f"results of the sweep {sweep.name} went missing during the run; run it again")
-        self._index, self._sources = index, sources
-        self.kinds: dict[str, Kind | None] = {**self._own_outputs(), **self._declared}
-        """None for an own model's output that is null throughout."""
-        self.row_maker = RowMaker(sweep, self.kinds, any_ok=self.any_ok)
+            raise RunError(
+                f"results of the sweep {step.sweep.name} went missing during the run; run it again"
+            )
+        self.kinds = found.kinds()
 
     def chunks(self) -> Iterator[Chunk]:
         return self._rows.chunks({name: kind_or_default(name, kind) for name, kind in self.kinds.items()})
 
-    def curve_chunks(self, curve: str) -> Iterator[Chunk]:
-        """The points of each case once, at the case's first row."""
-        kinds = {name: field.kind for name, field in self._sweep.outline.curves[curve].items()}
-        for number in np.unique(self._giver):
-            for ids, columns in read_batches(self._sources[number].curves[curve], list(kinds)):
+    def curve(self, curve: str) -> tuple[list[Field], Iterator[Chunk]]:
+        """Its columns, and the points of each case once, at the case's first row."""
+        declared = self._step.sweep.outline.curves[curve]
+        found = _Discovered(self._step.model, {n: field.kind for n, field in declared.items()}, " of a curve")
+        points = Sorter(self._scratch, _CASES_A_CURVE_CHUNK)
+        for number, source in self.used.items():
+            names = pq.read_schema(source.curves[curve]).names[1:]
+            for ids, columns in read_batches(source.curves[curve], names):
                 which, rows = self._index.first_rows(ids)
                 given = self._giver[rows] == number
-                self._curves[curve].add(rows[given], which[given], columns)
-        return self._curves[curve].chunks(kinds)
+                points.add(rows[given], which[given], columns)
+                if self._step.model.open_ended and given.any():
+                    found.note(rows[given], {n: take(c, which[given]) for n, c in columns.items()}, names)
+        kinds: dict[str, Kind] = {name: kind or "number" for name, kind in found.kinds().items()}
+        return [declared.get(name, Field(name, kind)) for name, kind in kinds.items()], points.chunks(kinds)
 
-    def _take_rows(self, index: CaseIndex, source: Source, number: int) -> None:
-        for ids, columns in source.read(source.columns):
-            which, rows = index.all_rows(ids)
-            new = self._giver[rows] < 0
-            which, rows = which[new], rows[new]
-            self._giver[rows] = number
-            self._rows.add(rows, which, columns)
-            if self._sweep.model.open_ended and len(rows):
-                self._note_outputs(
-                    source, rows, {name: take(column, which) for name, column in columns.items()}
-                )
 
-    def _note_outputs(self, source: Source, rows: Integers, columns: Mapping[str, Column]) -> None:
-        self.any_ok |= bool(np.any(columns["status"] == "ok"))
-        for position, name in enumerate(name for name in columns if name not in self._declared):
-            filled = rows[~is_null(columns[name])]
-            if len(filled) or name in source.always_null:
-                self._own_kinds.setdefault(name, set()).update(
-                    [kind_of(columns[name])] if len(filled) else []
-                )
-                first = (filled.min() if len(filled) else np.inf, position)
-                self._own_order[name] = min(self._own_order.get(name, first), first)
+class GatheredRows:
+    """The results of some passes, at some levels of `refine`, in the order of the result rows."""
 
-    def _own_outputs(self) -> dict[str, Kind | None]:
-        """In the order in which they first appear, which no sharding changes."""
-        for name, kinds in self._own_kinds.items():
-            self._sweep.model.check_output(name, kinds)
-        names = sorted(self._own_kinds, key=self._own_order.__getitem__)
-        return {name: next(iter(self._own_kinds[name]), None) for name in names}
+    def __init__(
+        self,
+        attempt: Attempt,
+        number: int,
+        frozen: FrozenSweep,
+        levels: range,
+        passes: Sequence[Pass],
+        columns: Collection[str] | None = None,
+    ) -> None:
+        self._sweep, order = frozen.sweep, [step.name for step in passes_of(frozen.sweep)]
+
+        def planned(name: str, array: str) -> NDArray[Any]:
+            turns = [level * len(order) + order.index(name) for level in levels]
+            return np.asarray(concatenate([plan_array(attempt, number, turn, array) for turn in turns]))
+
+        self.rows: Integers = planned(order[0], "rows")
+        self.ids = {step.name: planned(step.name, "ids") for step in passes}
+        self.passes = {
+            step.name: Gathered(
+                step, self.ids[step.name], frozen.sources(attempt, number, step), attempt.folder, columns
+            )
+            for step in passes
+            if step.solves
+        }
+        self.unsolved = [name for name, gathered in self.passes.items() if not gathered.any_ok]
+        """The passes that have not shown their outputs."""
+
+    def row_maker(self) -> RowMaker:
+        return RowMaker(
+            self._sweep, {name: found.kinds for name, found in self.passes.items()}, self.unsolved
+        )
+
+    def chunks(self) -> Iterator[tuple[Integers, Results]]:
+        starts = range(0, len(self.rows), _CASES_A_CHUNK)
+        for start, *chunks in zip(starts, *(found.chunks() for found in self.passes.values()), strict=True):
+            positions = np.arange(start, min(start + _CASES_A_CHUNK, len(self.rows)))
+            yield positions, {name: chunk[1] for name, chunk in zip(self.passes, chunks, strict=True)}
+
+
+def plan_array(attempt: Attempt, sweep: int, turn: int, name: str) -> NDArray[Any]:
+    array: NDArray[Any] = np.load(attempt.plan(sweep, turn).with_name(f"{name}.npy"), mmap_mode="r")
+    return array
 
 
 def _joined(pieces: list[Chunk], name: str, kind: Kind) -> Column:

@@ -3,96 +3,165 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from study_lib._errors import RunError, quoted, suggest
+from study_lib._errors import RunError, StudyError, quoted, suggest
 from study_lib.data.columns import Integers, concatenate
-from study_lib.data.identity import Ids
+from study_lib.data.expressions import ExpressionError
+from study_lib.data.identity import Ids, scramble
+from study_lib.modelling.interface import Cases
 from study_lib.pipeline.attempt import Attempt, announce
-from study_lib.pipeline.frozen import FrozenSweep
+from study_lib.pipeline.frozen import FrozenSweep, finished_outline, freeze, thaw
+from study_lib.pipeline.sharding import pass_cost
+from study_lib.pipeline.steps.gather import GatheredRows, plan_array
 from study_lib.pipeline.steps.refine import added_rows
-from study_lib.pipeline.store.atomic import replacing, write_json
+from study_lib.pipeline.store.atomic import read_json, replacing, write_json
+from study_lib.pipeline.store.manifest import SweepRecord, rows_file
 from study_lib.pipeline.store.parts import CaseIndex
-from study_lib.study.sweep.definition import MOST_CASES, Sweep
+from study_lib.study.sweep.axes import Axis
+from study_lib.study.sweep.definition import MOST_CASES
+from study_lib.study.sweep.passes import FitPass, Pass, passes_of
+from study_lib.study.sweep.rows import assemble
 
 _CASES_A_CHUNK = 2**16
+_SECONDS_A_FIT = 0.1
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-@dataclass(frozen=True)
-class Planned:
-    """Cases in the order of the result rows."""
+def plan_round(attempt: Attempt, number: int, turn: int) -> None:
+    """`turn` counts the rounds of the sweep."""
+    frozen, jobs, plan = FrozenSweep.load(attempt, number), attempt.sweeps[number], attempt.plan(number, turn)
+    if frozen.sweep.feed or frozen.sweep.grouping:
+        frozen = _with_listed_cases(attempt, number, frozen)
+    passes = passes_of(frozen.sweep)
+    level, position = divmod(turn, len(passes))
+    step, rows, seen = passes[position], None, None
+    if position:
+        rows = plan_array(attempt, number, turn - position, "rows")
+    elif level:
+        rows = _refined_rows(attempt, number, level, frozen)
+    if step.needs:
+        from study_lib.study.sweep.case_file import write_axis
 
-    rows: Integers
-    ids: Ids
-
-    @classmethod
-    def of(cls, sweep: Sweep, rows: Integers | None = None, threads: int = 1) -> "Planned":
-        """The given rows, or else the config's own, less those that are excluded."""
-        size = sweep.size if rows is None else len(rows)
-        kept, ids, count = np.empty(size, np.int64), np.empty(size, np.uint64), 0
-
-        def identify(start: int) -> tuple[Integers, Ids]:
-            numbers = np.arange(start, min(start + _CASES_A_CHUNK, size))
-            chunk, cases = sweep.kept_cases(sweep.given_rows(numbers) if rows is None else rows[numbers])
-            return chunk, sweep.ids(cases)
-
-        for chunk, chunk_ids in in_order(identify, range(0, size, _CASES_A_CHUNK), threads):
-            kept[count : count + len(chunk)], ids[count : count + len(chunk)] = chunk, chunk_ids
-            count += len(chunk)
-        return cls(kept[:count], ids[:count])
-
-    @classmethod
-    def load(cls, attempt: Attempt, sweep: int, levels: range) -> "Planned":
-        def whole(name: str) -> NDArray[Any]:
-            return np.asarray(concatenate([plan_array(attempt, sweep, level, name) for level in levels]))
-
-        return cls(whole("rows"), whole("ids"))
-
-
-def plan_array(attempt: Attempt, sweep: int, level: int, name: str) -> NDArray[Any]:
-    array: NDArray[Any] = np.load(attempt.plan(sweep, level).with_name(f"{name}.npy"), mmap_mode="r")
-    return array
-
-
-def plan_round(attempt: Attempt, number: int, level: int) -> None:
-    frozen, jobs = FrozenSweep.load(attempt, number), attempt.sweeps[number]
-    planned = Planned.of(
-        frozen.sweep, _refined_rows(attempt, number, level, frozen) if level else None, jobs.threads
-    )
-    index = CaseIndex(planned.ids)
-    unsolved = np.flatnonzero(~(index.repeats() | index.in_sources(frozen.sources(attempt, number))))
-    for name, array in {"rows": planned.rows, "ids": planned.ids, "unsolved": unsolved}.items():
-        with (
-            replacing(attempt.plan(number, level).with_name(f"{name}.npy")) as draft,
-            draft.open("wb") as file,
-        ):
+        plan.parent.mkdir(parents=True, exist_ok=True)
+        needed = _needed_results(attempt, number, level, frozen, passes[:position], step)
+        freeze(seen := write_axis(needed, plan.with_name("seen.arrow")), plan.with_name("seen"))
+    rows, ids = identified(step, step.ids, rows, seen, jobs.threads)
+    if isinstance(step, FitPass):
+        ids = _ids_of_groups(ids, identified(step, step.groups, rows, seen)[1])
+    unsolved, work = np.empty(0, np.int64), 0
+    if step.solves:
+        index = CaseIndex(ids)
+        missing = ~index.in_sources(frozen.sources(attempt, number, step))
+        unsolved = np.flatnonzero(missing & ~index.repeats())
+        work = int(missing.sum()) if isinstance(step, FitPass) else len(unsolved)
+    for name, array in {"rows": rows, "ids": ids, "unsolved": unsolved}.items():
+        with replacing(plan.with_name(f"{name}.npy")) as draft, draft.open("wb") as file:
             np.save(file, array)
+    seconds = work * frozen.passes[step.name].cost + _SECONDS_A_FIT * len(unsolved) * isinstance(
+        step, FitPass
+    )
     # The other jobs of the round end at once.
-    shards = min(jobs.shards[level], max(len(unsolved) // frozen.cases_a_shard, min(len(unsolved), 1)))
-    seconds = None if frozen.sweep.model.slow else len(unsolved) * frozen.cost
-    write_json(attempt.plan(number, level), {"unsolved": len(unsolved), "shards": shards, "seconds": seconds})
-    announce(attempt, "planned", sweep=jobs.name, level=level, cases=index.size, unsolved=len(unsolved))
+    shards = min(jobs.shards[turn], len(unsolved))
+    shards = shards if step.slow else min(shards, max(int(seconds / frozen.shortest_job), 1))
+    write_json(plan, {"unsolved": len(unsolved), "shards": shards, "seconds": None if step.slow else seconds})
+    if step.solves:
+        announce(attempt, "planned", sweep=step.title, level=level, cases=len(ids), unsolved=len(unsolved))
+
+
+def identified(
+    step: Pass,
+    identify: Callable[[Cases], Ids],
+    rows: Integers | None = None,
+    seen: Axis | None = None,
+    threads: int = 1,
+) -> tuple[Integers, Ids]:
+    """The given rows, or else the config's own, less those that are excluded; and the ids of their cases."""
+    sweep = step.sweep
+    size = sweep.size if rows is None else len(rows)
+    kept, ids, count = np.empty(size, np.int64), np.empty(size, np.uint64), 0
+
+    def chunk_at(start: int) -> tuple[Integers, Ids]:
+        positions = np.arange(start, min(start + _CASES_A_CHUNK, size))
+        chunk, given = sweep.kept_cases(sweep.given_rows(positions) if rows is None else rows[positions])
+        try:
+            return chunk, identify(cases_of(step, given, seen, positions))
+        except (ExpressionError, StudyError) as error:
+            # The kind of an own model's output was not known when the config was read.
+            raise RunError(f"{sweep.place}: {step.title}: {error}") from None
+
+    for chunk, chunk_ids in in_order(chunk_at, range(0, size, _CASES_A_CHUNK), threads):
+        kept[count : count + len(chunk)], ids[count : count + len(chunk)] = chunk, chunk_ids
+        count += len(chunk)
+    return kept[:count], ids[:count]
+
+
+def cases_of(step: Pass, given: Cases, seen: Axis | None, positions: Integers) -> Cases:
+    """`seen` has what the pass needs of earlier ones, by position in the plan."""
+    columns = {name: series.at(positions) for name, series in seen.series.items()} if seen else {}
+    return step.cases(given, dict.fromkeys(step.needs) | columns)
+
+
+def seen_by(attempt: Attempt, number: int, turn: int) -> Axis | None:
+    file = attempt.plan(number, turn).with_name("seen")
+    return thaw(file) if file.exists() else None
+
+
+def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> FrozenSweep:
+    from study_lib.pipeline.steps.listing import listed
+
+    earlier = {
+        jobs.name: (
+            finished_outline(attempt, other),
+            (attempt.results if jobs.current else attempt.staged) / rows_file(jobs.name),
+            SweepRecord(**read_json(attempt.merged(other))),
+        )
+        for other, jobs in enumerate(attempt.sweeps)
+        if jobs.name in frozen.sweep.fed_by
+    }
+    sweep, notices = listed(frozen.sweep, earlier, attempt.listed(number).with_suffix(".arrow"))
+    passes = {step.name: replace(frozen.passes[step.name], cost=pass_cost(step)) for step in passes_of(sweep)}
+    frozen = replace(frozen, sweep=sweep, passes=passes, notices=tuple(notices))
+    freeze(frozen, attempt.listed(number))
+    return frozen
+
+
+def _needed_results(
+    attempt: Attempt, number: int, level: int, frozen: FrozenSweep, earlier: list[Pass], step: Pass
+) -> Iterator[Cases]:
+    sweep, needs = frozen.sweep, step.needs
+    givers = [other for other in earlier if needs.intersection(map(other.column_of, other.kinds))]
+    gathered = GatheredRows(attempt, number, frozen, range(level, level + 1), givers, needs)
+    for positions, results in gathered.chunks():
+        row = assemble(sweep, sweep.cases(gathered.rows[positions]), results)
+        for name in sorted(needs - row.keys()):
+            if sweep.pass_giving(name) not in gathered.unsolved:
+                raise RunError(f"{sweep.place}: {step.title}: there is no column {quoted(name)} in the rows")
+        yield Cases(len(positions), {name: row[name] for name in sorted(needs & row.keys())})
+
+
+def _ids_of_groups(members: Ids, groups: Ids) -> Ids:
+    """For each row, a hash of all the rows in its group."""
+    distinct, group = np.unique(groups, return_inverse=True)
+    np.add.at(distinct, group, members)
+    return scramble(distinct)[group]
 
 
 def _refined_rows(attempt: Attempt, number: int, level: int, frozen: FrozenSweep) -> Integers:
-    from study_lib.pipeline.steps.gather import Gathered
-
-    sweep, earlier = frozen.sweep, Planned.load(attempt, number, range(level))
+    sweep = frozen.sweep
     assert sweep.refinement
     by = sweep.refinement.by
-    gathered = Gathered(sweep, CaseIndex(earlier.ids), frozen.sources(attempt, number), attempt.folder)
-    fields = gathered.row_maker.outline.fields
-    if by not in fields and gathered.any_ok:
-        raise RunError(f"{sweep.place}: refine: there is no column {quoted(by)}; {suggest(by, fields)}")
-    if by not in fields or not len(earlier.rows):
+    earlier = GatheredRows(attempt, number, frozen, range(level), passes_of(sweep))
+    maker = earlier.row_maker()
+    if by not in maker.fields and sweep.pass_giving(by) not in earlier.unsolved:
+        raise RunError(f"{sweep.place}: refine: there is no column {quoted(by)}; {suggest(by, maker.fields)}")
+    if by not in maker.fields or not len(earlier.rows):
         return np.empty(0, np.int64)
-    values = [gathered.row_maker.columns(earlier.rows[at], results)[by] for at, results in gathered.chunks()]
+    values = [maker.columns(sweep.cases(earlier.rows[at]), results)[by] for at, results in earlier.chunks()]
     rows = added_rows(sweep, earlier.rows, concatenate(values), level)
     if (total := len(earlier.rows) + len(rows)) > MOST_CASES:
         raise RunError(

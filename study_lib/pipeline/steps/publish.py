@@ -24,7 +24,7 @@ from study_lib.pipeline.store.manifest import (
     this_platform,
     versions,
 )
-from study_lib.pipeline.store.parts import clear_work
+from study_lib.pipeline.store.parts import clear_work, drop_parts_of_other_sweeps
 
 
 def publish(attempt: Attempt) -> None:
@@ -52,13 +52,13 @@ def publish(attempt: Attempt) -> None:
         attempt.staged
     )
     _move_into_place(attempt.staged, attempt.results)
+    drop_parts_of_other_sweeps(attempt.results, sweeps)
 
 
 def count_as_reused(stored: Stored) -> Manifest:
     """All that a run of a current study does."""
     manifest = stored.manifest
-    for record in manifest.sweeps.values():
-        record.solved, record.reused = 0, record.cases
+    manifest.sweeps = {name: record.as_reused() for name, record in manifest.sweeps.items()}
     manifest.write(stored.folder)
     clear_work(stored.folder)
     return manifest

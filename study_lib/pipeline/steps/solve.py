@@ -1,83 +1,100 @@
 """The solver job."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 
 from study_lib._errors import RunError
-from study_lib.data.columns import scalars
-from study_lib.data.identity import Ids
+from study_lib.data.columns import Integers, scalars
 from study_lib.modelling.interface import Cases, Solved
 from study_lib.modelling.solving import BATCH_SIZE
 from study_lib.pipeline.attempt import Attempt, announce
 from study_lib.pipeline.frozen import FrozenSweep
 from study_lib.pipeline.sharding import share_of
-from study_lib.pipeline.steps.plan import plan_array
-from study_lib.pipeline.store.keys import model_fingerprint
-from study_lib.pipeline.store.parts import PartWriter
-from study_lib.study.sweep.definition import Sweep
-
-
-def solve_shard(attempt: Attempt, number: int, level: int, shard: int, shards: int) -> None:
-    frozen = FrozenSweep.load(attempt, number)
-    sweep = frozen.sweep
-    rows, ids, unsolved = (plan_array(attempt, number, level, name) for name in ("rows", "ids", "unsolved"))
-    mine = unsolved[share_of(shard, shards, len(unsolved))]
-    # An own model's outputs can differ from batch to batch, so each is a part of its own.
-    seconds = 0 if sweep.model.slow else frozen.seconds_between_saves
-    done, failure_told = 0, False
-    with (
-        closing(SweepSolver(sweep, frozen.cost)) as solver,
-        PartWriter(attempt.parts(number), frozen.fingerprint, seconds) as parts,
-    ):
-        for start in range(0, len(mine), BATCH_SIZE):
-            for solved in solver.solve(sweep.cases(np.asarray(rows[mine[start : start + BATCH_SIZE]]))):
-                # Code is loaded as it is needed, and an own model's again after each crash.
-                if (sweep.model.slow or not done) and model_fingerprint(sweep) != frozen.fingerprint:
-                    raise RunError(f"the code of {sweep.model.name} was edited during the run; run it again")
-                count = len(solved.columns["status"])
-                solved_ids = np.asarray(ids[mine[done : done + count]])
-                parts.write(solved_ids, solved)
-                done += count
-                announce(attempt, "solved", sweep=sweep.name, cases=count)
-                failure_told = failure_told or _tell_failure(attempt, sweep.name, solved_ids, solved)
-
-
-def _tell_failure(attempt: Attempt, sweep: str, ids: Ids, solved: Solved) -> bool:
-    first = np.flatnonzero(solved.columns["status"] == "failed")[:1]
-    for message in scalars(solved.columns["message"][first]):
-        announce(attempt, "failed", sweep=sweep, case=f"{ids[first[0]]:016x}", message=message)
-    return bool(len(first))
-
+from study_lib.pipeline.steps.gather import plan_array
+from study_lib.pipeline.steps.plan import cases_of, seen_by
+from study_lib.pipeline.store.manifest import this_platform
+from study_lib.pipeline.store.parts import CaseIndex, PartWriter
+from study_lib.study.sweep.passes import FitPass, Pass, SearchPass, passes_of
 
 _SECONDS_A_BATCH = 1.5
+_MOST_SEARCHES_A_BATCH = 2048
 
 
-class SweepSolver:
-    def __init__(self, sweep: Sweep, cost: float) -> None:
-        self._sweep, self._solver = sweep, sweep.model.solver(sweep.timeout)
-        self._batch = 1 if sweep.model.slow else max(1, min(2048, int(_SECONDS_A_BATCH / cost)))
+def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: int) -> None:
+    frozen, seen = FrozenSweep.load(attempt, number), seen_by(attempt, number, turn)
+    passes = passes_of(frozen.sweep)
+    step = passes[turn % len(passes)]
+    settings = frozen.passes[step.name]
+    rows, ids, unsolved = (plan_array(attempt, number, turn, name) for name in ("rows", "ids", "unsolved"))
+    mine = unsolved[share_of(shard, shards, len(unsolved))]
+    started = attempt.shard(number, turn, shard).with_suffix(".started")
+    if started.exists():
+        # The scheduler has started this job again.
+        mine = mine[~CaseIndex(ids[mine]).in_sources(frozen.sources(attempt, number, step))]
+    started.parent.mkdir(parents=True, exist_ok=True)
+    started.write_text(this_platform()["processor"], "utf-8")
+    if isinstance(step, FitPass):
+        order = np.argsort(ids, kind="stable")
+        ends = [np.searchsorted(ids[order], ids[mine], side) for side in ("left", "right")]
+        batches: Iterator[Integers] = (order[start:stop] for start, stop in zip(*ends, strict=True))
+    else:
+        batches = (mine[start : start + BATCH_SIZE] for start in range(0, len(mine), BATCH_SIZE))
+    cases = (cases_of(step, frozen.sweep.cases(np.asarray(rows[at])), seen, at) for at in batches)
+    # An own model's outputs can differ from batch to batch, so each is a part of its own.
+    seconds = 0 if step.slow else frozen.seconds_between_saves
+    store, done, failure_told = settings.store, 0, False
+    with (
+        closing(solve_pass(step, cases, settings.curves, settings.cost, attempt.results)) as results,
+        PartWriter(
+            store.folder(attempt.parts(number)), f"{store.fingerprint}-{frozen.tag(attempt)}", seconds
+        ) as parts,
+    ):
+        for solved in results:
+            # Code is loaded as it is needed, and an own model's again after each crash.
+            if (step.slow or not done) and step.fingerprint() != store.fingerprint:
+                raise RunError(f"the code of {step.model.name} was edited during the run; run it again")
+            count = len(solved.columns["status"])
+            solved_ids = np.asarray(ids[mine[done : done + count]])
+            parts.write(solved_ids, solved)
+            done += count
+            failed = np.flatnonzero(solved.columns["status"] == "failed")
+            announce(attempt, "solved", sweep=step.title, cases=count)
+            for message in scalars(solved.columns["message"][failed[: 0 if failure_told else 1]]):
+                announce(
+                    attempt, "failed", sweep=step.title, case=f"{solved_ids[failed[0]]:016x}", message=message
+                )
+                failure_told = True
 
-    def close(self) -> None:
-        self._solver.close()
 
-    def solve(self, cases: Cases) -> Iterator[Solved]:
-        """The results of one run of cases after another."""
-        curves = list(self._sweep.outline.curves)
-        if not self._sweep.search:
-            yield from self._solver.solve_in_parts(cases, curves, _SECONDS_A_BATCH)
-            return
-        from study_lib.pipeline.steps.inverse import search
+def solve_pass(
+    step: Pass, batches: Iterable[Cases], curves: Collection[str], cost: float, folder: Path | None
+) -> Generator[Solved, None, None]:
+    """The results of one run of cases after another. For `fit`, each batch is a group and gives one row."""
+    if isinstance(step, FitPass):
+        from study_lib.analysis.fit import fit
+        from study_lib.analysis.trials import Trials
 
-        start = 0
-        while start < cases.size:
-            batch, began = cases.between(start, start + self._batch), time.monotonic()
-            solved = search(
-                self._sweep, batch, lambda c, final: self._solver.solve(c, curves if final else ())
-            )
-            fitting = int(batch.size * _SECONDS_A_BATCH / (time.monotonic() - began))
-            self._batch = max(1, min(fitting, 4 * self._batch, 2048))
-            start += batch.size
-            yield solved
+        with Trials(step, folder) as trials:
+            yield from (fit(step.goal, trials, group) for group in batches)
+    elif isinstance(step, SearchPass):
+        from study_lib.analysis.search import search
+        from study_lib.analysis.trials import Trials
+
+        size = 1 if step.slow else max(1, min(_MOST_SEARCHES_A_BATCH, int(_SECONDS_A_BATCH / cost)))
+        with Trials(step, folder) as trials:
+            for cases in batches:
+                start = 0
+                while start < cases.size:
+                    batch, began = cases.between(start, start + size), time.perf_counter()
+                    yield search(step.goal, trials, batch, curves)
+                    fitting = int(batch.size * _SECONDS_A_BATCH / (time.perf_counter() - began))
+                    size = max(1, min(fitting, 4 * size, _MOST_SEARCHES_A_BATCH))
+                    start += batch.size
+    else:
+        with closing(step.model.solver(step.sweep.timeout, folder)) as solver:
+            for cases in batches:
+                yield from solver.solve_in_parts(cases, curves, _SECONDS_A_BATCH)

@@ -4,15 +4,17 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from study_lib._errors import RunError, StudyError
 from study_lib._fingerprints import file_hash
+from study_lib.pipeline.attempt import WORK
 from study_lib.pipeline.store.manifest import PAGE, Manifest, read_manifest
 
+FORCED = f"{WORK}/forced"
 STUDY_FILE = "study.yaml"
 STUDY_HEADING = "# Written by strutlab. To repeat the study: strutlab run study.yaml\n"
 
@@ -33,15 +35,21 @@ class Stored:
         )
 
     @classmethod
+    def reusable(cls, folder: Path) -> "Stored":
+        """Nothing published is, from the start of a run with `--force` until some run has ended."""
+        stored = cls.read(folder)
+        return replace(stored, intact=frozenset()) if (folder / FORCED).exists() else stored
+
+    @classmethod
     def nothing(cls, folder: Path) -> "Stored":
         return cls(folder, Manifest(), frozenset())
 
     def has_sweep(self, name: str, key: str) -> bool:
         """Whether the sweep's files can stand as they are. Failed cases are always tried again."""
         record = self.manifest.sweeps.get(name)
-        return bool(
-            record and record.key == key and not record.failed and self.intact.issuperset(record.files(name))
-        )
+        if record is None or record.key != key or record.has_failures:
+            return False
+        return self.intact.issuperset(record.files(name))
 
 
 def has_stored_config(folder: Path) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from study_lib._fingerprints import PACKAGE, digest
-from study_lib.study.sweep.definition import Sweep
+from study_lib.study.sweep.passes import passes_of
 
 if TYPE_CHECKING:
     from study_lib.study.config.studies import Study
@@ -13,8 +13,6 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Keys:
-    fingerprints: dict[str, str]
-    """By sweep: the code that turns a case into its results."""
     sweeps: dict[str, str]
     reports: dict[str, str]
     """The results that a report draws come on top, once they are known."""
@@ -22,21 +20,23 @@ class Keys:
 
     @classmethod
     def of(cls, study: "Study") -> "Keys":
-        fingerprints = {name: model_fingerprint(sweep) for name, sweep in study.sweeps.items()}
-        machinery, drawing = _code_in("data", "study", "pipeline"), _code_in("report", "study/report_specs")
-        sweeps = {}
-        for name, entry in study.tree["sweeps"].items():
+        machinery = _code_in("data", "modelling", "study", "analysis", "pipeline")
+        drawing = _code_in("report", "study/report_specs")
+        sweeps: dict[str, str] = {}
+        for sweep in study.in_order:
+            entry = study.tree["sweeps"][sweep.name]
             settings = {key: value for key, value in entry.items() if key not in ("resources", "timeout")}
-            table = entry["cases"]["file"] if isinstance(entry.get("cases"), dict) else ""
-            sweeps[name] = digest(
-                fingerprints[name], machinery, settings, study.attachments.hashes.get(table)
+            table = entry["cases"].get("file") if isinstance(entry.get("cases"), dict) else None
+            sweeps[sweep.name] = digest(
+                [step.fingerprint() for step in passes_of(sweep)],
+                [sweeps[earlier] for earlier in sweep.fed_by],
+                list(sweep.outline.fields),
+                machinery,
+                settings,
+                study.attachments.hashes.get(table or ""),
             )
         reports = {entry.spec.name: digest(drawing, repr(entry.spec)) for entry in study.presentation.reports}
-        return cls(fingerprints, sweeps, reports, digest(study.tree, sweeps, drawing))
-
-
-def model_fingerprint(sweep: Sweep) -> str:
-    return digest(sweep.model.fingerprint(), "solve") if sweep.search else sweep.model.fingerprint()
+        return cls(sweeps, reports, digest(study.tree, sweeps, drawing))
 
 
 def _code_in(*folders: str) -> str:

@@ -1,7 +1,7 @@
 """`manifest.json`: what a result folder holds, and what made it."""
 
 import platform
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -31,8 +31,24 @@ class SweepRecord:
     messages: list[tuple[str, str, int]]
     """The commonest: status, text and count."""
     results: dict[str, dict[str, Any]]
-    """For each thing that solving gave, its `column` and its `kind` (None if it is null throughout)."""
+    """For each thing that solving gave, its `column` and its `kind` (None if it is null throughout).
+
+    Empty where the rows are no source of solved cases.
+    """
     curves: list[str]
+    others: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each entry of `with`, and for `fit`: its `fingerprint`, its counts and its `messages`."""
+    notices: list[str] = field(default_factory=list)
+    processors: list[str] = field(default_factory=list)
+    """Those that solved its cases."""
+
+    @property
+    def has_failures(self) -> bool:
+        return bool(self.failed or any(other["failed"] for other in self.others.values()))
+
+    def as_reused(self) -> "SweepRecord":
+        others = {name: other | {"solved": 0} for name, other in self.others.items()}
+        return replace(self, solved=0, reused=self.cases, others=others)
 
     def files(self, sweep: str) -> list[str]:
         return [rows_file(sweep), *(curve_file(sweep, curve) for curve in self.curves)]

@@ -3,26 +3,29 @@
 import os
 import shutil
 import time
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import ExitStack
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.parquet as pq
 
-from study_lib.data.arrow import from_arrow, ids_from_arrow, schema_of, table_of
+from study_lib.data.arrow import read_batches, schema_of, table_of
 from study_lib.data.columns import Column, Integers, Labels, Mask, kind_of
 from study_lib.data.fields import CASE_ID, Field
 from study_lib.data.identity import Ids
 from study_lib.modelling.interface import Solved
 from study_lib.pipeline.attempt import WORK
-from study_lib.pipeline.store.atomic import replacing
 from study_lib.pipeline.store.folder import Stored
 from study_lib.pipeline.store.manifest import curve_file, rows_file
+from study_lib.study.sweep.passes import Pass
 
-_BATCH = 2**18
+KEPT = ".cases"
+"""The folder of the parts that outlast a run."""
+_ROWS = "rows"
 
 
 @dataclass(frozen=True)
@@ -98,70 +101,94 @@ class CaseIndex:
         return order[found], places[found]
 
 
-def read_batches(file: Path, names: list[str]) -> Iterator[tuple[Ids, dict[str, Column]]]:
-    schema = pq.read_schema(file)
-    words = [name for name in names if schema.field(name).type == pa.string()]
-    with pq.ParquetFile(file, read_dictionary=words, pre_buffer=False) as parquet:
-        # Group by group: a reader that is given them all holds on to what it has passed.
-        for group in range(parquet.num_row_groups):
-            for batch in parquet.iter_batches(_BATCH, [group], ["case_id", *names], use_threads=False):
-                yield ids_from_arrow(batch["case_id"]), {name: from_arrow(batch[name]) for name in names}
+@dataclass(frozen=True)
+class Store:
+    """Where the solved cases of a pass are found, and where new ones are saved."""
 
+    results: Path
+    fingerprint: str
+    curves: tuple[str, ...]
+    published: list[Source]
+    kept: Path | None
+    """Inside `results`. Without one, parts last until they are published."""
 
-def published_sources(stored: Stored, fingerprint: str, curves: Collection[str]) -> list[Source]:
-    """Any sweep of the study will do, so that renaming or splitting one solves nothing."""
-    folder = stored.folder.absolute()
-    return [
-        Source(
-            folder / rows_file(sweep),
-            {curve: folder / curve_file(sweep, curve) for curve in curves},
-            {name: result["column"] for name, result in record.results.items()},
-            frozenset(name for name, result in record.results.items() if result["kind"] is None),
-        )
-        for sweep, record in stored.manifest.sweeps.items()
-        if record.fingerprint == fingerprint
-        and stored.intact.issuperset([rows_file(sweep), *(curve_file(sweep, curve) for curve in curves)])
-    ]
+    @classmethod
+    def of(cls, step: Pass, stored: Stored) -> "Store":
+        """Any published sweep will do, so that renaming or splitting one solves nothing."""
+        folder, fingerprint, curves = stored.folder.absolute(), step.fingerprint(), step.curves
+        standing = [fingerprint, *step.earlier_fingerprints()] if step.published or step.slow else []
+        published = [
+            Source(
+                folder / rows_file(sweep),
+                {curve: folder / curve_file(sweep, curve) for curve in curves},
+                {name: result["column"] for name, result in record.results.items()},
+                frozenset(name for name, result in record.results.items() if result["kind"] is None),
+            )
+            for sweep, record in stored.manifest.sweeps.items()
+            if record.fingerprint in standing
+            and record.results
+            and stored.intact.issuperset([rows_file(sweep), *(curve_file(sweep, curve) for curve in curves)])
+        ]
+        kept = Path(KEPT, "own") if step.slow else Path(KEPT, "sweeps", step.sweep.name)
+        return cls(folder, fingerprint, curves, published, None if step.published and not step.slow else kept)
 
+    def folder(self, work: Path) -> Path:
+        """For new parts. `work` is the present attempt's folder for the sweep's parts."""
+        return self.results / self.kept if self.kept else work
 
-def part_sources(
-    folder: Path, fingerprint: str, curves: Collection[str], *, with_failures: bool
-) -> list[Source]:
-    """A part that is cut short, or lacks a curve, is passed over."""
-    sources = []
-    for rows in sorted(folder.glob(f"{fingerprint}-*.rows")):
-        curve_files = {curve: rows.with_suffix(f".{curve}.curve") for curve in curves}
-        try:
-            names, *_ = (pq.read_schema(file).names[1:] for file in (rows, *curve_files.values()))
-        except (OSError, pa.ArrowException):
-            continue
-        sources.append(
-            Source(rows, curve_files, {name: name for name in names}, frozenset(names), with_failures)
-        )
-    return sources
+    def sources(
+        self, work: Path | None = None, tag: str = "", damaged: Callable[[Path], None] | None = None
+    ) -> list[Source]:
+        """A damaged part, or one that lacks a curve, is passed over. Failures stand in parts with the tag."""
+        folders = [self.folder(work or Path())] if self.kept or work else []
+        if not self.kept:
+            attempt = work and work.parents[1].name
+            folders += [
+                f for f in sorted(self.results.glob(f"{WORK}/*/*/parts")) if f.parents[1].name != attempt
+            ]
+        parts: dict[Path, dict[str, Path]] = defaultdict(dict)
+        for file in (file for folder in folders for file in sorted(folder.glob(f"{self.fingerprint}-*"))):
+            stem, *_, content = file.name.removesuffix(".curve").split(".")
+            parts[file.with_name(stem)][content if file.suffix == ".curve" else ""] = file
+        sources = []
+        for part, files in parts.items():
+            wanted = [files.get(content) for content in ("", *self.curves)]
+            if bad := [file for file in wanted if file and f".{_checksum(file)}." not in file.name]:
+                if damaged:
+                    damaged(bad[0])
+            elif None not in wanted:
+                names = pq.read_schema(files[""]).names[1:]
+                columns = {name: name for name in names}
+                sources.append(Source(files[""], files, columns, frozenset(names), f"-{tag}-" in part.name))
+        return sources + self.published
 
+    def keep_published(self) -> None:
+        """The first release kept nothing, and a copy of a folder may have left out what is hidden."""
+        if self.kept and not any((self.results / self.kept).glob(f"{self.fingerprint}-*")):
+            for source in self.published:
+                with PartWriter(self.results / self.kept, f"{self.fingerprint}-published", 60) as parts:
+                    for ids, columns in source.read(source.columns):
+                        parts.write(ids, Solved(columns))
 
-def leftover_sources(results: Path, fingerprint: str, curves: Collection[str], but: str = "") -> list[Source]:
-    """What interrupted attempts solved; `but` names the present one."""
-    folders = [parts for parts in sorted((results / WORK).glob("*/*/parts")) if parts.parents[1].name != but]
-    return [
-        source
-        for parts in folders
-        for source in part_sources(parts, fingerprint, curves, with_failures=False)
-    ]
+    def forget(self) -> None:
+        for file in (self.results / self.kept).glob(f"{self.fingerprint}-*") if self.kept else ():
+            file.unlink()
 
 
 class PartWriter(ExitStack):
-    """A part is a Parquet file of rows and one for each curve. The rows appear last."""
+    """A part is a Parquet file of rows and one for each curve. The rows appear last.
 
-    def __init__(self, folder: Path, fingerprint: str, seconds_between_saves: float) -> None:
+    Their names are PREFIX-RANDOM.CHECKSUM.rows and PREFIX-RANDOM.CHECKSUM.CURVE.curve.
+    """
+
+    def __init__(self, folder: Path, prefix: str, seconds_between_saves: float) -> None:
         super().__init__()
-        self._folder, self._fingerprint, self._seconds = folder, fingerprint, seconds_between_saves
+        self._folder, self._prefix, self._seconds = folder, prefix, seconds_between_saves
         self._writers: dict[str, pq.ParquetWriter] = {}
         self._begin()
 
     def write(self, ids: Ids, solved: Solved) -> None:
-        self._append("rows", ids, solved.columns)
+        self._append(_ROWS, ids, solved.columns)
         for curve, points in solved.curves.items():
             self._append(f"{curve}.curve", ids[points.rows], points.columns)
         if time.monotonic() >= self._due:
@@ -169,7 +196,7 @@ class PartWriter(ExitStack):
             self._begin()
 
     def _begin(self) -> None:
-        self._stem = f"{self._fingerprint}-{os.urandom(8).hex()}"
+        self._stem = f"{self._prefix}-{os.urandom(6).hex()}"
         self._due = time.monotonic() + self._seconds
         self._writers.clear()
 
@@ -177,13 +204,45 @@ class PartWriter(ExitStack):
         fields = [Field(name, kind_of(column)) for name, column in columns.items()]
         schema = schema_of([CASE_ID, *fields])
         if suffix not in self._writers:
-            draft = self.enter_context(replacing(self._folder / f"{self._stem}.{suffix}"))
+            draft = self.enter_context(self._saving(suffix))
             words = [field.name for field in fields if field.kind == "text"]
             writer = pq.ParquetWriter(
                 draft, schema, compression="none", use_dictionary=words, write_statistics=False
             )
             self._writers[suffix] = self.enter_context(writer)
         self._writers[suffix].write_table(table_of(schema, ids, columns))
+
+    @contextmanager
+    def _saving(self, suffix: str) -> Iterator[Path]:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        draft = self._folder / f".{self._stem}.{suffix}.draft"
+        try:
+            yield draft
+            draft.replace(self._folder / f"{self._stem}.{_checksum(draft)}.{suffix}")
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _checksum(file: Path) -> str:
+    checksum = 0
+    with file.open("rb") as stream:
+        while block := stream.read(2**20):
+            checksum = zlib.crc32(block, checksum)
+    return f"{checksum:08x}"
+
+
+def drop_unused_parts(results: Path, sweep: str, used: Collection[Source]) -> None:
+    """Of a built-in model, only what the latest run needed is kept."""
+    stems = {source.rows.name.partition(".")[0] for source in used}
+    for file in (results / KEPT / "sweeps" / sweep).glob("*"):
+        if file.name.partition(".")[0] not in stems:
+            file.unlink()
+
+
+def drop_parts_of_other_sweeps(results: Path, sweeps: Collection[str]) -> None:
+    for folder in (results / KEPT / "sweeps").glob("*"):
+        if folder.name not in sweeps:
+            shutil.rmtree(folder)
 
 
 def clear_work(results: Path) -> None:

@@ -7,11 +7,12 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, Tag
 
-from study_lib._errors import quoted
+from study_lib._errors import StudyError, quoted
+from study_lib.data import fields
 from study_lib.data.columns import column_of
-from study_lib.study.config.document import Place
+from study_lib.study.config.document import KeyPath, Place
 from study_lib.study.config.names import Names, typed_value
-from study_lib.study.strict_keys import Filled, Keys, Scalar, either
+from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar, either
 from study_lib.study.sweep.axes import Axis, Listed, Series
 
 
@@ -37,7 +38,15 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-class TableKeys(Keys):
+class ColumnChoices(Keys):
+    columns: ColumnMap = Field({}, description="The header that feeds each input, where it is not its name.")
+    keep: Annotated[
+        Annotated[Filled[Scalar], Tag("<list>")] | Annotated[ColumnMap, Tag("<mapping>")],
+        either("a list of headers, or a mapping from names to headers"),
+    ] = Field({}, description="Further columns to carry into the results.")
+
+
+class TableKeys(ColumnChoices):
     """Cases from a CSV, TSV, xlsx or Parquet file."""
 
     file: Scalar = Field(description="The path, from the config's folder.")
@@ -45,11 +54,34 @@ class TableKeys(Keys):
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
         None, description="That of a text file which is not Unicode, such as windows-1251."
     )
-    columns: ColumnMap = Field({}, description="The header that feeds each input, where it is not its name.")
-    keep: Annotated[
-        Annotated[Filled[Scalar], Tag("<list>")] | Annotated[ColumnMap, Tag("<mapping>")],
-        either("a list of headers, or a mapping from names to headers"),
-    ] = Field({}, description="Further columns to carry into the results.")
+
+
+class CatalogueKeys(Keys):
+    """One case for each tabulated section."""
+
+    catalogue: Annotated[Filled[Scalar], ONE_IS_A_LIST] = Field(description="Families, such as HEB or W.")
+
+
+def named_columns(keys: ColumnChoices) -> list[tuple[KeyPath, str, str, str | None]]:
+    """For each entry of `columns` and `keep`: where it stands, its name, its header and its unit."""
+    named: list[tuple[KeyPath, str, str, str | None]] = []
+    for key, entries in (("columns", keys.columns), ("keep", keys.keep)):
+        for step, given in enumerate(entries) if isinstance(entries, list) else entries.items():
+            header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
+            named.append(((key, step), step if isinstance(step, str) else header, header, unit))
+    return named
+
+
+def read_catalogue(keys: CatalogueKeys, names: Names, place: Place) -> Axis:
+    from study_lib.mechanics.sections.catalogue import designations
+
+    try:
+        listed = designations(keys.catalogue)
+    except ValueError as error:
+        raise StudyError(str(error)) from None
+    names.claim("designation", place, names.fields.get("designation", fields.Field("designation", "text")))
+    names.used.add("designation")
+    return Axis(len(listed), {"designation": Listed(column_of(listed, "text"))})
 
 
 def read_case_list(
@@ -84,11 +116,7 @@ def read_case_table(
     from study_lib.study.tables import NamedColumn, Request, TableError, read_cases
     from study_lib.study.tables.layout import heading
 
-    named = []
-    for key, entries in (("columns", keys.columns), ("keep", keys.keep)):
-        for step, given in enumerate(entries) if isinstance(entries, list) else entries.items():
-            header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
-            named.append(NamedColumn((key, step), step if isinstance(step, str) else header, header, unit))
+    named = [NamedColumn(*entry) for entry in named_columns(keys)]
     try:
         table = read_cases(
             Request(file, names.inputs, named, set_elsewhere, keys.sheet, keep_all, keys.encoding)

@@ -2,7 +2,7 @@
 
 import copy
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,6 +57,22 @@ class Document:
         self.faults += [(fault.origin, self._located(fault)) for fault in self._parser.faults]
         for setting in settings:
             self._apply(setting)
+
+    @contextmanager
+    def set_aside(self) -> Iterator[Callable[[], None]]:
+        """Withhold what is said inside the block. The function that it gives says it after all."""
+        lists: list[list[Any]] = [self.faults, self.notices, self.remarks, self.unused_columns]
+        earlier = [len(each) for each in lists]
+        withheld: list[list[Any]] = []
+
+        def say() -> None:
+            for each, more in zip(lists, withheld, strict=True):
+                each += more
+
+        yield say
+        for each, count in zip(lists, earlier, strict=True):
+            withheld.append(each[count:])
+            del each[count:]
 
     def raise_faults(self) -> None:
         faults = list(dict.fromkeys(text for _, text in sorted(self.faults, key=lambda fault: fault[0][:2])))
@@ -169,6 +185,10 @@ class Place:
 
     def __truediv__(self, key: str | int) -> "Place":
         return Place(self.document, (*self.path, key))
+
+    @property
+    def parent(self) -> "Place":
+        return Place(self.document, self.path[:-1])
 
     def within(self, keys: Sequence[str | int]) -> "Place":
         return Place(self.document, (*self.path, *keys))

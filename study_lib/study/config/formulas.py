@@ -35,15 +35,24 @@ FormulaEntry = Annotated[
 
 
 class Scope:
-    """The columns that an expression can see at one stage. With `open_ended`, there may be more."""
+    """The columns that an expression can see at one stage. With `open_ended`, there may be more.
+
+    With `inherits`, a name in its own formula means the column of that name among the results.
+    """
 
     def __init__(
-        self, names: Names, results: Mapping[str, Field] | None = None, open_ended: bool = False
+        self,
+        names: Names,
+        results: Mapping[str, Field] | None = None,
+        open_ended: bool = False,
+        *,
+        inherits: bool = False,
     ) -> None:
+        self._inherits = inherits
         self.names = names
         self._results = results or {}
         self._open_ended = open_ended
-        self._unknown_kinds: set[str] = set()
+        self._unknown_kinds = names.unknown_kinds if open_ended else set()
 
     @property
     def fields(self) -> dict[str, Field]:
@@ -84,7 +93,7 @@ class Scope:
         self.names.complete &= len(expressions) == len(keys)
         formulas = []
         sought = {name for name, at in self.names.places.items() if at.path[2] in ("solve", "fit")}
-        for name in _dependency_order(expressions, place):
+        for name in _dependency_order(expressions, place, self._results if self._inherits else ()):
             with (place / name).catching(name):
                 # Read again, now that the names which it needs have their units.
                 expression = self.parse(keys[name].value, place / name)
@@ -310,8 +319,13 @@ def _unit_in_words(unit: str | None) -> str:
     return unit or "a pure number"
 
 
-def _dependency_order(expressions: Mapping[str, Expression], place: Place) -> list[str]:
-    needs = {name: sorted(expression.names & expressions.keys()) for name, expression in expressions.items()}
+def _dependency_order(
+    expressions: Mapping[str, Expression], place: Place, inherited: Collection[str] = ()
+) -> list[str]:
+    needs = {
+        name: sorted(expression.names & expressions.keys() - ({name} if name in inherited else set()))
+        for name, expression in expressions.items()
+    }
     try:
         return list(TopologicalSorter(needs).static_order())
     except CycleError as error:

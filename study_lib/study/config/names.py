@@ -49,6 +49,8 @@ class Names:
         self.places: dict[str, Place] = {}
         self.used: set[str] = {"label"}
         """Those that something reads, or that are wanted in the results for their own sake."""
+        self.unknown_kinds: set[str] = set()
+        """Those that depend on what an own model will return."""
         self.complete = True
         """False once a fault has hidden some names; what would only follow from that is not reported."""
         self.read_before_solving: list[tuple[Expression, Place]] = []

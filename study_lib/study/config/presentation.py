@@ -19,6 +19,7 @@ from study_lib.study.report_specs.checks import check_report
 from study_lib.study.report_specs.specs import TYPED_FORMULA, ReportSpec
 from study_lib.study.report_specs.stacking import Stack
 from study_lib.study.sweep.definition import Sweep
+from study_lib.study.sweep.passes import Pass
 
 _LONGEST_NAME = 200
 _CASES_TRIED = 100_000
@@ -89,6 +90,8 @@ def _check_limits(report: ReportSpec, sweeps: list[Sweep], stack: Stack, place: 
 
 def _combinations(sweep: Sweep, names: list[str], where: str | None, stack: Stack) -> set[tuple[Any, ...]]:
     """The values of some columns among the valid cases, as far as they are known before solving."""
+    if sweep.feed or sweep.grouping or (sweep.goal and "case_id" in names):
+        return set()
     condition = stack.condition(where or "1 > 0")
     _, cases = sweep.kept_cases(sweep.scattered_rows(_CASES_TRIED))
     columns = {**cases.columns, "sweep": constant(sweep.name, cases.size)}
@@ -100,7 +103,7 @@ def _combinations(sweep: Sweep, names: list[str], where: str | None, stack: Stac
     known = ~np.any([is_null(columns[name]) for name in needed], axis=0)
     kept = np.flatnonzero(verdicts.ok & known & condition.holds(columns, cases.size))
     values = [
-        sweep.ids(cases)[kept].tolist() if name == "case_id" else scalars(take(columns[name], kept))
+        Pass(sweep).ids(cases)[kept].tolist() if name == "case_id" else scalars(take(columns[name], kept))
         for name in names
     ]
     # One number reached by two routes is one key.

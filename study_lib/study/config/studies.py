@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field, TypeAdapter
 
+from study_lib._errors import quoted, suggest
 from study_lib.study.config.document import Document, Place, replaced
 from study_lib.study.config.presentation import (
     StudyColumns,
@@ -18,7 +20,8 @@ from study_lib.study.config.presentation import (
     check_labels,
     read_units,
 )
-from study_lib.study.config.sweeps import notice_unused_inputs, read_sweep
+from study_lib.study.config.sweeps import ReadSweep, read_sweep
+from study_lib.study.config.used_inputs import check_some_cases
 from study_lib.study.config.validation import validated
 from study_lib.study.files import Attachments, named_file
 from study_lib.study.report_specs.specs import Presentation, ReportEntry, Style
@@ -62,6 +65,12 @@ class Study:
         return [*self.notices, line] if unused else self.notices
 
     @property
+    def in_order(self) -> list[Sweep]:
+        """Each after those that feed it."""
+        feeding = {name: sweep.fed_by for name, sweep in self.sweeps.items()}
+        return [self.sweeps[name] for name in TopologicalSorter(feeding).static_order()]
+
+    @property
     def name(self) -> str:
         return self.presentation.name
 
@@ -81,10 +90,12 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     _check_names([(name, top / "name")])
     _check_names([(sweep, top / "sweeps" / sweep) for sweep in keys.sweeps])
     reports = _read_reports(keys.reports, top / "reports")
-    read = {
-        sweep: read_sweep(tree, _names_used(reports, sweep), top / "sweeps" / sweep)
-        for sweep, tree in keys.sweeps.items()
-    }
+    read: dict[str, ReadSweep | None] = dict.fromkeys(keys.sweeps)
+    for sweep, feeding in _feeding_order(keys.sweeps, top / "sweeps").items():
+        earlier = {n: found.sweep.outline for n in feeding if (found := read[n]) and found.names.complete}
+        read[sweep] = read_sweep(
+            keys.sweeps[sweep], _names_used(reports, sweep), top / "sweeps" / sweep, earlier
+        )
     sweeps = {sweep: found.sweep for sweep, found in read.items() if found and found.names.complete}
     for index, report in enumerate(reports):
         if report:
@@ -94,7 +105,7 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     check_labels(keys.labels, columns, top / "labels")
     document.raise_faults()
     for found in filter(None, read.values()):
-        notice_unused_inputs(found.sweep, found.names)
+        check_some_cases(found.sweep, found.names)
     document.raise_faults()
     tree, attachments = _self_contained(document, name, sweeps)
     for key in {key for key, _ in columns.foreign if isinstance(key, str)}:
@@ -109,6 +120,35 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     return Study(file, sweeps, presentation, tree, attachments, *said)
 
 
+def _feeding_order(sweeps: Mapping[str, Any], place: Place) -> dict[str, list[str]]:
+    """For each sweep those that feed it, which come before it."""
+    feeding: dict[str, list[str]] = {name: [] for name in sweeps}
+    for name, tree in sweeps.items():
+        cases = tree.get("cases") if isinstance(tree, dict) else None
+        named = cases.get("sweep") if isinstance(cases, dict) else None
+        for other in [
+            each for each in (named if isinstance(named, list) else [named]) if isinstance(each, str)
+        ]:
+            if other not in sweeps or other in feeding[name]:
+                cause = (
+                    "is named twice; name it once"
+                    if other in sweeps
+                    else f"is no sweep; {suggest(other, sweeps)}"
+                )
+                (place / name / "cases" / "sweep").fault(f"{quoted(other)} {cause}")
+            else:
+                feeding[name].append(other)
+    while True:
+        try:
+            return {name: feeding[name] for name in TopologicalSorter(feeding).static_order()}
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            (place / cycle[0] / "cases" / "sweep").fault(
+                f"{' takes its cases from '.join(cycle)}, which is a cycle; give one of them other cases"
+            )
+            feeding[cycle[0]].remove(cycle[1])
+
+
 def _self_contained(
     document: Document, name: str, sweeps: Mapping[str, Sweep]
 ) -> tuple[dict[str, Any], Attachments]:
@@ -120,7 +160,13 @@ def _self_contained(
     for sweep in sweeps.values():
         for key, value in sweep.model.stored_as(attachments.add).items():
             tree = replaced(tree, ("sweeps", sweep.name, key), value)
-        if isinstance(cases := tree["sweeps"][sweep.name].get("cases"), dict):
+        for entry, companion in sweep.companions.items():
+            named = (tree["sweeps"][sweep.name]["with"][entry] or {}).get("model")
+            for key, value in companion.model.stored_as(attachments.add).items() if named else ():
+                tree = replaced(tree, ("sweeps", sweep.name, "with", entry, key), value)
+        if not sweep.model.slow and "files" in tree["sweeps"][sweep.name]:
+            tree = replaced(tree, ("sweeps", sweep.name, "files"), [])
+        if isinstance(cases := tree["sweeps"][sweep.name].get("cases"), dict) and "file" in cases:
             table = named_file(cases["file"], Place(document, ("sweeps", sweep.name, "cases", "file")).folder)
             tree = replaced(
                 tree, ("sweeps", sweep.name, "cases", "file"), attachments.add(table, table.parent)

@@ -1,7 +1,7 @@
 """A validated sweep, which makes any of its cases from its row number."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,13 +9,17 @@ import numpy as np
 from study_lib.data.columns import Column, Integers, Scalar, constant
 from study_lib.data.expressions import Expression
 from study_lib.data.fields import Field, Outline
-from study_lib.data.identity import Ids, case_ids, scramble
+from study_lib.data.identity import scramble
 from study_lib.modelling.interface import AnyModel, Cases
-from study_lib.modelling.solving import with_defaults
+from study_lib.modelling.solving import BATCH_SIZE, with_defaults
 from study_lib.study.sweep.axes import Axis
-from study_lib.study.sweep.derived import Formula, derive
+from study_lib.study.sweep.carrying import Companion, Feed
+from study_lib.study.sweep.derived import Formula, Grouping, derive
 
 MOST_CASES = 100_000_000
+RESIDUAL = "residual"
+MAIN, FIT = "", "(fit)"
+"""Names of passes: that of the sweep's own model, and that of `fit`. An entry of `with` has its own."""
 
 
 @dataclass(frozen=True)
@@ -27,20 +31,51 @@ class Refinement:
 
 
 @dataclass(frozen=True)
-class Search:
-    """The `solve` key."""
+class Trial:
+    """What has to be worked out again for each value that `solve` or `fit` tries."""
 
-    sought: str
-    output: str
-    target: Expression
-    low: Expression
-    high: Expression
-    dependents: tuple[Formula, ...]
-    """The derived names that change with the one sought."""
+    derived: tuple[Formula, ...]
+    moved: frozenset[str]
+    """The passes whose cases change with the values."""
+    solved: frozenset[str]
+    """Those of them that the target depends on."""
+    computed: tuple[Formula, ...]
+    reads: frozenset[str]
+    """The columns that it reads and that stay the same."""
+    target_moves: bool
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Names to find, so that a column meets a target."""
+
+    sought: tuple[str, ...]
+    column: str
+    target: Formula
+    trial: Trial
+    place: str
 
     @property
     def moving(self) -> set[str]:
-        return {self.sought, *(formula.name for formula in self.dependents)}
+        return {*self.sought, *(formula.name for formula in self.trial.derived)}
+
+
+@dataclass(frozen=True)
+class Search(Goal):
+    """The `solve` key."""
+
+    output: str
+    """The column's name, or the model's own name for it."""
+    low: Formula
+    high: Formula
+
+
+@dataclass(frozen=True)
+class Fit(Goal):
+    """The `fit` key."""
+
+    bounds: tuple[tuple[float, float], ...]
+    per: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -54,13 +89,23 @@ class Sweep:
     fixed: Mapping[str, Scalar]
     derived: tuple[Formula, ...]
     exclude: tuple[Expression, ...]
+    companions: Mapping[str, Companion]
     computed: tuple[Formula, ...]
-    refinement: Refinement | None
-    search: Search | None
     timeout: float | None
     resources: Mapping[str, int | str]
     place: str
-    """FILE:LINE, for a fault that shows only after solving."""
+    """FILE:LINE, for an error that shows only after solving."""
+    refinement: Refinement | None = None
+    goal: Goal | None = None
+    feed: Feed | None = None
+    """While there is one, the first axis only stands in for the rows of the earlier sweeps."""
+    grouping: Grouping | None = None
+    read_again: Callable[[Mapping[str, Outline]], "Sweep"] | None = None
+    """Where the columns of an earlier sweep show only when it has run: takes its finished outline."""
+
+    @property
+    def fed_by(self) -> list[str]:
+        return list(self.feed.copies) if self.feed else []
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -91,8 +136,9 @@ class Sweep:
 
     def cases(self, rows: Integers) -> Cases:
         size, model = len(rows), self.model
+        kinds = {name: field.kind for name, field in self.outline.fields.items()}
         columns = {
-            name: constant(value, size, self.outline.fields[name].kind) for name, value in self.fixed.items()
+            name: constant(value, size, kinds.get(name, "number")) for name, value in self.fixed.items()
         }
         problems = None
         for axis in reversed(self.axes):
@@ -101,15 +147,14 @@ class Sweep:
             columns |= {name: series.at(index) for name, series in axis.series.items()}
             problems = problems if axis.problems is None else axis.problems[index]
         columns = with_defaults(model, columns, size)
-        if self.search:
-            columns[self.search.sought] = constant(None, size)
+        columns |= {name: constant(None, size) for name in (self.goal.sought if self.goal else ())}
         return derive(model, self.derived, Cases(size, columns, problems))
 
-    def trial(self, cases: Cases, sought: Column) -> Cases:
-        """The cases with a value for the input that `solve` seeks."""
-        assert self.search
-        columns = {**cases.columns, self.search.sought: sought}
-        return derive(self.model, self.search.dependents, replace(cases, columns=columns))
+    def at(self, cases: Cases, values: Mapping[str, Column]) -> Cases:
+        """The cases with values for the names that `solve` or `fit` seeks."""
+        assert self.goal
+        columns = {**cases.columns, **values}
+        return derive(self.model, self.goal.trial.derived, replace(cases, columns=columns))
 
     def kept_cases(self, rows: Integers) -> tuple[Integers, Cases]:
         """Those of the rows that `exclude` leaves, and their cases."""
@@ -120,30 +165,17 @@ class Sweep:
         kept = np.flatnonzero(~dropped)
         return rows[kept], cases.subset(kept)
 
-    def ids(self, cases: Cases) -> Ids:
-        model = self.model
-        identity = model.relevant(cases)
-        if cases.problems is not None:
-            identity["(problem)"] = cases.problems
-        if self.search:
-            for name in self.search.moving:
-                identity.pop(name, None)
-            identity |= self._question(self.search, cases)
-        defaults = {name: quantity.default for name, quantity in model.input_quantities.items()}
-        return case_ids(model.name, identity, defaults, cases.size)
+    def batches(self) -> Iterator[Cases]:
+        """All of the config's own cases that `exclude` leaves."""
+        for start in range(0, self.size, BATCH_SIZE):
+            yield self.kept_cases(self.given_rows(np.arange(start, min(start + BATCH_SIZE, self.size))))[1]
 
-    def _question(self, search: Search, cases: Cases) -> dict[str, Column]:
-        """What stands for the sought input in a case's id. No input's name has brackets."""
-        parts = {search.output: search.target, "(low)": search.low, "(high)": search.high}
-        question = {
-            f"(solve) {search.sought} {part}": expression.evaluate(cases.columns, cases.size)
-            for part, expression in parts.items()
-        }
-        for formula in search.dependents:
-            question[f"(rule) {formula.name}"] = constant(
-                f"{formula.factor} {formula.expression.text}", cases.size
-            )
-            question |= {
-                f"(uses) {name}": cases.columns[name] for name in formula.expression.names - search.moving
-            }
-        return question
+    def pass_giving(self, column: str) -> str | None:
+        """The pass whose result a column is. None for one that is known before any; not for computed ones."""
+        entry, dot, _ = column.partition(".")
+        if dot and entry in self.companions:
+            return entry
+        if quantity := self.model.input_quantities.get(column):
+            return MAIN if quantity.worked_out else None
+        is_result = column not in self.outline.given if self.model.name else column in ("status", "message")
+        return MAIN if is_result else None

@@ -24,6 +24,11 @@ class Formula:
     awaited: tuple[str, ...] = ()
     """The inputs that it reads which, where they are null, the model works out only when it solves."""
 
+    @property
+    def rule(self) -> str:
+        """As it enters the id of a case."""
+        return f"{self.factor} {self.expression.text}{f' {self.offset}' if self.offset else ''}"
+
     def evaluate(self, columns: Mapping[str, Value], size: int) -> Column:
         column = self.expression.evaluate(columns, size, self.kind)
         if (self.factor, self.offset) == (1, 0) or kind_of(column) != "number":
@@ -56,15 +61,23 @@ class Grouping:
         return frozenset(self.per).union(*(argument.names for argument in arguments))
 
 
-def derive(model: AnyModel, formulas: Sequence[Formula], cases: Cases) -> Cases:
-    """The cases with their derived names, and with the inputs that the model fills in."""
-    derived = _evaluated(model, formulas, cases)
+def derive(
+    model: AnyModel, formulas: Sequence[Formula], cases: Cases, outer: Mapping[str, Value] | None = None
+) -> Cases:
+    """The cases with their derived names, and with the inputs that the model fills in.
+
+    The formulas see the columns of `outer` before those of the cases.
+    """
+    outer = outer or {}
+    derived = _evaluated(model, formulas, cases, outer)
     # What the formulas give counts as given; then they are evaluated again, to see what was filled in.
     if filled := model.filled_in(derived):
-        derived = _evaluated(model, formulas, replace(cases, columns={**cases.columns, **filled}))
+        hidden = filled.keys() - {formula.name for formula in formulas}
+        still_seen = {name: column for name, column in outer.items() if name not in hidden}
+        derived = _evaluated(model, formulas, replace(cases, columns={**cases.columns, **filled}), still_seen)
         if formulas:
             derived = replace(derived, columns={**derived.columns, **model.filled_in(derived)})
-    for formula, awaited, rows in list(premature_inputs(model, formulas, derived)):
+    for formula, awaited, rows in list(premature_inputs(model, formulas, derived, outer)):
         verdicts, name = derived.verdicts(), formula.name
         verdicts.add("invalid", rows, f"{name} is derived from {awaited}, which this case does not give")
         column = choose(rows, constant(None, cases.size, formula.kind), derived.columns[name])
@@ -73,24 +86,27 @@ def derive(model: AnyModel, formulas: Sequence[Formula], cases: Cases) -> Cases:
 
 
 def premature_inputs(
-    model: AnyModel, formulas: Sequence[Formula], cases: Cases
+    model: AnyModel, formulas: Sequence[Formula], cases: Cases, outer: Mapping[str, Value] | None = None
 ) -> Iterator[tuple[Formula, str, Mask]]:
     """Each derived input that needs a value which the model has yet to work out, that value, and the rows."""
+    seen = {**(outer or {}), **cases.columns}
     for awaited in dict.fromkeys(name for formula in formulas for name in formula.awaited):
         missing = {awaited: is_null(cases.columns[awaited])}
         for formula in formulas if missing[awaited].any() else ():
             if formula.expression.names & missing.keys():
-                missing[formula.name] = formula.expression.depends(cases.columns, cases.size, missing)
+                missing[formula.name] = formula.expression.depends(seen, cases.size, missing)
                 if formula.name in model.input_quantities and missing[formula.name].any():
                     yield formula, awaited, missing[formula.name]
 
 
-def _evaluated(model: AnyModel, formulas: Sequence[Formula], cases: Cases) -> Cases:
+def _evaluated(
+    model: AnyModel, formulas: Sequence[Formula], cases: Cases, outer: Mapping[str, Value]
+) -> Cases:
     inputs = model.input_quantities
-    columns = dict(cases.columns)
+    columns, seen = dict(cases.columns), {**cases.columns, **outer}
     for formula in formulas:
-        column = formula.evaluate(columns, cases.size)
+        column = formula.evaluate(seen, cases.size)
         if formula.name in inputs:
             column = with_default(inputs[formula.name], column, cases.size)
-        columns[formula.name] = column
+        columns[formula.name] = seen[formula.name] = column
     return replace(cases, columns=columns)

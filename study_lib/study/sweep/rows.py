@@ -1,26 +1,21 @@
-"""From a sweep's cases and their stored results to its result rows."""
+"""From a sweep's cases and the results of its passes to its result rows."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from study_lib._errors import RunError
-from study_lib.data.columns import Column, Integers, Kind, choose, constant, is_null
+from study_lib.data.columns import Column, Kind, as_floats, choose, constant, is_null
 from study_lib.data.expressions import ExpressionError, Value
-from study_lib.data.fields import CASE_ID, VERDICT, Field, Outline
+from study_lib.data.fields import CASE_ID, VERDICT, Field
+from study_lib.data.quantities import Quantity
 from study_lib.modelling.interface import AnyModel, Cases
-from study_lib.study.sweep.definition import Sweep
+from study_lib.study.sweep.definition import FIT, MAIN, RESIDUAL, Fit, Sweep
+from study_lib.study.sweep.derived import Formula
+from study_lib.study.sweep.passes import SOUGHT, output_column
 
-
-def result_kinds(sweep: Sweep) -> dict[str, Kind]:
-    """What solving gives, by the model's own names. An own model adds outputs as it runs."""
-    kinds = {name: quantity.kind for name, quantity in sweep.model.result_quantities.items()}
-    if sweep.search:
-        kinds[SOUGHT] = "number"
-    return kinds | {field.name: field.kind for field in VERDICT}
-
-
-SOUGHT = "(sought)"
-"""The result that holds the answer of `solve`."""
+Results = Mapping[str, Mapping[str, Column]]
+"""By pass, and then by the model's own names."""
 
 
 def kind_or_default(name: str, kind: Kind | None) -> Kind:
@@ -28,49 +23,82 @@ def kind_or_default(name: str, kind: Kind | None) -> Kind:
     return kind or ("text" if name == "regime" else "number")
 
 
-class RowMaker:
-    """`found` holds the kind of each result, None for an own model's output that is null throughout."""
+def assemble(sweep: Sweep, cases: Cases, results: Results) -> dict[str, Column]:
+    """The rows as far as these results go, without computed columns."""
+    fit = dict(results.get(FIT, {}))
+    own = dict(results.get(MAIN) or cases.verdicts().columns)
+    if sweep.goal and (fit or SOUGHT in own):
+        found = fit or {sweep.goal.sought[0]: own.pop(SOUGHT)}
+        cases = sweep.at(cases, {name: found[name] for name in sweep.goal.sought})
+    row = joined(sweep.model, cases, own, [field.name for field in sweep.users_fields])
+    for entry in results.keys() & sweep.companions.keys():
+        row[f"{entry}.regime"] = constant(None, cases.size, "text")
+        row |= {f"{entry}.{name}": column for name, column in results[entry].items()}
+    if fit and sweep.goal:
+        unfitted = is_null(row[sweep.goal.sought[0]]) & (row["status"] != "failed")
+        if cases.problems is not None:
+            unfitted &= is_null(cases.problems)
+        row["status"] = choose(unfitted, fit.pop("status"), row["status"])
+        row["message"] = choose(unfitted, fit.pop("message"), row["message"])
+        row |= fit
+    return row
 
-    def __init__(self, sweep: Sweep, found: Mapping[str, Kind | None], *, any_ok: bool) -> None:
+
+class RowMaker:
+    """`found` holds the kind of each pass's results; None for an own model's output that is always null.
+
+    In a pass that is among `unsolved`, no case was ok, so its outputs cannot be told from misspellings.
+    """
+
+    def __init__(
+        self, sweep: Sweep, found: Mapping[str, Mapping[str, Kind | None]], unsolved: Collection[str]
+    ) -> None:
         self._sweep = sweep
-        self._users_names = [field.name for field in sweep.users_fields]
-        declared = result_kinds(sweep)
-        own = [
-            Field(name, kind_or_default(name, kind)) for name, kind in found.items() if name not in declared
-        ]
-        fields = result_fields(sweep.model, sweep.users_fields, own)
+        users, discovered, nulls = [field.name for field in sweep.users_fields], {}, []
+        for entry in found.keys() - {FIT}:
+            model = sweep.companions[entry].model if entry else sweep.model
+            new = [
+                n for n in found[entry] if n not in (*model.result_quantities, SOUGHT, "status", "message")
+            ]
+            discovered[entry] = [Field(name, kind_or_default(name, found[entry][name])) for name in new]
+            nulls += [
+                f"{entry}.{n}" if entry else output_column(n, users) for n in new if not found[entry][n]
+            ]
+        companions = {name: companion.model for name, companion in sweep.companions.items()}
+        fields = result_fields(sweep.model, sweep.users_fields, companions, discovered)
         fields |= {name: sweep.outline.fields[name] for name in sweep.model.input_quantities}
-        # With no case solved there is no telling an own model's output from a misspelling.
-        named = {name for formula in sweep.computed for name in formula.expression.names if not any_ok}
-        nulls = [
-            *(named - fields.keys()),
-            *(self.column_of(name) for name, kind in found.items() if not kind),
-        ]
+        formulas = [*sweep.computed, *([sweep.goal.target] if sweep.goal else [])]
+        named = {name for formula in formulas for name in formula.expression.names} - fields.keys()
+        nulls += [name for name in named if sweep.pass_giving(name) in unsolved]
         self._unseen: dict[str, Value] = dict.fromkeys(nulls)
         self._computed = []
         for formula in sweep.computed:
             kinds: dict[str, Kind | None] = {name: field.kind for name, field in fields.items()}
             try:
                 kind = formula.expression.kind_if_known(kinds | dict.fromkeys(self._unseen)) or "number"
-            except ExpressionError as fault:
-                raise RunError(f"{sweep.place}: computed {formula.name}: {fault}") from None
+            except ExpressionError as error:
+                raise RunError(f"{sweep.place}: computed {formula.name}: {error}") from None
             fields[formula.name] = replace(fields[formula.name], kind=kind)
             self._computed.append(replace(formula, kind=kind))
-        self.outline: Outline = replace(sweep.outline, fields=fields, open_ended=False)
+        self.fields = fields
 
-    def column_of(self, result: str) -> str:
-        """The column of the result rows that holds a result."""
-        if self._sweep.search and result == SOUGHT:
-            return self._sweep.search.sought
-        return output_column(result, self._users_names)
+    def columns(self, cases: Cases, results: Results) -> dict[str, Column]:
+        columns = assemble(self._sweep, cases, results)
+        goal, late = self._sweep.goal, self._computed
 
-    def columns(self, rows: Integers, results: Mapping[str, Column]) -> dict[str, Column]:
-        cases, results = self._sweep.cases(rows), dict(results)
-        if self._sweep.search:
-            cases = self._sweep.trial(cases, results.pop(SOUGHT))
-        columns = joined(self._sweep.model, cases, results, self._users_names)
-        for formula in self._computed:
-            columns[formula.name] = formula.evaluate(columns | self._unseen, len(rows))
+        def add(formulas: Iterable[Formula]) -> None:
+            for formula in formulas:
+                columns[formula.name] = formula.evaluate(columns | self._unseen, cases.size)
+
+        if isinstance(goal, Fit):
+            early = {formula.name for formula in goal.trial.computed}
+            add(formula for formula in late if formula.name in early)
+            value = columns.get(goal.column, constant(None, cases.size))
+            columns[RESIDUAL] = as_floats(value) - as_floats(
+                goal.target.evaluate(columns | self._unseen, cases.size)
+            )
+            late = [formula for formula in late if formula.name not in early]
+        add(late)
         return columns
 
 
@@ -87,24 +115,27 @@ def joined(
     return row
 
 
-def output_column(output: str, taken: Collection[str]) -> str:
-    """A user's name wins over an output's, so that a new output never breaks a study."""
-    while output in taken:
-        output = f"model_{output}"
-    return output
-
-
-def result_fields(model: AnyModel, users: Sequence[Field], outputs: Sequence[Field] = ()) -> dict[str, Field]:
-    """The columns of a result row, in order. `outputs` are those that an own model was found to have."""
-    found = {field.name: field for field in [*map(Field.of, model.output_quantities.values()), *outputs]}
-    regime = found.pop("regime", Field("regime", "text"))
-    taken = {field.name for field in users}
+def result_fields(
+    model: AnyModel,
+    users: Sequence[Field],
+    companions: Mapping[str, AnyModel] | None = None,
+    discovered: Mapping[str, Sequence[Field]] | None = None,
+) -> dict[str, Field]:
+    """The columns of a result row, in order. `discovered` has, by pass, the outputs of an own model."""
+    discovered, taken = discovered or {}, {field.name for field in users}
+    outputs = _outputs(model.output_quantities.values(), discovered.get(MAIN, ())) if model.name else []
     fields = [
         CASE_ID,
         *map(Field.of, model.input_quantities.values()),
-        *(replace(field, name=output_column(name, taken)) for name, field in found.items()),
-        regime,
-        *users,
-        *VERDICT,
+        *(replace(field, name=output_column(field.name, taken)) for field in outputs),
     ]
-    return {field.name: field for field in fields}
+    for entry, other in (companions or {}).items():
+        for field in (*_outputs(other.result_quantities.values(), discovered.get(entry, ())), *VERDICT):
+            fields.append(replace(field, name=f"{entry}.{field.name}"))
+    return {field.name: field for field in (*fields, *users, *VERDICT)}
+
+
+def _outputs(declared: Iterable[Quantity[Any]], discovered: Sequence[Field]) -> list[Field]:
+    found = {field.name: field for field in (*map(Field.of, declared), *discovered)}
+    regime = found.pop("regime", Field("regime", "text"))
+    return [*found.values(), regime]

@@ -1,18 +1,16 @@
 """The `solve` key: for a whole batch of cases, the input at which an output meets its target."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from study_lib.data.columns import Floats, Integers, Labels, Mask, choose, kind_of, scalars
+from study_lib.analysis.trials import Trials
+from study_lib.data.columns import Floats, Integers, Labels, Mask, choose, scalars
 from study_lib.modelling.interface import Cases, Solved
-from study_lib.study.sweep.definition import Sweep
-from study_lib.study.sweep.rows import SOUGHT
-
-Solver = Callable[[Cases, bool], Solved]
-"""Takes cases, and whether their curves are wanted."""
+from study_lib.study.sweep.definition import Search
+from study_lib.study.sweep.passes import SOUGHT
 
 _LARGEST_MISS = 1e-3
 _ROUNDING = 1e-12
@@ -128,23 +126,28 @@ class Brackets:
         roots.move(rows, found.x, np.where(in_hole[rows], np.nan, found.f_x))
 
 
-def search(sweep: Sweep, cases: Cases, solver: Solver) -> Solved:
+def search(goal: Search, trials: Trials, cases: Cases, curves: Collection[str]) -> Solved:
     with np.errstate(all="ignore"):
-        return _Question(sweep, cases, solver).answer()
+        return _Question(goal, trials, cases).answer(curves)
 
 
 class _Question:
-    def __init__(self, sweep: Sweep, cases: Cases, solver: Solver) -> None:
-        assert sweep.search
-        self._sweep, self._search, self._cases, self._solver = sweep, sweep.search, cases, solver
-        self._target, self._start, self._stop = (
-            np.asarray(expression.evaluate(cases.columns, cases.size))
-            for expression in (self._search.target, self._search.low, self._search.high)
+    def __init__(self, goal: Search, trials: Trials, cases: Cases) -> None:
+        self._trials, self._cases, self._sought = trials, cases, goal.sought[0]
+        self._start, self._stop = (
+            np.asarray(end.evaluate(cases.columns, cases.size)) for end in (goal.low, goal.high)
         )
+        # Where the target changes with the input too, it is the difference that has to be zero.
+        self._output, self._target = f"{goal.output} - ({goal.target.expression.text})", np.zeros(cases.size)
+        if not goal.trial.target_moves:
+            self._output, self._target = (
+                goal.output,
+                np.asarray(goal.target.evaluate(cases.columns, cases.size)),
+            )
         self._refusals: dict[int, tuple[str, str]] = {}
         """The status and message of a trial that gave no output, by case."""
 
-    def answer(self) -> Solved:
+    def answer(self, curves: Collection[str]) -> Solved:
         size = self._cases.size
         brackets = Brackets(self._miss, size)
         # A target of zero has no size of its own to go by, so the end that is nearer to it stands in.
@@ -160,7 +163,8 @@ class _Question:
         statuses, messages = (Labels.of(texts) for texts in zip(*reasons, strict=True))
         sought = np.where(found, self._input(roots.place, np.arange(size)), np.nan)
         # A case that comes with a problem reaches no model.
-        solved = self._solver(replace(self._sweep.trial(self._cases, sought), problems=messages), True)
+        answered = self._trials.sweep.at(self._cases, {self._sought: sought})
+        solved = self._trials.solve(replace(answered, problems=messages), curves)
         status = choose(found, solved.columns["status"], statuses)
         return Solved(solved.columns | {"status": status, SOUGHT: sought}, solved.curves)
 
@@ -169,23 +173,18 @@ class _Question:
         return np.where(place == 1, stop, start + place * (stop - start))
 
     def _miss(self, place: Floats, rows: Integers) -> Floats:
-        sought, target = self._input(place, rows), self._target[rows]
-        results = self._solver(self._sweep.trial(self._cases.subset(rows), sought), False).columns
-        output = results.get(self._search.output)
-        value = np.asarray(output) if output is not None and kind_of(output) == "number" else np.nan
-        miss = np.where(np.isfinite(value) & np.isfinite(sought), value - target, np.nan)
+        sought = self._input(place, rows)
+        tried = self._trials.at(self._cases.subset(rows), {self._sought: sought})
+        miss = np.where(np.isfinite(tried.value) & np.isfinite(sought), tried.value - tried.target, np.nan)
         lost = np.flatnonzero(np.isnan(miss))
-        verdicts = zip(scalars(results["status"][lost]), scalars(results["message"][lost]), strict=True)
+        verdicts = zip(scalars(tried.status[lost]), scalars(tried.message[lost]), strict=True)
         for row, (status, message) in zip(rows[lost].tolist(), verdicts, strict=True):
             if status == "failed" or row not in self._refusals:
-                self._refusals[row] = (
-                    status,
-                    message or f"the model gives no number named {self._search.output}",
-                )
-        return np.where(abs(miss) <= _ROUNDING * abs(target), 0, miss)
+                self._refusals[row] = status, message or f"the model gives no number named {self._output}"
+        return np.where(abs(miss) <= _ROUNDING * abs(tried.target), 0, miss)
 
     def _why_not(self, row: int, brackets: Brackets, crossing: bool, jumped: bool) -> tuple[str, str]:
-        search, target = self._search, self._target[row]
+        target = self._target[row]
         status, refusal = self._refusals.get(row, ("invalid", ""))
         unreadable = self._cases.problems is not None and self._cases.problems.codes[row] >= 0
         if np.isnan(target + self._start[row] + self._stop[row]) and not unreadable:
@@ -193,13 +192,13 @@ class _Question:
         if np.isnan(brackets.low.value[row]):
             return "failed" if status == "failed" else "invalid", refusal
         ends = " and ".join(
-            f"{end.value[row] + target:.6g} at {search.sought} = {self._input(end.place[row], row):.6g}"
+            f"{end.value[row] + target:.6g} at {self._sought} = {self._input(end.place[row], row):.6g}"
             for end in (brackets.low, brackets.high)
         )
         if crossing and not jumped:
             message = (
-                f"{search.output} has no value where it would meet {target:.6g} ({refusal}): it is {ends}"
+                f"{self._output} has no value where it would meet {target:.6g} ({refusal}): it is {ends}"
             )
             return "failed" if status == "failed" else "invalid", message
         verb = "jumps across" if jumped else "does not cross"
-        return "invalid", f"{search.output} {verb} the target {target:.6g}: it is {ends}"
+        return "invalid", f"{self._output} {verb} the target {target:.6g}: it is {ends}"

@@ -1,0 +1,222 @@
+"""Reading `solve` and `fit`."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated
+
+import pydantic
+
+from study_lib._errors import StudyError, quoted, suggest
+from study_lib.data.expressions import Expression, ExpressionError
+from study_lib.data.fields import Field
+from study_lib.data.units import ANY_UNIT, QuantityError, parse_quantity
+from study_lib.study.config.document import Place
+from study_lib.study.config.formulas import Scope
+from study_lib.study.config.names import Names, typed_value
+from study_lib.study.strict_keys import ONE_IS_A_LIST, Keys, Pair, Scalar
+from study_lib.study.sweep.definition import MAIN, RESIDUAL, Fit, Search, Sweep, Trial
+from study_lib.study.sweep.derived import Formula
+from study_lib.study.sweep.passes import output_column, standard_error
+
+
+class SolveKeys(Keys):
+    """Finds, for each case, the input at which an output meets a target."""
+
+    sought: str = pydantic.Field(alias="for")
+    target: dict[str, Scalar] = pydantic.Field(min_length=1, max_length=1)
+    between: Pair
+
+
+class FitKeys(Keys):
+    """Finds, for each group of rows, the values that bring an output nearest to a target."""
+
+    sought: dict[str, Pair] = pydantic.Field(
+        alias="for", min_length=1, description="Names, with their bounds."
+    )
+    target: dict[str, Scalar] = pydantic.Field(min_length=1, max_length=1)
+    per: Annotated[list[Scalar], ONE_IS_A_LIST] = pydantic.Field(
+        [], description="The names that group the rows."
+    )
+
+
+def declare_fitted(keys: FitKeys, names: Names, place: Place) -> list[tuple[float, float]]:
+    """Before the expressions are read, which may use the names. Gives the bounds."""
+    bounds = []
+    for name, texts in keys.sought.items():
+        at = place / "for" / name
+        quantity = names.declare(name, at, texts, numeric=True)
+        low, high = (typed_value(quantity, text, at) for text in texts)
+        if quantity.kind == "integer":
+            at.fault(f"{name} is a whole number; fit a real one")
+        elif isinstance(low, float) and isinstance(high, float):
+            bounds.append((min(low, high), max(low, high)))
+            if low == high:
+                at.fault(f"the two bounds of {name} are equal; give [low, high]")
+    return bounds
+
+
+def claim_fit_results(keys: FitKeys, names: Names, place: Place) -> None:
+    """Before `computed` is read, which may use them."""
+    for name in [name for name in keys.sought if name in names.fields]:
+        field, error = names.fields[name], standard_error(name)
+        label = field.label and f"{field.label}, standard error"
+        names.claim(error, place / "for" / name, replace(field, name=error, label=label))
+        names.used.add(error)
+    names.claim(RESIDUAL, place, Field(RESIDUAL, "number"))
+    names.used.add(RESIDUAL)
+
+
+def read_search(keys: SolveKeys, sweep: Sweep, scope: Scope, place: Place) -> Search | None:
+    """The sought name has been declared already. `scope` has every column of a row."""
+    sought = scope.names.fields.get(keys.sought)
+    if sought is None:
+        return None
+    if sought.kind != "number":
+        (place / "for").fault(f"{keys.sought} is not a real number; solve for an input that is")
+    ((output, target),) = keys.target.items()
+    parts = []
+    with (place / "target" / output).catching("target"):
+        output, field = _target_column(output, sweep, scope, outputs_first=True)
+        parts.append(_amount(target, field, scope, place / "target"))
+    for index, end in enumerate(keys.between):
+        with (place / "between" / index).catching("between"):
+            parts.append(_amount(end, sought, scope, place / "between"))
+    if len(parts) < 3:
+        return None
+    aim, low, high = parts
+    if low.expression.text == high.expression.text:
+        (place / "between").fault("between: the two ends are equal; give [low, high]")
+    ends = low.expression.names | high.expression.names
+    trial = _trial(sweep, [keys.sought], field.name, aim, ends, place / "between", solves_main=True)
+    return Search((keys.sought,), field.name, aim, trial, str(place), output, low, high)
+
+
+def read_fit(
+    keys: FitKeys, bounds: list[tuple[float, float]], sweep: Sweep, scope: Scope, place: Place
+) -> Fit | None:
+    ((output, target),) = keys.target.items()
+    for index, name in enumerate(keys.per):
+        if name not in scope.fields and scope.closed:
+            (place / "per" / index).fault(
+                f"per: there is no column {quoted(name)}; {suggest(name, scope.fields)}"
+            )
+    scope.names.used.update(keys.per)
+    with (place / "target" / output).catching("target"):
+        _, field = _target_column(output, sweep, scope, outputs_first=False)
+        aim = _amount(target, field, scope, place / "target")
+        trial = _trial(sweep, keys.sought, field.name, aim, keys.per, place / "per", solves_main=False)
+        for name in trial.reads & {RESIDUAL, *map(standard_error, keys.sought)}:
+            raise StudyError(f"{name} is not known until the fit has ended; use other names")
+        scope.names.fields[RESIDUAL] = Field(RESIDUAL, "number", field.unit, pure=field.pure)
+        return Fit(tuple(keys.sought), field.name, aim, trial, str(place), tuple(bounds), tuple(keys.per))
+    return None
+
+
+def _target_column(name: str, sweep: Sweep, scope: Scope, *, outputs_first: bool) -> tuple[str, Field]:
+    """The model's own name for it, and its column. A user's name may be that of an output too."""
+    model, users = sweep.model, [field.name for field in sweep.users_fields]
+    computed = {formula.name for formula in sweep.computed}
+    renamed = any(f"model_{name}" in formula.expression.names for formula in sweep.computed)
+    hides_output = name in model.result_quantities or (model.open_ended and renamed)
+    if name in computed and not (outputs_first and hides_output):
+        own, field = name, scope.fields[name]
+    elif sweep.pass_giving(name) not in (MAIN, None):
+        own, field = name, scope.fields.get(name, Field(name, "number" if not scope.closed else "text"))
+    elif model.open_ended and name not in model.input_quantities:
+        own, field = name, Field(output_column(name, users), "number")
+        field = scope.fields.get(field.name, field)
+    else:
+        own = name if name in model.result_quantities else name.removeprefix("model_")
+        column = own if own in model.input_quantities else output_column(own, users)
+        field = scope.fields[column] if own in model.result_quantities else Field(name, "text")
+    if field.kind != "number":
+        results = [
+            n for n, f in scope.fields.items() if f.kind == "number" and sweep.pass_giving(n) is not None
+        ]
+        raise StudyError(
+            f"{quoted(name)} is no real-valued output of {model.name or 'a model'}, nor a computed number; "
+            f"{suggest(name, [*results, *computed])}"
+        )
+    scope.names.used.add(field.name)
+    return own, field
+
+
+def _amount(text: str, field: Field, scope: Scope, place: Place) -> Formula:
+    """A quantity or an expression, in a column's unit. `2/h` is an expression only where `h` is a column."""
+    unit = ANY_UNIT if field.known_unit is None else field.known_unit
+    names: frozenset[str] | None = None
+    with suppress(ExpressionError):
+        names = Expression(text).names
+    if not (names and names <= scope.fields.keys()):
+        try:
+            return Formula("", Expression(repr(parse_quantity(text, unit))))
+        except QuantityError:
+            if names is None:
+                raise
+    expression = scope.parse(text, place)
+    if scope.kind(expression) not in ("number", None):
+        raise StudyError(f"{quoted(text)} does not give a number; write a quantity or arithmetic")
+    expression.convert_to(unit)
+    return Formula("", expression)
+
+
+def _trial(
+    sweep: Sweep,
+    sought: Collection[str],
+    column: str,
+    target: Formula,
+    steady: Collection[str],
+    place: Place,
+    *,
+    solves_main: bool,
+) -> Trial:
+    """`steady` are the names, written at `place`, that have to stay the same in every trial."""
+    moving, computed = set(sought), {formula.name: formula for formula in sweep.computed}
+    for formula in sweep.derived:
+        moving |= {formula.name} if formula.expression.names & moving else set()
+    for index, condition in enumerate(sweep.exclude):
+        for name in sorted(condition.names & moving):
+            (place.parent.parent / "exclude" / index).fault(
+                f"exclude comes before {name} is found; use other names"
+            )
+    derived = tuple(formula for formula in sweep.derived if formula.name in moving)
+    moved = {MAIN} if solves_main or moving & sweep.model.input_quantities.keys() else set()
+
+    def moves(name: str) -> bool:
+        return name in moving or (name not in computed and sweep.pass_giving(name) in moved)
+
+    for entry, companion in sweep.companions.items():
+        moved |= (
+            {entry} if moving & companion.from_given.keys() or any(map(moves, companion.reads)) else set()
+        )
+    for formula in sweep.computed:
+        moving |= {formula.name} if any(map(moves, formula.expression.names)) else set()
+
+    def changes(name: str) -> bool:
+        """An input that is set stays as it is set, though the model could work it out."""
+        return name in moving or (moves(name) and name not in sweep.outline.given)
+
+    for name in sorted(name for name in steady if changes(name) or name in computed):
+        place.fault(f"{place.path[-1]}: {name} is not known beforehand; use names that are set or derived")
+    wanted, solved = {column, *target.expression.names, *steady}, {MAIN} if solves_main else set()
+    for formula in reversed(sweep.computed):
+        wanted |= formula.expression.names if formula.name in wanted else set()
+    for entry in reversed([MAIN, *sweep.companions]):
+        if entry in moved and any(sweep.pass_giving(name) == entry for name in wanted - computed.keys()):
+            solved.add(entry)
+            wanted |= (
+                {*sweep.companions[entry].reads, *sweep.companions[entry].from_given} if entry else set()
+            )
+    if not solves_main and not any(map(changes, {column, *target.expression.names})):
+        (place.parent / "target").fault(
+            f"target: it does not depend on {' or '.join(sought)}; use them in it"
+        )
+    return Trial(
+        derived,
+        frozenset(moved),
+        frozenset(solved),
+        tuple(formula for formula in sweep.computed if formula.name in wanted),
+        frozenset(name for name in wanted - computed.keys() if not moves(name)),
+        any(changes(name) or name in computed for name in target.expression.names),
+    )
