@@ -39,7 +39,7 @@ def test_the_tutorial_runs_as_written(lab):
     assert "3 cases: 3 ok" in printed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/studies.md", "docs/clusters.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/studies.md", "docs/chaining.md", "docs/clusters.md"])
 def test_every_study_on_a_page_runs(lab, page):
     manifests = []
     for language, block, name in examples(page):
