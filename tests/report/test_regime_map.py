@@ -226,3 +226,11 @@ def test_a_contour_that_is_not_drawn_gets_a_notice_and_no_legend(results, contou
     )
     assert results.sections[0]["notices"] == [notice]
     assert ("Contours:" in results.text("figures/r.svg")) == in_legend
+
+
+def test_a_band_that_lies_between_two_cases_is_drawn_up_to_the_unsolved_ones(results):
+    cases = grid(x=[0.0, 1.0], y=np.linspace(0, 1, 20)).eval("error = x")
+    results.add("a", cases.assign(status=np.where(cases["y"] > 0.5, "invalid", "ok")), ["x", "y"])
+    table = results.report(MAP + ", by: {name: error, levels: [-1, 0.2, 0.6, 2]}")
+    assert table["cases"].tolist() == [10, 0, 10, 20]
+    assert table["share"].tolist() == pytest.approx([0.1, 0.2, 0.2, 0.5], abs=0.01)

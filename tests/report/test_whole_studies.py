@@ -57,3 +57,22 @@ def test_the_manuals_first_example_runs(lab):
     lab.run(report=True)
     assert list(pd.read_csv(lab.results / "tables/loss.csv"))[-2:] == ["0.0005_error_pct", "0.004_error_pct"]
     assert "Peak load (kN)" in (lab.results / "figures/strength.svg").read_text(encoding="utf-8")
+
+
+def test_reports_take_dotted_columns_and_sweeps_without_a_model(lab):
+    lab.write("""
+        sweeps:
+          a:
+            model: design_code
+            grid: {relative_slenderness: [1, 2], curve: [a, d]}
+            with: {elastic: {fixed: {method: euler}}}
+          b: {cases: {sweep: a}, per: relative_slenderness, computed: {bound: max(elastic.capacity)}}
+        reports:
+          - {kind: validation, name: ratio, sweep: a,
+             measured: elastic.max_load_ratio, predicted: elastic.capacity}
+          - {kind: comparison, name: bound, sweep: b, rows: relative_slenderness, value: bound}
+    """)
+    lab.run(report=True)
+    assert pd.read_csv(lab.results / "tables/ratio.csv")["mean"].tolist() == pytest.approx([2.5])
+    assert pd.read_csv(lab.results / "tables/bound.csv")["bound"].tolist() == pytest.approx([1, 0.25])
+    assert "Py, elastic" in (lab.results / "report.html").read_text(encoding="utf-8")

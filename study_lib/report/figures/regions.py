@@ -48,18 +48,10 @@ class Regions(NamedTuple):
 
 
 class Bands(NamedTuple):
-    """The numbers behind the labels of a map in bands: a value for each case, NaN outside the bands."""
+    """The numbers behind the first labels of a map: a value for each case, NaN outside the bands."""
 
     values: Floats
     levels: Floats
-
-    def crossings(self, first: Integers, second: Integers) -> Floats:
-        """How far from one case to another the level between them lies. NaN where there is none."""
-        ends = np.array([np.where(own >= 0, self.values[own], np.nan) for own in (first, second)])
-        lower, upper = np.sort(np.searchsorted(self.levels, ends, "right"), axis=0)
-        level = (self.levels.take(lower, mode="clip") + self.levels.take(upper - 1, mode="clip")) / 2
-        with np.errstate(all="ignore"):
-            return np.asarray(np.clip((level - ends[0]) / (ends[1] - ends[0]), 1e-3, 1 - 1e-3))
 
 
 def regions_of(
@@ -86,7 +78,7 @@ def regions_of(
                 mesh = scattered(x, y, finest, gapless=origin == "reshaped")
             at_points = np.where(mesh.cases >= 0, labels[mesh.cases], NO_CASE)
             if np.count_nonzero(np.ptp(at_points[mesh.triangles], axis=1)) <= _MOST_CROSSINGS:
-                loops = _outlines(mesh, at_points, bands)
+                loops = _banded(mesh, at_points, bands) if bands else _outlines(mesh, at_points)[0]
         if loops is not None:
             size = sum(len(loop) for own in loops.values() for loop in own)
             if size <= most_vertices or finest <= _COARSEST:
@@ -156,8 +148,26 @@ def _band_outlines(
     return loops
 
 
-def _outlines(mesh: Mesh, label: Integers, bands: Bands | None) -> dict[int, list[Floats]]:
-    """Closed loops for each label of the mesh's points, with the region on their left."""
+def _banded(mesh: Mesh, label: Integers, bands: Bands) -> dict[int, list[Floats]]:
+    """A band is what lies above one level and not above the next, so it may pass between two cases."""
+    values = np.where(mesh.cases >= 0, bands.values[mesh.cases], np.nan)
+    valued = ~np.isnan(values)
+    loops, rim = _outlines(mesh, np.where(valued, 0, label))
+    for band, level in enumerate(bands.levels):
+        sides = np.where(valued, values >= level, label)
+        above = _outlines(mesh, sides, (values - level, rim))[0].get(1, [])
+        loops[band] = loops.get(band, []) + [loop[::-1] for loop in above]
+        loops[band + 1] = above
+    return {band: own for band, own in loops.items() if own}
+
+
+def _outlines(
+    mesh: Mesh, label: Integers, level: tuple[Floats, pd.DataFrame] | None = None
+) -> tuple[dict[int, list[Floats]], pd.DataFrame]:
+    """Closed loops for each label of the mesh's points, with the region on their left; and the crossings.
+
+    `level` has each point's height above a level, and the crossings of the edges that lack a height.
+    """
     count = len(mesh.points)
     start, end = mesh.triangles, np.roll(mesh.triangles, -1, axis=1)
     edge = np.minimum(start, end) * count + np.maximum(start, end)
@@ -188,17 +198,23 @@ def _outlines(mesh: Mesh, label: Integers, bands: Bands | None) -> dict[int, lis
     )
     ends = cut_edges // count, cut_edges % count
     first, second = (mesh.points[own] for own in ends)
-    crossings = _smoothed(first, second, pairs - count)
-    if bands:
-        share = bands.crossings(*(mesh.exact[own] for own in ends))[:, None]
-        crossings = np.where(np.isnan(share), crossings, first + share * (second - first))
-    junctions = crossings[crossing[three] - count].mean(axis=1)
+    if level is None:
+        crossings, on_rim = _smoothed(first, second, pairs - count), np.ones(len(first), bool)
+    else:
+        near, far = (level[0][own, None] for own in ends)
+        share = np.clip(near / (near - far), 1e-3, 1 - 1e-3)
+        crossings = np.where(np.isnan(share), level[1].reindex(cut_edges), first + share * (second - first))
+        on_rim = np.isnan(share[:, 0])
+    # A level ends on the rim, and does not bend it.
+    meeting = crossing[three] - count
+    junctions = crossings[meeting].mean(axis=1, where=on_rim[meeting, None])
     vertices = np.concatenate([mesh.points, crossings, junctions])
-    return {
+    loops = {
         int(own): [_simplified(vertices[loop]) for loop in _loops(*steps[1:, steps[0] == own])]
         for own in np.unique(steps[0])
         if own != NO_CASE
     }
+    return loops, pd.DataFrame(crossings, cut_edges)
 
 
 def _loops(starts: Integers, ends: Integers) -> list[list[int]]:

@@ -247,9 +247,9 @@ def _shares(
 ) -> Table:
     records = []
     for facet, panel in enumerate(panels):
-        areas, counts = panel.regions.areas(), np.bincount(labels[panel.cases])
+        areas, counts = panel.regions.areas(), np.bincount(labels[panel.cases], minlength=len(entries))
         painted = sum(areas.values()) or np.nan
-        for label in np.flatnonzero(counts).tolist():
+        for label in (own for own in range(len(entries)) if counts[own] or areas.get(own, 0) > 1e-4):
             records.append((facet, entries[label].value, areas.get(label, 0) / painted, float(counts[label])))
     shares = pd.DataFrame(records, columns=["facet", "by", "share", "cases"])
     keys = key_columns(facets, rows, shares["facet"])
@@ -280,7 +280,13 @@ def _label_cases(frame: pd.DataFrame, by: Axis, rows: Rows) -> tuple[Integers, l
     entries += [Entry("", "None", f"{display.label}: none", "#f4f4f4"), *_UNSOLVED]
     for place, entry in enumerate(_UNSOLVED, start=len(entries) - len(_UNSOLVED)):
         labels[(frame["status"] == entry.value).to_numpy()] = place
-    occurring = np.flatnonzero(np.bincount(labels))
+    occurring = np.unique(labels)
+    if bands and column.notna().any():
+        lowest, highest = np.percentile(labels[column.notna()], [0, 100]).astype(int)
+        occurring = np.union1d(occurring, range(lowest, highest + 1))
+        bands = Bands(bands.values, bands.levels[lowest:highest])
+    else:
+        bands = None
     return np.searchsorted(occurring, labels), [entries[label] for label in occurring], bands
 
 
