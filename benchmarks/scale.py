@@ -1,6 +1,6 @@
 """How `strutlab run --no-report` scales with cases and cores. Takes some minutes, on an idle machine.
 
-Usage: python -m benchmarks.scale [size] [cores]
+Usage: python -m benchmarks.scale [size] [cores] [stages] [start]
 """
 
 import hashlib
@@ -44,6 +44,30 @@ study_lib.solve("column", **{fixed}, length=numpy.linspace(4000, 12000, {count})
 print(time.monotonic() - start)
 """
 SECONDS_OF_COLUMNS = 60
+BARS = """
+sweeps:
+  bars:
+    model: column
+    fixed: {depth: 60, width: 100}
+    grid:
+      bow_ratio: {from: 0.0005, to: 0.005, count: 10}
+      relative_slenderness: {from: 0.2, to: 2.5, count: 100000}
+"""
+WITH = "    with: {code: {model: design_code, derived: {relative_eccentricity: 100 * bow_ratio}}}\n"
+CODE_APART = """
+sweeps:
+  code:
+    model: design_code
+    grid:
+      relative_eccentricity: {from: 0.05, to: 0.5, count: 10}
+      relative_slenderness: {from: 0.2, to: 2.5, count: 100000}
+"""
+PER = """
+  groups:
+    cases: {sweep: a}
+    per: relative_slenderness
+    computed: {mean: mean(capacity), sd: sd(capacity), low: "quantile(capacity, 5 %)"}
+"""
 
 
 def run(folder: Path, name: str, config: str, *options: str, shard_seconds: float | None = None) -> Usage:
@@ -100,9 +124,36 @@ def cores(folder: Path) -> dict[str, bool]:
     return {"85 % of the bare speed-up": one / two >= 0.85 * bare, "identical rows": len(files) == 1}
 
 
+def stages(folder: Path) -> dict[str, bool]:
+    run(folder, "warm", BARS.replace("100000", "10"))
+    apart = run(folder, "bars", BARS).cpu + run(folder, "code", CODE_APART).cpu
+    together = run(folder, "both", BARS + WITH).cpu
+    print(f"A million columns with a code rule take {together / apart:.2f} times the CPU of the two apart.")
+    large = CODE_GRID.format(to=10, count=1000)
+    sweep, per = run(folder, "large", large), run(folder, "large", large + PER.lstrip("\n"))
+    print(
+        f"`per` over ten million rows takes {per.cpu / sweep.cpu:.2f} times the CPU of their sweep, "
+        f"in {per.megabytes:.0f} MB."
+    )
+    return {
+        "with within 20 % of the two apart": together <= 1.2 * apart,
+        "per quicker than its sweep, in under 1 GB": per.cpu < sweep.cpu and per.megabytes < 1000,
+    }
+
+
+def start(folder: Path) -> dict[str, bool]:
+    ten, imports = CODE_GRID.format(to=0.001, count=10), "import numpy, pyarrow, pydantic, yaml"
+    pairs = [
+        (run(folder, f"ten_{n}", ten).cpu, command_usage(sys.executable, "-c", imports).cpu) for n in range(7)
+    ]
+    ours, theirs = map(min, zip(*pairs, strict=True))
+    print(f"Ten cases take {ours:.2f} s of CPU, {ours / theirs:.1f} times as much as `{imports}`.")
+    return {"ten cases within 7 times the imports": ours <= 7 * theirs}
+
+
 def main() -> None:
     targets: dict[str, bool] = {}
-    for part in (size, cores):
+    for part in (size, cores, stages, start):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             with tempfile.TemporaryDirectory() as folder:
                 targets |= part(Path(folder))
