@@ -28,4 +28,6 @@ def sample(count: int, seed: int, method: str) -> dict[str, Any]:
         ),
         "yield_strain": draws.between(1e-6, 0.05, log=True),
         "relative_eccentricity": np.where(bent, draws.between(1e-6, 1000, log=True), 0),
+        "imperfection_factor": draws.over("imperfection_factor"),
+        "plateau_slenderness": draws.over("plateau_slenderness"),
     }

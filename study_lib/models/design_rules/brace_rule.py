@@ -6,7 +6,7 @@ from study_lib.modelling import Choice, Inputs, Integer, Model, Number, Outputs,
 
 model = Model(
     "brace_rule",
-    "How stiff and how strong must the equal braces of a column be, by Winter's model or by AISC 360?",
+    "How stiff and how strong must the equal braces of a column be, by Winter's model or by AISC 360-22?",
     """A yardstick for computed results, not a design check: no factor is applied but that of
     `design_basis`. Stiffnesses are in units of the column's force over the length of a bay. Each bay acts as
     a pinned bar between held ends. Not covered: the load that softer braces allow, unequal bays, continuous
@@ -83,8 +83,8 @@ def demand(bracing: Bracing, method: str) -> Demand:
     """
     winter: Rigid links, hinged at the braces and offset in a zigzag (Winter, 1958).
     aisc360: ANSI/AISC 360-22, Appendix 6: one stiffness and one force for any number of braces.
-    aisc360_commentary: Its Commentary, which allows for the number of braces, the offset and any stiffness to
-        spare.
+    aisc360_commentary: The Commentary to ANSI/AISC 360-22, which allows for the number of braces, the offset
+        and any stiffness to spare.
     """
     if method == "winter":
         point_ideal, factor = 2 + 2 * np.cos(np.pi / (bracing.braces + 1)), np.ones(1)

@@ -104,6 +104,23 @@ class Member(Inputs):
         default=0.00125,
         used_when=by_method("perry_robertson"),
     )
+    imperfection_factor = Number(
+        "alpha in `ayrton_perry`",
+        label="Imperfection factor α",
+        at_least=0,
+        at_most=2,
+        default=0.34,
+        added=True,
+        used_when=by_method("ayrton_perry"),
+    )
+    plateau_slenderness = Number(
+        "relative slenderness up to which `ayrton_perry` gives the squash load",
+        at_least=0,
+        at_most=1,
+        default=0.2,
+        added=True,
+        used_when=by_method("ayrton_perry"),
+    )
     relative_eccentricity = Number(
         "e A / W for a force at eccentricity e at the more loaded end; W is plastic, but elastic in class 3",
         label="Relative eccentricity e A / W",
@@ -233,14 +250,14 @@ def perry_robertson(bar: Member) -> Strength:
 
 @model.method(cost=4e-7, default=True)
 def en1993_1_1(bar: Member) -> Strength:
-    """Eurocode 3 for carbon steel (2005), with Annex B and the end section's check for moments."""
+    """EN 1993-1-1:2005, Eurocode 3 for carbon steel, with Annex B and the end section's check for moments."""
     column = _eurocode(bar, bar.curve.pick(_EN1993_1_1_FACTORS), 0.2)
     return _strength(bar, column, _eurocode_interaction(bar, column.capacity))
 
 
 @model.method(cost=2e-7)
 def en1993_1_4(bar: Member) -> Strength:
-    """Eurocode 3 for stainless steel (2006)."""
+    """EN 1993-1-4:2006, Eurocode 3 for stainless steel. The curves were lowered after this edition."""
     factor = np.where(bar.stainless_curve == "welded_weak", 0.76, 0.49)
     plateau_end = np.where(bar.stainless_curve.among("hollow", "cold_open"), 0.4, 0.2)
     return _strength(bar, _eurocode(bar, factor, plateau_end))
@@ -248,7 +265,7 @@ def en1993_1_4(bar: Member) -> Strength:
 
 @model.method(cost=2e-7)
 def en1999_1_1(bar: Member) -> Strength:
-    """Eurocode 9 for unwelded aluminium (2007)."""
+    """EN 1999-1-1:2007, Eurocode 9 for unwelded aluminium."""
     factor = bar.aluminium_class.pick({"a": 0.20, "b": 0.32})
     plateau_end = bar.aluminium_class.pick({"a": 0.1, "b": 0})
     return _strength(bar, _eurocode(bar, factor, plateau_end))
@@ -265,7 +282,7 @@ def aisc360(bar: Member) -> Strength:
 
 @model.method(cost=3e-7)
 def ssrc(bar: Member) -> Strength:
-    """Bjorhovde's three curves, from the guide of the Structural Stability Research Council."""
+    """Bjorhovde's three curves (1972), which the Structural Stability Research Council adopted."""
     slenderness, curve = bar.relative_slenderness, bar.ssrc_curve
     capacity = np.where(slenderness <= _SSRC_PLATEAU_END, 1.0, np.nan)
     for number, pieces in _SSRC_PIECES.items():
@@ -292,6 +309,12 @@ def sp16(bar: Member) -> Strength:
     cap = 7.6 / conditional**2
     capped = (conditional > cap_begins) & (cap < column.capacity)
     return _strength(bar, column._replace(capacity=np.where(capped, cap, column.capacity), elastic=capped))
+
+
+@model.method(cost=2e-7)
+def ayrton_perry(bar: Member) -> Strength:
+    """The Eurocodes' formula with an imperfection factor and a plateau of your own, as for `fit`."""
+    return _strength(bar, _eurocode(bar, bar.imperfection_factor, bar.plateau_slenderness))
 
 
 def _perry(slenderness: Floats, core_bow_ratio: Floats) -> ColumnCurve:

@@ -38,6 +38,23 @@ def test_eurocode_3_as_printed(name, factor):
     assert_allclose(curve(curve=name).capacity, printed, rtol=1e-13)
 
 
+@pytest.mark.parametrize(("factor", "plateau"), [(0.34, 0.2), (0.05, 0), (2, 0.9)])
+def test_ayrton_perry_as_printed(factor, plateau):
+    phi = (1 + factor * np.maximum(0, SLENDERNESS - plateau) + SLENDERNESS**2) / 2
+    printed = 1 / (phi + np.sqrt(phi**2 - SLENDERNESS**2))
+    rows = curve(method="ayrton_perry", imperfection_factor=factor, plateau_slenderness=plateau)
+    assert_allclose(rows.capacity, printed, rtol=1e-13)
+
+
+def test_other_methods_take_the_inputs_of_ayrton_perry_as_plain_columns(lab):
+    plain = lab.sweep("fixed: {relative_slenderness: 1}")
+    named = lab.sweep("""
+        fixed: {relative_slenderness: 1, imperfection_factor: 7}
+        computed: {twice: 2 * imperfection_factor}
+        """)
+    assert (named.case_id[0], named.capacity[0], named.twice[0]) == (plain.case_id[0], plain.capacity[0], 14)
+
+
 def test_sp16_as_printed():
     conditional = np.linspace(0.5, 4.4, 40)
     delta = 9.87 * (1 - 0.04 + 0.09 * conditional) + conditional**2
