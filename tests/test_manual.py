@@ -10,7 +10,6 @@ import pytest
 
 from docs.update_tables import PAGES, with_current_tables
 from study_lib.models import model_names
-from study_lib.study.direct import solve_typed
 from tests.lab import ROOT, STRUTLAB
 
 ALL_PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -59,15 +58,9 @@ def test_the_python_example_runs(lab, capsys):
     assert "one_sided_yield" in capsys.readouterr().out
 
 
-def test_the_example_of_a_new_model_solves(lab, monkeypatch):
-    (block,) = [block for language, block, _ in examples("docs/architecture.md") if language == "python"]
-    model = runpy.run_path(lab.write(block, "strut.py"))["model"]
-    monkeypatch.setattr("study_lib.study.external.reading.find_model", lambda name: model)
-    columns = solve_typed("strut", {"slenderness": "100"}).columns
-    assert (columns["critical_stress"][0], columns["regime"].tolist()) == (
-        pytest.approx(207.26, abs=0.01),
-        ["buckles"],
-    )
+def test_the_example_of_a_new_model_is_the_built_in_one():
+    (block,) = [block for language, block, _ in examples("docs/new_model.md") if language == "python"]
+    assert block == (ROOT / "study_lib/models/creep/viscous_rupture.py").read_text(encoding="utf-8")
 
 
 def test_every_model_has_its_current_tables():

@@ -10,11 +10,13 @@ from study_lib.models import find_model
 
 
 def stored_curve(model_name, curve, **inputs):
-    """One row for each point, with the number of its `case`. Numbers may be lists of one length."""
+    """One row for each point, with the number of its `case`. Inputs may be lists of one length."""
     model = find_model(model_name)
     size = max(np.size(value) for value in inputs.values())
     given = {
-        name: Labels.of([value] * size) if isinstance(value, str) else np.full(size, value, float)
+        name: Labels.of(np.broadcast_to(value, size).tolist())
+        if model.input_quantities[name].kind == "text"
+        else np.full(size, value, float)
         for name, value in inputs.items()
     }
     columns = {name: with_default(q, given.get(name), size) for name, q in model.input_quantities.items()}

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from study_lib.modelling import Choice, Model, Number, Outputs, first_of
-from study_lib.models.creep import Creeping, over_product, refuse_extreme_times
+from study_lib.modelling import Choice, Inputs, Model, Number, Outputs, first_of
 
 model = Model(
     "viscous_rupture",
@@ -13,7 +12,9 @@ model = Model(
 
 
 @model.inputs
-class Bar(Creeping):
+class Bar(Inputs):
+    creep_exponent = Number("n in Norton's law, strain rate = k stress^n", at_least=1, at_most=12)
+    creep_coefficient = Number("k: the strain per hour at 1 MPa", above=0, default=1, unit_known=False)
     stress = Number("force over the area at the start", unit="MPa", above=0, default=1)
     time = Number("time since loading", unit="h", at_least=0, default=0)
 
@@ -21,27 +22,22 @@ class Bar(Creeping):
 @model.outputs
 class Stretch(Outputs):
     rupture_time = Number("time at which the length becomes infinite", unit="h")
-    stretch_ratio = Number(
-        "length now, over that at the start; null once ruptured",
-        label="Length / initial length",
-        optional=True,
-    )
-    regime = Choice(
-        "the bar's state at `time`", {"stretching": "still stretching", "ruptured": "has ruptured"}
-    )
+    stretch_ratio = Number("length now, over that at the start; null once ruptured", optional=True)
+    regime = Choice("the state at `time`", {"stretching": "still stretching", "ruptured": "has ruptured"})
 
 
 @model.method(cost=2e-7)
 def exact(bar: Bar) -> Stretch:
     """Hoff's closed form, in which the true stress grows with the stretch."""
-    n = bar.creep_exponent
-    rupture_time = over_product(1, n, bar.creep_coefficient, bar.stress, n)
-    stretching = bar.time < rupture_time
-    life_left = (rupture_time - bar.time) / rupture_time
+    n, k = bar.creep_exponent, bar.creep_coefficient
+    power = np.float_power(bar.stress, n)
+    overflows = abs(np.log(power)) > 700
+    life = 1 / np.where(overflows, n * (k ** (1 / n) * bar.stress) ** n, n * k * power)
+    stretching = bar.time < life
     result = Stretch(
-        rupture_time=rupture_time,
-        stretch_ratio=np.where(stretching, np.float_power(life_left, -1 / n), np.nan),
+        rupture_time=life,
+        stretch_ratio=np.where(stretching, np.float_power((life - bar.time) / life, -1 / n), np.nan),
         regime=first_of("ruptured", stretching=stretching),
     )
-    refuse_extreme_times(result, rupture_time)
+    result.refuse(np.isinf(life) | (life == 0), "rupture_time is out of range; check creep_coefficient")
     return result
