@@ -22,6 +22,7 @@ bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks.column_accuracy
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.own_models
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

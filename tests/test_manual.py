@@ -3,6 +3,7 @@
 import os
 import re
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
@@ -38,8 +39,14 @@ def test_the_tutorial_runs_as_written(lab):
     assert "3 cases: 3 ok" in printed
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/studies.md", "docs/chaining.md", "docs/clusters.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/studies.md", "docs/chaining.md", "docs/clusters.md", "docs/own_models.md"]
+)
 def test_every_study_on_a_page_runs(lab, page):
+    if page == "docs/own_models.md":
+        if not shutil.which("ccx"):
+            pytest.skip("CalculiX (ccx) is not installed")
+        shutil.copy(ROOT / "configs" / "calculix_bar.inp", lab.folder)
     manifests = []
     for language, block, name in examples(page):
         file = lab.write(block, name or "study.yaml")

@@ -1,9 +1,12 @@
 import json
+import shutil
 import sys
 
 from tests.lab import ROOT
 
-CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))
+CONFIGS = [
+    c for c in sorted((ROOT / "configs").glob("*.yaml")) if "calculix" not in c.name or shutil.which("ccx")
+]
 
 
 def test_plain_snakemake_runs_every_shipped_study(lab):

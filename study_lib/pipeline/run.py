@@ -201,6 +201,11 @@ class PlainRun:
         self._current: list[Stored] = []
         self._preparations: list[Preparation] = []
         for study in read_studies(configs, out):
+            if not config and (
+                missing := [s.model.unavailable for s in study.sweeps.values() if s.model.unavailable]
+            ):
+                print(f"{study.name} is left out: {missing[0]}", file=sys.stderr)
+                continue
             folder, keys = out / study.name, Keys.of(study)
             stored = Stored.nothing(folder) if interrupted_moves(folder) else Stored.reusable(folder)
             if is_current(stored, keys, report=True):

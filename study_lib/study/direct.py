@@ -1,6 +1,6 @@
 """Cases given directly, as `strutlab solve` and `study_lib.solve` take them: no config and no files."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,7 @@ from study_lib.data.quantities import Quantity, Text, read_value
 from study_lib.data.units import QuantityError, convert, round_significant
 from study_lib.modelling.interface import Cases
 from study_lib.modelling.solving import BATCH_SIZE, with_defaults
+from study_lib.study.config.names import infer_kind
 from study_lib.study.external.reading import any_model
 from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.derived import derive
@@ -34,18 +35,22 @@ class Rows:
 
 
 class DirectCases:
-    def __init__(self, model: str, names: Collection[str]) -> None:
+    def __init__(self, model: str, given: Mapping[str, Any]) -> None:
         self._model = any_model(model, Path.cwd())
         inputs = self._model.input_quantities
+        for name, quantity in inputs.items():
+            if quantity.untyped and (values := np.ravel(given.get(name, []))).dtype.kind != "f":
+                texts = [str(value) for value in pd.unique(values)[:1000] if pd.notna(value) and value != ""]
+                self._model.settle(name, infer_kind(texts)[0])
         self.quantities: dict[str, Quantity[Any]] = {"label": _LABEL, **inputs}
         faults = [
             f"{quoted(name)} is no input of {model}; {suggest(name, inputs)}"
-            for name in names
+            for name in given
             if name not in self.quantities
         ] or [
             f"{model} needs the input {quoted(name)} ({quantity.meaning}); give it a value"
             for name, quantity in inputs.items()
-            if quantity.required and name not in names
+            if quantity.required and name not in given
         ]
         if faults:
             raise StudyError("\n".join(faults))

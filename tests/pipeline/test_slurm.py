@@ -23,6 +23,10 @@ STUDY = """
         sample: {method: lhs, count: 400, inputs: {length: {uniform: [1 m, 6 m]}}}
         resources: {mem_mb: 777, runtime: 7, slurm_partition: local}
       b: {model: 'm.py:f', grid: {x: [1]}}
+      c:
+        model: {command: [printenv, '{{ name }}'], outputs: {job: {pattern: '[0-9]+'}}}
+        fixed: {name: SLURM_JOB_ID}
+        resources: {mem_mb: 555}
 """
 
 pytestmark = pytest.mark.skipif(
@@ -67,9 +71,11 @@ def test_the_rows_are_those_of_a_local_run(lab, cluster, command):
     finished = lab.command("-s", "KILL", "800", *command, program="timeout", env=env)
     assert finished.returncode == 0, finished
     assert lab.rows("b").job[0].isdigit()
+    assert lab.rows("c").job[0] > 0
     jobs = lab.command("-h", "-t", "all", "-o", "%m %l", program="squeue", env=cluster).stdout.splitlines()
     assert jobs.count("777M 7:00") > 1
     assert jobs.count("1500M 1:00:00") == 1
+    assert jobs.count("555M 1:00:00") == 1
     on_cluster = lab.rows()
     lab.run(force=True)
     pd.testing.assert_frame_equal(on_cluster, study_lib.load(lab.results, "a"), check_exact=True)

@@ -64,7 +64,7 @@ class Function(AnyModel):
         super().__init__(f"{file.name}:{function}", summary, notes.strip())
         self._modules = _with_lazy_imports({file, *modules}, folders)
         self._folders = [file.parent, *folders]
-        self._named = [named.parent.resolve() / named.name for named in files]
+        self._named = list(files)
         self._files = [named for named in self._named if named not in self._modules]
         self.input_quantities = {parameter["name"]: _input(parameter, function) for parameter in parameters}
         self.whole_columns = {parameter["name"] for parameter in parameters if parameter["column"]}

@@ -13,11 +13,13 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from study_lib._errors import StudyError, quoted
 from study_lib._fingerprints import data_hash, digest
 from study_lib.data.identity import case_ids
 from study_lib.data.quantities import Number, Quantity, Text
-from study_lib.data.units import ANY_UNIT, base_unit, conversion_factor, parse_quantity
+from study_lib.data.units import ANY_UNIT, base_unit, conversion, parse_quantity, rescaled
 from study_lib.modelling.interface import AnyModel, Cases, Solver
 from study_lib.study.external.model import CaseSolver, case_values, check_input_name
 from study_lib.study.external.processes import TICK, Outcome, ProcessGroup, ending, timed_out
@@ -38,11 +40,15 @@ _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[edq]([+-]?[0-9]+)|
 _BROKEN_NUMBER = re.compile(r"[+-]?(nanq?(\(\w*\))?|inf(inity)?|\*+|1\.#\w+|[0-9]+,[0-9e+-]+)?", re.I)
 
 
+_Field = tuple[str, tuple[float, float] | None, str]
+"""A placeholder's input, the factor and offset to its unit, and its format."""
+
+
 class Template:
     """Text with placeholders. It adds the inputs that they name to `inputs`."""
 
     def __init__(self, text: str, inputs: dict[str, Quantity[Any]], file: Path | None = None) -> None:
-        self._pieces: list[str | tuple[str, float, str]] = []
+        self._pieces: list[str | _Field] = []
         end = 0
         for match in _PLACEHOLDER.finditer(text):
             self._pieces.append(text[end : match.start()])
@@ -55,7 +61,7 @@ class Template:
         self._pieces.append(text[end:])
 
     @staticmethod
-    def _field(match: re.Match[str], inputs: dict[str, Quantity[Any]]) -> tuple[str, float, str]:
+    def _field(match: re.Match[str], inputs: dict[str, Quantity[Any]]) -> _Field:
         name, filters = match[2], re.findall(_FILTER, match[3] or "")
         if not name or [kind for kind, _ in filters] not in ([], ["in"], ["format"], ["in", "format"]):
             raise StudyError(
@@ -72,15 +78,15 @@ class Template:
         elif unit is not None or layout.endswith(tuple("deEfFgG%")):
             stored = base_unit(unit) if unit is not None and known.unit == ANY_UNIT else known.unit
             inputs[name] = Number(known.meaning, name=name, unit=stored)
-        return name, 1 if unit is None else conversion_factor(inputs[name].unit, unit), layout
+        return name, None if unit is None else conversion(inputs[name].unit, unit), layout
 
     def filled(self, case: Mapping[str, Any]) -> str:
         return "".join(p if isinstance(p, str) else self._written(case[p[0]], *p) for p in self._pieces)
 
     @staticmethod
-    def _written(value: Any, name: str, factor: float, layout: str) -> str:
-        if factor != 1:
-            value = float(f"{value * factor:.15g}")
+    def _written(value: Any, name: str, scale: tuple[float, float] | None, layout: str) -> str:
+        if scale:
+            value = rescaled(np.array([value]), *scale).item()
         # A program may refuse 12.0 for a count.
         whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e16
         if whole and ("." not in layout or layout.endswith("d")):

@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any, Literal
 
@@ -73,9 +73,7 @@ def read_model(value: ModelValue, files: FileList, place: Place) -> AnyModel | N
             for file in _matching(typed, folder, {place.document.file.resolve(), *place.document.included}):
                 name = _path_in_a_case(file, folder) if isinstance(value, ProgramKeys) else str(file)
                 if named.setdefault(name, file) != file:
-                    raise StudyError(
-                        f"two files would be {name} in a case's folder; write NAME: PATH for each"
-                    )
+                    raise StudyError(f"two files would be copied to {name}; write NAME: PATH for each")
     folder = (place / "model").folder.resolve()
     with (place / "model").catching("model"):
         if isinstance(value, ProgramKeys):
@@ -90,20 +88,16 @@ def read_model(value: ModelValue, files: FileList, place: Place) -> AnyModel | N
     return None
 
 
-def _matching(typed: str, folder: Path, configs: set[Path]) -> Iterator[Path]:
-    path = os.path.expanduser(typed.replace("\\", "/"))
-    if os.path.isdir(folder / path):
-        path = f"{glob.escape(path)}/**"
-    elif os.path.isfile(folder / path) or not re.search(r"[*?[]", path):
-        yield (
-            Path(os.path.abspath(folder / path))
-            if os.path.isfile(folder / path)
-            else named_file(typed, folder)
-        )
-        return
-    matches = [
-        Path(os.path.abspath(folder / m)) for m in sorted(glob.glob(path, root_dir=folder, recursive=True))
-    ]
+def _matching(typed: str, folder: Path, configs: set[Path]) -> list[Path]:
+    pattern = os.path.expanduser(typed.replace("\\", "/"))
+    if os.path.isfile(folder / pattern):
+        return [Path(os.path.abspath(folder / pattern))]
+    if os.path.isdir(folder / pattern):
+        pattern = f"{glob.escape(pattern)}/**"
+    elif not re.search(r"[*?[]", pattern):
+        return [named_file(typed, folder)]
+    found = sorted(glob.glob(pattern, root_dir=folder, recursive=True))
+    matches = [Path(os.path.abspath(folder / path)) for path in found]
     # What a run writes must not change the fingerprint, nor must an edit to the grid.
     written = {
         parent
@@ -112,12 +106,10 @@ def _matching(typed: str, folder: Path, configs: set[Path]) -> Iterator[Path]:
         or (parent / SCRATCH).exists()
         or ((parent / "manifest.json").exists() and (parent / "study.yaml").exists())
     }
-    files = [
-        f for f in matches if f.is_file() and written.isdisjoint(f.parents) and f.resolve() not in configs
-    ]
+    files = [f for f in matches if f.is_file() and written.isdisjoint(f.parents) and f not in configs]
     if not files:
         raise StudyError(f"{quoted(typed)} matches no file; give a path or a glob from the config's folder")
-    yield from files
+    return files
 
 
 def _path_in_a_case(file: Path, folder: Path) -> str:
@@ -127,9 +119,7 @@ def _path_in_a_case(file: Path, folder: Path) -> str:
 def _inside(name: str) -> str:
     path = PurePosixPath(name.replace("\\", "/"))
     if path.is_absolute() or ".." in path.parts or not path.parts or "\0" in name or "{{" in name:
-        raise StudyError(
-            f"{quoted(name)} is no file in the case's folder; give a plain name such as deck.inp"
-        )
+        raise StudyError(f"{quoted(name)} is no file in the case's folder; give a name such as deck.inp")
     return str(path)
 
 
@@ -144,17 +134,15 @@ def _program(keys: ProgramKeys, files: dict[str, Path], folder: Path, place: Pla
     if len(templates) < len(keys.templates):
         return None
     files = {name: file for name, file in files.items() if name not in templates}
-    words = [os.path.expanduser(keys.command[0]), *keys.command[1:]]
-    if "{{" in words[0]:
+    program, *arguments = keys.command
+    if "{{" in program:
         raise StudyError("the program's name holds a placeholder; give each program a sweep of its own")
-    if (
-        os.path.dirname(words[0])
-        and not os.path.isabs(words[0])
-        and Path(words[0]).as_posix() not in files | templates
-    ):
-        file = named_file(words[0], folder)
-        files[_path_in_a_case(file, folder)] = file
-        words[0] = f"./{_path_in_a_case(file, folder)}"
+    path = Path(os.path.expanduser(program))
+    if os.path.dirname(program) and not path.is_absolute() and path.as_posix() not in files | templates:
+        file = named_file(program, folder)
+        program = f"./{_path_in_a_case(file, folder)}"
+        files[program[2:]] = file
+    words = [os.path.expanduser(program), *arguments]
     for index, word in enumerate(words):
         with (place / "command" / index).catching("command"):
             command.append(Template(word, inputs))
@@ -164,11 +152,9 @@ def _program(keys: ProgramKeys, files: dict[str, Path], folder: Path, place: Pla
     if len(command) < len(words) or len(outputs) < len(keys.outputs):
         return None
     known = {*files, *templates, *(output.file for output in outputs)}
-    for word in words[1:]:
+    for word in arguments:
         if os.path.isfile(folder / word) and Path(word).as_posix() not in known:
-            (place / "command").notice(
-                f"{word} is neither copied nor watched; list it under files, and name the copy"
-            )
+            (place / "command").notice(f"{word} is neither copied nor watched; list it under files")
     stored = keys.model_dump(exclude_none=True) | {"command": words}
     return Program(stored, inputs, command, templates, files, outputs)
 

@@ -1,0 +1,1 @@
+DIVISOR = 8
