@@ -21,14 +21,6 @@ wildcard_constraints:
     share=r"\d+",
 
 
-# Only solving is worth a place in a cluster's queue.
-localrules:
-    plan,
-    merge,
-    draw,
-    publish,
-
-
 onstart:
     studies.begin()
 
@@ -48,6 +40,9 @@ rule plan:
     output:
         "{attempt}/{sweep}/{level}/plan.json",
     threads: studies.threads
+    localrule: not studies.queued
+    resources:
+        **studies.resources("plan"),
     shell:
         "{JOB:q} plan {wildcards.attempt:q} {wildcards.sweep} {wildcards.level}"
 
@@ -73,6 +68,9 @@ rule merge:
     output:
         "{attempt}/{sweep}/merged.json",
     threads: studies.threads
+    localrule: not studies.queued
+    resources:
+        **studies.resources("merge"),
     shell:
         "{JOB:q} merge {wildcards.attempt:q} {wildcards.sweep}"
 
@@ -82,6 +80,9 @@ rule draw:
         studies.needs("draw"),
     output:
         "{attempt}/reports/{share}.done",
+    localrule: not studies.queued
+    resources:
+        **studies.resources("draw"),
     shell:
         "{JOB:q} draw {wildcards.attempt:q} {wildcards.share}"
 
@@ -91,5 +92,6 @@ rule publish:
         studies.needs("publish"),
     output:
         "{attempt}/published",
+    localrule: True
     shell:
         "{JOB:q} publish {wildcards.attempt:q}"

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from study_lib._errors import RunError, StudyError, quoted, suggest
 from study_lib.data.arrow import schema_of, table_of
@@ -24,8 +25,7 @@ def solve(model: str, /, **inputs: Any) -> pd.DataFrame:
     cases = DirectCases(model, inputs)
     batches = cases.solve(*broadcast_inputs(cases.quantities, inputs))
     tables = [table_of(schema_of(rows.fields.values()), rows.ids, rows.columns) for rows in batches]
-    frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
-    return frame
+    return _frame(pa.concat_tables(tables))
 
 
 def run(
@@ -50,14 +50,26 @@ def run(
     return folder
 
 
-def load(folder: str | os.PathLike[str], sweep: str) -> pd.DataFrame:
-    """Read a sweep's result rows from a study's result folder."""
+def load(folder: str | os.PathLike[str], sweep: str | None = None) -> pd.DataFrame:
+    """Read a sweep's result rows from a study's result folder. The only sweep of a study needs no name."""
     manifest = required_manifest(Path(folder))
+    if sweep is None:
+        sweep, *others = manifest.sweeps
+        if others:
+            raise StudyError(f"{folder} has several sweeps; name one of: {', '.join(manifest.sweeps)}")
     file = rows_file(sweep)
     if file not in manifest.files:
         raise StudyError(f"{folder} has no sweep {quoted(sweep)}; {suggest(sweep, manifest.sweeps)}")
     try:
         with Path(folder, file).open("rb") as stream:
-            return pd.read_parquet(stream)
+            return _frame(pq.read_table(stream))
     except (OSError, pa.ArrowException) as error:
         raise StudyError(f"{Path(folder, file)} cannot be read ({error}); run the study again") from None
+
+
+def _frame(table: pa.Table) -> pd.DataFrame:
+    frame: pd.DataFrame = table.to_pandas()
+    frame.attrs["units"] = {
+        field.name: (field.metadata or {}).get(b"unit", b"").decode() for field in table.schema
+    }
+    return frame

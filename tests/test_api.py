@@ -1,9 +1,17 @@
+import json
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 import pint
+import pyarrow.parquet as pq
 import pytest
 
 import study_lib
+from study_lib.cli.answers import say_row
+from study_lib.models import find_model, model_names
+from study_lib.study.direct import solve_typed
+from tests.models.test_reference import CASES
 
 BAR = {"depth": 100, "width": 50}
 
@@ -53,7 +61,8 @@ def test_bad_values_make_invalid_rows():
 
 
 def test_no_cases_give_no_rows():
-    assert study_lib.solve("design_code", relative_slenderness=[]).shape == (0, 24)
+    columns = study_lib.solve("design_code", relative_slenderness=1).shape[1]
+    assert study_lib.solve("design_code", relative_slenderness=[]).shape == (0, columns)
 
 
 @pytest.mark.parametrize(
@@ -69,3 +78,37 @@ def test_no_cases_give_no_rows():
 def test_faults(inputs, complaint):
     with pytest.raises(study_lib.StudyError, match=complaint):
         study_lib.solve("column", **inputs)
+
+
+def test_a_mapping_is_run_and_its_only_sweep_loaded_with_units(tmp_path):
+    sweep = {"model": "design_code", "grid": {"relative_slenderness": [1, 2]}}
+    sweep["computed"] = {"load": "capacity * 2 kN"}
+    rows = study_lib.load(study_lib.run({"name": "one", "sweeps": {"a": sweep}}, tmp_path))
+    assert (rows.attrs["units"]["load"], rows.attrs["units"]["capacity"]) == ("N", "")
+    assert study_lib.solve("column", **BAR, length=[]).attrs["units"]["length"] == "mm"
+    with pytest.raises(study_lib.StudyError, match="several sweeps; name one of: a, b"):
+        study_lib.load(study_lib.run({"name": "two", "sweeps": {"a": sweep, "b": sweep}}, tmp_path))
+
+
+def typed(row):
+    return [(name, None) if pd.isna(value) else (name, type(value), value) for name, value in row.items()]
+
+
+@pytest.mark.parametrize("model", model_names())
+def test_run_solve_and_json_give_the_same_rows_and_types(lab, capsys, model):
+    """A reference case with each method in turn, which may make it invalid, and the first case of each."""
+    by_method = defaultdict(list)
+    for case in CASES.values():
+        if case["model"] == model:
+            by_method[case["inputs"].get("method")].append(case["inputs"])
+    cases = [inputs[0] for inputs in by_method.values()]
+    if choice := find_model(model).input_quantities.get("method"):
+        cases += [cases[0] | {"method": method} for method in choice.options if method not in by_method]
+        cases += [cases[0] | {"method": "none_such"}]
+    lab.write(json.dumps({"sweeps": {"a": {"model": model, "cases": cases}}}))
+    lab.run()
+    for inputs, row in zip(cases, pq.read_table(lab.results / "a.parquet").to_pylist(), strict=True):
+        (solved,) = study_lib.solve(model, **inputs).to_dict("records")
+        say_row(solve_typed(model, {name: str(value) for name, value in inputs.items()}), as_json=True)
+        for other in (solved, json.loads(capsys.readouterr().out)):
+            assert typed(other) == typed(row)

@@ -13,7 +13,8 @@ from packaging.utils import canonicalize_name
 from tests.lab import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-DECLARED = {(required := Requirement(line)).name: required for line in PROJECT["dependencies"]}
+REQUIRED = map(Requirement, [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["slurm"]])
+DECLARED = {required.name: required for required in REQUIRED}
 
 
 def test_every_imported_package_is_declared():
@@ -31,7 +32,7 @@ def test_every_imported_package_is_declared():
     assert needed - DECLARED.keys() == set()
 
 
-@pytest.mark.parametrize("package", ["numba", "snakemake"])
+@pytest.mark.parametrize("package", ["numba", "snakemake", "snakemake-executor-plugin-slurm"])
 def test_a_package_whose_private_names_are_used_has_a_cap(package):
     """The names themselves are exercised by test_compiled.py, and by the runs of plain Snakemake."""
     assert "<" in {bound.operator for bound in DECLARED[package].specifier}

@@ -1,3 +1,4 @@
+# study_lib/pipeline/slurm.py adapts the plugin, under this profile and under any other.
 executor: slurm
 jobs: 500
 retries: 1
@@ -7,6 +8,6 @@ default-resources:
   runtime: 60
 # sacct answers nothing on a cluster that keeps no accounts, and Snakemake would wait for ever.
 slurm-status-command: squeue
+# Use the site's default account, unless the resource slurm_account is set.
 slurm-no-account: true
-slurm-init-seconds-before-status-checks: 2
 seconds-between-status-checks: 2

@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 
 from study_lib._errors import RunError, StudyError, quoted
+from study_lib._installation import VERSION
 from study_lib.cli.text import counted, say, say_table, warn
 from study_lib.jobs import start_quickly
 
@@ -24,6 +25,19 @@ _app = typer.Typer(
     rich_markup_mode=None,
 )
 _Out = Annotated[Path, Option(metavar="DIR", help="The folder that holds each study's results.")]
+
+
+def _say_version(wanted: bool) -> None:
+    if wanted:
+        say(f"strutlab {VERSION}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[bool, Option("--version", callback=_say_version, help="Show the version.")] = False,
+) -> None:
+    pass
 
 
 @_app.command("run", options_metavar="[OPTIONS] [-- SNAKEMAKE ARGS]")
@@ -88,6 +102,22 @@ def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path
     stored, keys = Stored.reusable(out / study.name), Keys.of(study)
     for name, sweep in study.sweeps.items():
         say_preview(sweep, None if sweep.feed else preview(sweep, stored, keys.sweeps[name]))
+
+
+@_app.command("status")
+def _status(
+    target: Annotated[Path, Argument(metavar="CONFIG-or-DIR")],
+    out: _Out = Path("results"),
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Show whether a study is running, and how many of its cases are stored, failed and left."""
+    from study_lib.cli.answers import say_status
+    from study_lib.pipeline.prepare import read_studies
+    from study_lib.pipeline.preview import status
+
+    study = None if target.is_dir() else read_studies([target], out)[0]
+    folder = out / study.name if study else target
+    say_status(folder, *status(folder, study), as_json=as_json)
 
 
 @_app.command("solve")

@@ -1,7 +1,10 @@
-"""What `solve`, `models`, `check` and `verify` print."""
+"""What `solve`, `models`, `check`, `status` and `verify` print."""
 
 import json
 import math
+from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from study_lib.cli.text import counted, say, say_table, shown, warn
@@ -10,7 +13,7 @@ from study_lib.modelling.description import describe
 from study_lib.modelling.interface import AnyModel
 
 if TYPE_CHECKING:
-    from study_lib.pipeline.preview import Preview
+    from study_lib.pipeline.preview import Preview, Tally
     from study_lib.pipeline.verify import Verification
     from study_lib.study.direct import Rows
     from study_lib.study.sweep.definition import Sweep
@@ -78,6 +81,23 @@ def say_preview(sweep: "Sweep", preview: "Preview | None") -> None:
     }:
         if missing:
             warn(f"{sweep.place}: {missing}")
+
+
+def say_status(folder: Path, running: bool, tallies: Mapping[str, "Tally"], *, as_json: bool) -> None:
+    counts = {
+        title: {"cases": t.cases, "stored": t.stored, "failed": t.failed} for title, t in tallies.items()
+    }
+    if as_json:
+        sweeps = {title: numbers for title, numbers in counts.items() if ", " not in title}
+        print(json.dumps({"running": running, "sweeps": sweeps}))
+        return
+    say(f"{folder}: {'running' if running else 'not running'}")
+    rows = [["SWEEP", "CASES", "STORED", "FAILED", "LEFT", "TIME LEFT" if running else ""]]
+    for title, tally in tallies.items():
+        numbers = [*counts[title].values(), tally.cases - tally.stored - tally.failed]
+        wait = str(timedelta(seconds=math.ceil(tally.seconds_left))) if running and tally.seconds_left else ""
+        rows.append([title, *(f"{n:,}" for n in numbers), wait if tally.planned else "not planned yet"])
+    say_table(rows)
 
 
 def say_verification(verification: "Verification") -> None:

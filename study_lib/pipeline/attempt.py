@@ -38,6 +38,8 @@ class SweepJobs:
     resources: dict[str, int | str]
     threads: int
     """For planning and merging."""
+    most_rows: int = 0
+    """Roughly, with those that `refine` adds and those of the sweeps that feed it."""
 
     @property
     def rule(self) -> str:
@@ -59,6 +61,10 @@ class Attempt:
     """
     watched: bool
     """Whether `strutlab run` is following the log."""
+    key: str = ""
+    """That of the study."""
+    queued: bool = False
+    """Whether plans, merges and drawings are too large for the machine that submits to a cluster."""
 
     @classmethod
     def read(cls, folder: Path) -> "Attempt":

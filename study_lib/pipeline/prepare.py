@@ -12,7 +12,7 @@ from study_lib._errors import RunError, StudyError
 from study_lib._fingerprints import file_hash
 from study_lib.pipeline.attempt import WORK, Attempt, SweepJobs
 from study_lib.pipeline.frozen import FrozenPass, FrozenStudy, FrozenSweep, freeze
-from study_lib.pipeline.sharding import Machine, pass_cost, shards_by_round
+from study_lib.pipeline.sharding import Machine, expected_sizes, pass_cost, shards_by_round
 from study_lib.pipeline.store.atomic import write_json
 from study_lib.pipeline.store.folder import STUDY_FILE, STUDY_HEADING, Stored, check_ours
 from study_lib.pipeline.store.keys import Keys
@@ -60,11 +60,13 @@ class Preparation:
                 None if any(step.slow for step in passes) else size * sum(costs.values()),
                 dict(sweep.resources),
                 min(machine.cores, _MOST_THREADS) if size > _CASES_WORTH_THREADS else 1,
+                max([sum(expected_sizes(sweep)), *(jobs[earlier].most_rows for earlier in sweep.fed_by)]),
             )
         sweeps = [jobs[name] for name in study.sweeps]
         folder = stored.folder / WORK / f"attempt-{os.urandom(6).hex()}"
-        drawing_jobs = min(len(study.presentation.reports), machine.cores)
-        self.attempt = Attempt(folder, sweeps, drawing_jobs if report else None, watched)
+        queued = machine.cluster and sum(sweep.most_rows for sweep in sweeps) > _CASES_WORTH_THREADS
+        drawing_jobs = min(len(study.presentation.reports), _MOST_JOBS if queued else machine.cores)
+        self.attempt = Attempt(folder, sweeps, drawing_jobs if report else None, watched, keys.study, queued)
 
     def freeze(self, stored: Stored, *, force: bool = False) -> None:
         """Call it holding the lock, with the folder as it is then."""

@@ -36,6 +36,7 @@ _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 _SMALL_SECONDS = 6.0
 _SMALL_CASES = 300_000
 _SECONDS_TO_CANCEL = 20
+_CORES_OF_A_LOGIN_NODE = 2
 _NEARLY_FULL = 5_000_000
 
 
@@ -58,7 +59,12 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
     cores = options.cores or available
     arguments = list(options.snakemake_arguments)
     if options.profile:
-        arguments[:0] = ["--profile", options.profile, "--local-cores", str(min(cores, available))]
+        arguments[:0] = [
+            "--profile",
+            options.profile,
+            "--local-cores",
+            str(min(cores, _CORES_OF_A_LOGIN_NODE)),
+        ]
     dry = bool(_DRY_RUN.intersection(arguments))
     with lock(folder):
         tidy_after_interruption(folder)
@@ -82,7 +88,7 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
         if status:
             raise RunError("\n".join(dict.fromkeys(errors)) or _explanation(folder / LOG, status))
         if dry:
-            listener.notice((folder / LOG).read_text(errors="replace"))
+            listener.notice((folder / LOG).read_text("utf-8", "replace"))
             return None
         if not attempt.published.exists():
             raise RunError(f"Snakemake ended without finishing the study; see {folder / LOG}")
@@ -135,6 +141,7 @@ def _run_snakemake(attempt: Attempt, arguments: Sequence[str]) -> int:
         *arguments,
     ]
     environment = {**os.environ, ATTEMPT_VARIABLE: attempt.folder.name}
+    environment.pop("SNAKEMAKE_PROFILE", None)
     with (attempt.results / LOG).open("ab") as log:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment)
     try:
@@ -182,7 +189,7 @@ def _following(log: Path, listener: Listener) -> Iterator[list[str]]:
 def _explanation(log: Path, status: int) -> str:
     if shutil.disk_usage(log.parent).free < _NEARLY_FULL:
         return f"no space is left on the disk of {log.parent}; free some. {RESUME}"
-    lines = [line for line in log.read_text(errors="replace").splitlines() if line and EVENT not in line]
+    lines = [line for line in log.read_text("utf-8", "replace").splitlines() if line and EVENT not in line]
     first = next((n for n, line in enumerate(lines) if "rror" in line), max(len(lines) - 6, 0))
     excerpt = "".join(f"\n  {line[:300]}" for line in lines[first : first + 6])
     return f"Snakemake stopped with status {status}:{excerpt}\nThe log is {log}. {RESUME}"

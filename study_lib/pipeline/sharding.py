@@ -41,7 +41,7 @@ def pass_cost(step: Pass) -> float:
 
 def shards_by_round(sweep: Sweep, costs: Mapping[Pass, float], machine: Machine, most_jobs: int) -> list[int]:
     """`costs` has the seconds a row of each pass, in order."""
-    rounds = [(size, step, cost) for size in _expected_sizes(sweep) for step, cost in costs.items()]
+    rounds = [(size, step, cost) for size in expected_sizes(sweep) for step, cost in costs.items()]
     counts = []
     for size, step, cost in rounds:
         side_by_side = _OWN_MODEL_JOBS_ON_A_CLUSTER if machine.cluster and step.slow else machine.cores
@@ -63,7 +63,7 @@ def share_of(shard: int, shards: int, cases: int) -> Integers:
     return positions[positions < cases]
 
 
-def _expected_sizes(sweep: Sweep) -> list[int]:
+def expected_sizes(sweep: Sweep) -> list[int]:
     """A round of `refine` adds about three cases for each cell on a boundary twice across the map."""
     if sweep.refinement is None:
         return [sweep.size]

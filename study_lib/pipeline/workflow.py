@@ -10,10 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 from study_lib._errors import StudyError
 from study_lib.pipeline.attempt import ATTEMPT_FILE, ATTEMPT_VARIABLE, WORK, Attempt
 from study_lib.pipeline.steps import jobs_of
+
+_PLACING = ("slurm_account", "slurm_partition", "qos", "clusters")
+_MEGABYTES_A_ROW = {"plan": 60e-6, "merge": 60e-6, "draw": 150e-6}
+_MINUTES_A_ROW = 20e-6 / 60
 
 
 class Studies:
@@ -34,10 +39,17 @@ class Studies:
             with _without_traceback():
                 self._plain_run = PlainRun(study, out, limits.cores or 1, cluster=limits.nodes is not None)
             attempts = self._plain_run.attempts
-        self._attempts = {str(attempt.folder): attempt for attempt in attempts}
-        self._jobs = {(str(a.folder), job.step, *job.numbers): job for a in attempts for job in jobs_of(a)}
-        self.targets = [str(attempt.published) for attempt in attempts]
+        self._attempts = {attempt.folder.as_posix(): attempt for attempt in attempts}
+        self._jobs = {
+            (name, job.step, *job.numbers): job for name, a in self._attempts.items() for job in jobs_of(a)
+        }
+        self.targets = [attempt.published.as_posix() for attempt in attempts]
+        self.queued = any(attempt.queued for attempt in attempts)
         self.solver_rules = {jobs.rule: jobs.resources for attempt in attempts for jobs in attempt.sweeps}
+        if workflow.is_main_process and ExecutorPluginRegistry().is_installed("slurm"):
+            from study_lib.pipeline.slurm import PatientExecutor
+
+            ExecutorPluginRegistry().get_plugin("slurm").executor = PatientExecutor
 
     def begin(self) -> None:
         if self._plain_run:
@@ -54,10 +66,34 @@ class Studies:
 
     def needs(self, step: str) -> Callable[[Any], list[str]]:
         """A rule's input function. Its wildcards are the attempt, and then the job's numbers."""
-        return lambda found: list(map(str, self._jobs[found[0], step, *map(int, found[1:])].needs))
+        return lambda found: [
+            file.as_posix() for file in self._jobs[found[0], step, *map(int, found[1:])].needs
+        ]
 
     def threads(self, wildcards: Any) -> int:
-        return self._attempts[wildcards.attempt].sweeps[int(wildcards.sweep)].threads
+        threads = self._attempts[wildcards.attempt].sweeps[int(wildcards.sweep)].threads
+        return min(threads, 2) if self.queued else threads
+
+    def resources(self, step: str) -> dict[str, Any]:
+        """For a plan, merge or drawing in a cluster's queue. Its second try gets twice as much."""
+
+        def rows(wildcards: Any) -> float:
+            sweeps = self._attempts[wildcards.attempt].sweeps
+            if step == "draw":
+                return sum(jobs.most_rows for jobs in sweeps)
+            jobs = sweeps[int(wildcards.sweep)]
+            return jobs.most_rows * (1 + len(jobs.shards)) / 2
+
+        placing = {
+            name: given[name] for given in self.solver_rules.values() for name in _PLACING if name in given
+        }
+        sizes = {
+            "mem_mb": lambda wildcards, attempt: (
+                attempt * int(1500 + rows(wildcards) * _MEGABYTES_A_ROW[step])
+            ),
+            "runtime": lambda wildcards, attempt: attempt * int(15 + rows(wildcards) * _MINUTES_A_ROW),
+        }
+        return placing | sizes if self.queued else {}
 
 
 def _interrupt_once(*_: object) -> None:
@@ -74,7 +110,7 @@ def _stop_with_parent() -> None:
             with suppress(psutil.Error):
                 if "study_lib.jobs" in child.cmdline():
                     child.kill()
-        os.kill(os.getpid(), signal.SIGINT)
+        os.kill(os.getpid(), signal.SIGINT)  # Windows ends the process instead, which does as well.
         time.sleep(0.2)
 
 

@@ -13,6 +13,7 @@ import pytest
 import yaml
 
 import study_lib
+from study_lib._installation import VERSION
 from tests.lab import ROOT, STRUTLAB
 
 GRID = "grid: {relative_slenderness: [0.5, 1]}"
@@ -188,3 +189,7 @@ def test_light_commands_import_nothing_heavy(lab, arguments):
     assert (finished.returncode, "typer" in imported) == (0, True)
     assert not imported & {"numba", "matplotlib", "snakemake", "pandas"}
     assert not list(lab.folder.iterdir())
+
+
+def test_version(lab):
+    assert lab.command("--version").stdout == f"strutlab {VERSION}\n"

@@ -1,7 +1,9 @@
 """After any interruption, the same command finishes the study."""
 
+import json
 import os
 import random
+import re
 import resource
 import signal
 import subprocess
@@ -9,12 +11,15 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import psutil
 import pytest
 
 import study_lib
+from study_lib.pipeline.preview import Tally
+from study_lib.pipeline.preview import status as status_of
 from study_lib.pipeline.steps import publish as publishing
 from tests.lab import ROOT, STRUTLAB
 
@@ -114,6 +119,7 @@ def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status
     assert process.wait(120) == status
     wait_until(lambda: not is_running(lab.folder / "m.py"))
     assert "10 cases; 9 stored" in lab.command("check", "study.yaml").stdout
+    assert status_of(lab.results, None) == (False, {"a": Tally(10, 9, 0, mock.ANY)})
     lab.write("", "open")
     assert start(lab, PLAIN if command == PLAIN else [*RUN[:-1], "1"]).wait(600) == 0
     assert lab.rows().y.tolist() == list(range(0, 20, 2))
@@ -122,15 +128,22 @@ def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status
     assert not (lab.results / ".work").exists()
 
 
-def test_a_second_run_is_refused_and_another_study_is_not(lab):
+def test_a_running_study_tells_its_status_and_refuses_a_second_run(lab):
     process = start_and_hold(lab)
     try:
+        assert re.search(
+            r"running\n.*\na +10 +9 +0 +1 +0:\d\d:\d\d\n", lab.command("status", "study.yaml").stdout
+        )
+        with pytest.raises(study_lib.StudyError, match="first run has not finished"):
+            study_lib.load(lab.results)
         second = lab.command(*RUN[1:])
         assert (second.returncode, "another run" in second.stderr) == (1, True)
         lab.write("sweeps: {a: {model: design_code, fixed: {relative_slenderness: 1}}}", "other.yaml")
         assert lab.command("run", "other.yaml", "--no-report").returncode == 0
         lab.write("", "open")
         assert process.wait(600) == 0
+        status = json.loads(lab.command("status", lab.results, "--json").stdout)
+        assert status == {"running": False, "sweeps": {"a": {"cases": 10, "stored": 10, "failed": 0}}}
     finally:
         kill_group(process)
 
@@ -186,3 +199,48 @@ def test_a_disk_that_takes_no_more_leaves_the_earlier_results_whole(lab):
     pd.testing.assert_frame_equal(study_lib.load(lab.results, "a"), earlier)
     assert lab.command(*RUN[1:]).returncode == 0
     assert lab.counts() == (20_000, 1)
+
+
+def interrupt_before(step, lab, **options):
+    stopping = mock.patch(f"study_lib.pipeline.steps.{step}", side_effect=KeyboardInterrupt)
+    with stopping, pytest.raises(KeyboardInterrupt):
+        lab.run(**options)
+
+
+@pytest.mark.parametrize("place", ["numbers", "footer"])
+def test_a_damaged_part_is_solved_again(lab, place):
+    lab.write_sweep("grid: {relative_slenderness: {from: 0, to: 2, count: 5001}}")
+    interrupt_before("merge.merge_sweep", lab)
+    (part,) = lab.results.rglob("*.rows")
+    with part.open("r+b") as file:
+        file.seek(part.stat().st_size // 2 if place == "numbers" else part.stat().st_size - 4096)
+        file.write(bytes(4096))
+    lab.run()
+    assert lab.counts() == (5001, 0)
+    assert f"{part.name} is damaged" in (lab.results / ".run.log").read_text()
+    expected = study_lib.solve("design_code", relative_slenderness=lab.rows().relative_slenderness)
+    pd.testing.assert_frame_equal(lab.rows(), expected, check_exact=True)
+
+
+@pytest.mark.parametrize(("step", "counts"), [("solve.solve_shard", (2, 0)), ("merge.merge_sweep", (0, 2))])
+def test_an_interrupted_forced_run_resumes_without_the_old_numbers(lab, monkeypatch, step, counts):
+    lab.write("import os\ndef f(x): return {'y': x * float(os.environ['FACTOR'])}", "m.py")
+    monkeypatch.setenv("FACTOR", "1")
+    lab.sweep("grid: {x: [1, 2]}", "m.py:f")
+    monkeypatch.setenv("FACTOR", "10")
+    interrupt_before(step, lab, force=True)
+    assert status_of(lab.results, lab.study()) == (False, {"a": Tally(2, counts[1])})
+    lab.run()
+    assert (lab.rows().y.tolist(), lab.counts()) == ([10, 20], counts)
+
+
+def test_status_follows_the_config_and_counts_failures_apart(lab):
+    lab.write("def f(x): return {'y': 1 / x}", "m.py")
+    lab.write_sweep("grid: {x: [0, 1, 2]}", "m.py:f")
+    assert status_of(lab.results, lab.study()) == (False, {"a": Tally(3)})
+    assert not lab.out.exists()
+    interrupt_before("merge.merge_sweep", lab)
+    assert status_of(lab.results, None) == (False, {"a": Tally(3, 2, 1)})
+    lab.run()
+    assert status_of(lab.results, lab.study()) == (False, {"a": Tally(3, 2, 1)})
+    assert status_of(lab.results, lab.study("sweeps.a.grid.x=[2, 3]")) == (False, {"a": Tally(2, 1)})

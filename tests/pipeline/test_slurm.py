@@ -1,7 +1,9 @@
 """Against a real one-node Slurm."""
 
+import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -13,21 +15,24 @@ import pytest
 
 import study_lib
 from tests.lab import ROOT, STRUTLAB
+from tests.pipeline.test_interruptions import as_in_a_terminal, kill_group, wait_until
 
 SCRIPT = str(Path(__file__).with_name("local_slurm.sh"))
-STUDY = """
-    sweeps:
-      a:
-        model: column
-        fixed: {depth: 100, width: 50}
-        sample: {method: lhs, count: 400, inputs: {length: {uniform: [1 m, 6 m]}}}
-        resources: {mem_mb: 777, runtime: 7, slurm_partition: local}
-      b: {model: 'm.py:f', grid: {x: [1]}}
-      c:
-        model: {command: [printenv, '{{ name }}'], outputs: {job: {pattern: '[0-9]+'}}}
-        fixed: {name: SLURM_JOB_ID}
-        resources: {mem_mb: 555}
-"""
+RUN = [STRUTLAB, "run", "study.yaml", "--profile", "slurm", "--no-report", "--cores", "2"]
+# A site that takes one job of ours at a time, and whose squeue forgets ended jobs and is sometimes down.
+AWKWARD_SITE = {
+    "sbatch": """
+        [ -n "$SLURM_CONF" ] && [ -z "$SLURM_JOB_ID" ] || exit 1
+        case "$*" in *" -A "*) exit 1;; esac
+        if [ -n "$($REAL/squeue -h)" ]; then echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2; exit 1; fi
+        exec $REAL/sbatch "$@"
+    """,
+    "squeue": """
+        mkdir $SITE/was-down 2>/dev/null && exit 1
+        exec $REAL/squeue "$@" --states=pending,running
+    """,
+    "sacct": "echo an_account_of_last_year",
+}
 
 pytestmark = pytest.mark.skipif(
     os.geteuid() != 0
@@ -45,37 +50,64 @@ def cluster():
         subprocess.run(["bash", SCRIPT, "stop", folder], check=True)
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        [STRUTLAB, "run", "study.yaml", "--profile", "slurm", "--no-report"],
-        [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "-s",
-            ROOT / "Snakefile",
-            "--profile",
-            "mine",
-            "-C",
-            "study=study.yaml",
-        ],
-    ],
-    ids=["shipped profile", "plain snakemake and an own profile"],
-)
-def test_the_rows_are_those_of_a_local_run(lab, cluster, command):
-    lab.write(STUDY)
-    lab.write("import os\ndef f(x): return {'job': os.environ.get('SLURM_JOB_ID', 'none')}", "m.py")
-    shutil.copytree(ROOT / "profiles/slurm", lab.folder / "mine")
-    env = cluster | {"_STRUTLAB_SHARD_SECONDS": "0.001"}
-    finished = lab.command("-s", "KILL", "800", *command, program="timeout", env=env)
+def queue(lab, cluster, *options):
+    return lab.command("-h", "-o", "%k %m %l", *options, program="squeue", env=cluster).stdout.splitlines()
+
+
+def test_a_run_survives_an_awkward_site_from_inside_an_allocation(lab, cluster):
+    lab.write("""
+        sweeps:
+          a: {model: 'm.py:f', grid: {x: [1]}, resources: {mem_mb: 777, runtime: '01:07:00'}}
+          b:
+            model: {command: [printenv, '{{ name }}'], outputs: {job: {pattern: '[0-9]+'}}}
+            fixed: {name: SLURM_JOB_ID}
+    """)
+    lab.write("import os\ndef f(x): return {'job': int(os.environ['SLURM_JOB_ID'])}", "m.py")
+    for name, script in AWKWARD_SITE.items():
+        lab.write(f"#!/bin/sh\n{script}", f"site/{name}").chmod(0o755)
+    site, real = lab.folder / "site", cluster["PATH"].partition(":")[0]
+    env = cluster | {"PATH": f"{site}:{cluster['PATH']}", "SITE": site, "REAL": real, "SLURM_JOB_ID": "99"}
+    finished = lab.command("-s", "KILL", "400", *RUN, "--", "--retries", "0", program="timeout", env=env)
     assert finished.returncode == 0, finished
-    assert lab.rows("b").job[0].isdigit()
-    assert lab.rows("c").job[0] > 0
-    jobs = lab.command("-h", "-t", "all", "-o", "%m %l", program="squeue", env=cluster).stdout.splitlines()
-    assert jobs.count("777M 7:00") > 1
-    assert jobs.count("1500M 1:00:00") == 1
-    assert jobs.count("555M 1:00:00") == 1
+    assert "waiting for room" in finished.stdout
+    assert {lab.rows("a").job[0], lab.rows("b").job[0]} == {1, 2}
+    requests = sorted(job.partition(" ")[2] for job in queue(lab, cluster, "-t", "all"))
+    assert requests == ["1500M 1:00:00", "777M 1:07:00"]
+
+
+def test_a_large_study_is_planned_merged_and_drawn_in_the_queue(lab, cluster):
+    lab.write("""
+        sweeps:
+          a:
+            model: design_code
+            sample: {method: lhs, count: 210000, inputs: {relative_slenderness: {uniform: [0, 3]}}}
+        reports: [{kind: distribution, name: spread, sweep: a, value: capacity}]
+    """)
+    shutil.copytree(ROOT / "profiles/slurm", lab.folder / "mine")
+    plain = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--profile", "mine"]
+    finished = lab.command(
+        "-s", "KILL", "800", *plain, "-C", "study=study.yaml", program="timeout", env=cluster
+    )
+    assert finished.returncode == 0, finished
+    memory = {job.split("_")[1]: int(job.split()[1][:-1]) for job in queue(lab, cluster, "-t", "all")}
+    assert memory.pop("solve") == 1500 < min(memory.values())
+    assert memory.keys() == {"plan", "merge", "draw"}
+    assert (lab.results / "figures/spread.png").exists()
     on_cluster = lab.rows()
     lab.run(force=True)
     pd.testing.assert_frame_equal(on_cluster, study_lib.load(lab.results, "a"), check_exact=True)
+
+
+def test_status_during_a_run_and_an_empty_queue_after_ctrl_c(lab, cluster):
+    lab.write_sweep("grid: {x: {from: 1, to: 14, step: 1}}", "m.py:f")
+    lab.write("import time\ndef f(x): time.sleep(600)", "m.py")
+    process = subprocess.Popen(RUN, cwd=lab.folder, env=os.environ | cluster, preexec_fn=as_in_a_terminal)
+    try:
+        wait_until(lambda: len(queue(lab, cluster)) > 3)
+        status = json.loads(lab.command("status", lab.results, "--json").stdout)
+        assert status == {"running": True, "sweeps": {"a": {"cases": 14, "stored": 0, "failed": 0}}}
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(120) == 1
+        assert not queue(lab, cluster, "-t", "pending,running")
+    finally:
+        kill_group(process)

@@ -68,7 +68,8 @@ def plan_round(attempt: Attempt, number: int, turn: int) -> None:
     # The other jobs of the round end at once.
     shards = min(jobs.shards[turn], len(unsolved))
     shards = shards if step.slow else min(shards, max(int(seconds / frozen.shortest_job), 1))
-    write_json(plan, {"unsolved": len(unsolved), "shards": shards, "seconds": None if step.slow else seconds})
+    counts = {"cases": len(ids), "unsolved": len(unsolved), "shards": shards}
+    write_json(plan, {"title": step.title, **counts, "seconds": None if step.slow else seconds})
     if step.solves:
         announce(attempt, "planned", sweep=step.title, level=level, cases=len(ids), unsolved=len(unsolved))
 

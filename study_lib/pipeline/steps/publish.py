@@ -48,9 +48,10 @@ def publish(attempt: Attempt) -> None:
     files = {name: drawn.file_hash(name) for name in sorted({*staged, *kept})}
     for file in staged.values():
         _flush(file)
-    Manifest(frozen.keys.study, sweeps, reports, page, files, versions(), this_platform()).write(
-        attempt.staged
-    )
+    # On a cluster, this machine has solved nothing.
+    solved_on = ", ".join(sorted({name for record in sweeps.values() for name in record.processors}))
+    platform = this_platform() | ({"processor": solved_on} if solved_on else {})
+    Manifest(frozen.keys.study, sweeps, reports, page, files, versions(), platform).write(attempt.staged)
     _move_into_place(attempt.staged, attempt.results)
     drop_parts_of_other_sweeps(attempt.results, sweeps)
 
@@ -97,5 +98,6 @@ def _move_into_place(staged: Path, results: Path) -> None:
 
 def _flush(file: Path) -> None:
     """After a power cut, a renamed file that was never flushed can be empty."""
-    with file.open("rb") as stream:
+    # Windows flushes only a file that is open for writing, which a user's read-only one cannot be.
+    with suppress(PermissionError), file.open("r+b") as stream:
         os.fsync(stream.fileno())

@@ -46,12 +46,13 @@ def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: in
     cases = (cases_of(step, frozen.sweep.cases(np.asarray(rows[at])), seen, at) for at in batches)
     # An own model's outputs can differ from batch to batch, so each is a part of its own.
     seconds = 0 if step.slow else frozen.seconds_between_saves
-    store, done, failure_told = settings.store, 0, False
+    store, done, failure_told, unsaved = settings.store, 0, False, np.zeros(2, np.int64)
     with (
         closing(solve_pass(step, cases, settings.curves, settings.cost, attempt.results)) as results,
         PartWriter(
             store.folder(attempt.parts(number)), f"{store.fingerprint}-{frozen.tag(attempt)}", seconds
         ) as parts,
+        started.with_suffix(".saved").open("a", 1, "utf-8") as tally,
     ):
         for solved in results:
             # Code is loaded as it is needed, and an own model's again after each crash.
@@ -59,9 +60,12 @@ def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: in
                 raise RunError(f"the code of {step.model.name} was edited during the run; run it again")
             count = len(solved.columns["status"])
             solved_ids = np.asarray(ids[mine[done : done + count]])
-            parts.write(solved_ids, solved)
             done += count
             failed = np.flatnonzero(solved.columns["status"] == "failed")
+            unsaved += count - len(failed), len(failed)
+            if parts.write(solved_ids, solved) or done == len(mine):
+                tally.write("{} {}\n".format(*unsaved))  # For `strutlab status`.
+                unsaved[:] = 0
             announce(attempt, "solved", sweep=step.title, cases=count)
             for message in scalars(solved.columns["message"][failed[: 0 if failure_told else 1]]):
                 announce(

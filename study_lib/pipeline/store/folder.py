@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -14,6 +15,8 @@ from study_lib._fingerprints import file_hash
 from study_lib.pipeline.attempt import WORK
 from study_lib.pipeline.store.manifest import PAGE, Manifest, read_manifest
 
+_LOCK = ".lock"
+_SECONDS_OF_SILENCE = 120
 FORCED = f"{WORK}/forced"
 STUDY_FILE = "study.yaml"
 STUDY_HEADING = "# Written by strutlab. To repeat the study: strutlab run study.yaml\n"
@@ -98,9 +101,23 @@ def lock(folder: Path) -> Iterator[None]:
     """It ends with its process. That of a run which was just killed takes a moment to go."""
     with ExitStack() as held:
         try:
-            held.enter_context(FileLock(folder / ".lock", timeout=3))
+            held.enter_context(FileLock(folder / _LOCK, timeout=3, fallback_to_soft=False))
         except Timeout:
             raise RunError(f"another run of this study is writing to {folder}; let it end first") from None
         except OSError:
             pass  # Some cluster file systems are mounted without locks.
         yield
+
+
+def is_running(folder: Path) -> bool:
+    try:
+        if (folder / _LOCK).exists():
+            with FileLock(folder / _LOCK, timeout=0.2, fallback_to_soft=False):
+                return False
+    except Timeout:
+        return True
+    except OSError:
+        pass
+    # Without locks, or the right to take one, the only sign of life is that its jobs write.
+    files = (file for suffix in ("json", "saved") for file in folder.glob(f"{WORK}/attempt-*/**/*.{suffix}"))
+    return any(time.time() - file.stat().st_mtime < _SECONDS_OF_SILENCE for file in files)

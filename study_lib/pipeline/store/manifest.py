@@ -7,6 +7,7 @@ from typing import Any
 
 from study_lib._errors import StudyError
 from study_lib._installation import VERSION
+from study_lib.pipeline.attempt import WORK
 from study_lib.pipeline.store.atomic import read_json, write_json
 
 FORMAT_VERSION = 1
@@ -121,6 +122,11 @@ def read_manifest(folder: Path) -> Manifest | None:
 
 def required_manifest(folder: Path) -> Manifest:
     manifest = read_manifest(folder)
+    if manifest is None and (folder / WORK).is_dir() and not (folder / MANIFEST).exists():
+        raise StudyError(
+            f"{folder}:1: there are no results yet, since the first run has not finished; "
+            f"`strutlab status {folder}` shows how far it is"
+        )
     if manifest is None:
         raise StudyError(
             f"{folder / MANIFEST}:1: the manifest is missing or damaged; give a study's own folder, such as "
@@ -141,9 +147,12 @@ def versions() -> dict[str, str]:
 
 def this_platform() -> dict[str, str]:
     details = Path("/proc/cpuinfo")
-    lines = details.read_text().splitlines() if details.exists() else []
+    lines = details.read_text("utf-8").splitlines() if details.exists() else []
     names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return {"system": platform.platform(), "processor": names[0] if names else platform.machine()}
+    return {
+        "system": platform.platform(),
+        "processor": names[0] if names else platform.processor() or platform.machine(),
+    }
 
 
 def _stays_inside(name: str) -> bool:

@@ -187,13 +187,15 @@ class PartWriter(ExitStack):
         self._writers: dict[str, pq.ParquetWriter] = {}
         self._begin()
 
-    def write(self, ids: Ids, solved: Solved) -> None:
+    def write(self, ids: Ids, solved: Solved) -> bool:
+        """Whether all that was written so far is saved now."""
         self._append(_ROWS, ids, solved.columns)
         for curve, points in solved.curves.items():
             self._append(f"{curve}.curve", ids[points.rows], points.columns)
-        if time.monotonic() >= self._due:
+        if due := time.monotonic() >= self._due:
             self.close()
             self._begin()
+        return due
 
     def _begin(self) -> None:
         self._stem = f"{self._prefix}-{os.urandom(6).hex()}"

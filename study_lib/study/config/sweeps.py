@@ -462,4 +462,14 @@ def _resources(given: Mapping[str, str], place: Place) -> dict[str, int | str]:
                 f"{name}: {quoted(text)} is not a whole number; give megabytes, such as 2000"
             )
         resources[name] = int(text) if is_whole else text
+        padded = text + ":00" * (2 - text.count(":")) * ("-" in text)  # Slurm's DAYS-HOURS[:MINUTES].
+        if name == "runtime" and (clock := re.fullmatch(r"(?:(\d+)-)?(\d+):(\d\d):(\d\d)", padded)):
+            days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            resources[name] = max((days * 24 + hours) * 60 + minutes + (seconds > 0), 1)
+        elif name == "runtime" and not re.fullmatch(
+            r"\d+|[\d.]+ ?(?i:[smhdw]|sec|min|hour|day|week)\w*", text
+        ):
+            (place / name).fault(
+                f"runtime: {quoted(text)} is no clear time; give minutes, or write 2h or 01:30:00"
+            )
     return resources
