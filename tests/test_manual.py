@@ -59,7 +59,8 @@ def test_every_study_on_a_page_runs(lab, page):
         assert all(sweep.ok == sweep.cases > 0 for sweep in manifest.sweeps.values())
 
 
-def test_the_python_example_runs(lab, capsys):
+def test_the_python_example_runs(lab, capsys, monkeypatch):
+    monkeypatch.chdir(lab.folder)
     (block,) = [block for language, block, _ in examples("docs/commands.md") if language == "python"]
     runpy.run_path(lab.write(block, "example.py"))
     assert "one_sided_yield" in capsys.readouterr().out

@@ -244,3 +244,17 @@ def test_status_follows_the_config_and_counts_failures_apart(lab):
     lab.run()
     assert status_of(lab.results, lab.study()) == (False, {"a": Tally(3, 2, 1)})
     assert status_of(lab.results, lab.study("sweeps.a.grid.x=[2, 3]")) == (False, {"a": Tally(2, 1)})
+
+
+def test_a_retried_job_skips_what_it_had_saved(lab):
+    process = start_and_hold(lab, [*RUN[:-1], "1", "--", "--retries", "1"])
+    try:
+        kill_jobs(process)
+        lab.write("", "open")
+        assert process.wait(600) == 0
+    finally:
+        kill_group(process)
+    assert lab.rows().y.tolist() == list(range(0, 20, 2))
+    assert [x for x in (lab.folder / "calls").read_text().split() if x != "9.0"] == [
+        f"{x}.0" for x in range(9)
+    ]
