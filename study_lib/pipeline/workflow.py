@@ -17,7 +17,7 @@ from study_lib.pipeline.attempt import ATTEMPT_FILE, ATTEMPT_VARIABLE, WORK, Att
 from study_lib.pipeline.steps import jobs_of
 
 _PLACING = ("slurm_account", "slurm_partition", "qos", "clusters")
-_MEGABYTES_A_ROW = {"plan": 60e-6, "merge": 60e-6, "draw": 150e-6}
+_MEGABYTES_A_ROW = {"plan": 60e-6, "merge": 60e-6, "draw": 300e-6}
 _MINUTES_A_ROW = 20e-6 / 60
 
 
