@@ -27,11 +27,14 @@ class Draws:
     def chance(self, share: float) -> NDArray[np.bool_]:
         return self.random.random(self.count) < share
 
+    def among(self, options: list[str]) -> NDArray[np.str_]:
+        return self.random.choice(options, self.count)
+
     def over(self, name: str, *, log: bool = False) -> NDArray[Any]:
         """Values over the whole of a choice, or of a range that includes both its ends."""
         declared = self._inputs[name]
         if isinstance(declared, Choice):
-            return self.random.choice(list(declared.options), self.count)
+            return self.among(list(declared.options))
         if not isinstance(declared, Bounded) or declared.at_least is None or declared.at_most is None:
             raise ValueError(f"the range of {name} is open; use `between`")
         values = self.between(declared.at_least, declared.at_most, log=log)

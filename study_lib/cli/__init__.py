@@ -157,6 +157,14 @@ def _models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None) ->
         say_table([(name, find_model(name).summary) for name in model_names()])
 
 
+@_app.command("sections")
+def _sections(name: Annotated[list[str] | None, Argument(metavar="[FAMILY-or-NAME]")] = None) -> None:
+    """List the families of sections, or print sizes and properties."""
+    from study_lib.cli.sections import say_sections
+
+    say_sections(" ".join(name or ()))
+
+
 @_app.command("init")
 def _init(example: Annotated[str | None, Argument(metavar="[EXAMPLE]")] = None) -> None:
     """Copy a shipped study into this folder, or list them."""

@@ -39,6 +39,8 @@ class Quantity(Generic[Values]):
     """Given the inputs, the cases that do not ignore this one."""
     added: bool = False
     """Came after the first release. In a case that ignores it, it is only a column of the user's."""
+    counts_when: Callable[[Any], Mask] | None = None
+    """The cases in which an added input tells one case from another, if fewer than use it."""
     group: str = ""
     """Inputs of one group are alternatives: setting one displaces the others that a sweep carries over."""
     untyped: bool = False
@@ -110,8 +112,11 @@ class Choice(Quantity[Labels]):
     """Whether the options are a ranking, which a map shows by shades of one colour."""
 
 
+@dataclass(kw_only=True)
 class Text(Quantity[Labels]):
     kind = "text"
+    from_table: Callable[[Mapping[str, Column]], str] | None = None
+    """Makes the text from a table's columns, where a file is named instead. It may raise ValueError."""
 
 
 class Flag(Quantity[Any]):

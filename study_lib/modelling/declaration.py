@@ -228,7 +228,8 @@ class Model(AnyModel):
             left_out = is_constant(column) and scalars(column[:1]) == [quantity.default]
             if quantity.added and quantity.used_when and not left_out:
                 default = with_default(quantity, None, cases.size)
-                columns[name] = choose(self.uses(name, cases), column, default)
+                counts = quantity.counts_when(self.batch(cases)) if quantity.counts_when else True
+                columns[name] = choose(self.uses(name, cases) & counts, column, default)
         return columns
 
     def notices(self, rows: Cases) -> Uncovered:

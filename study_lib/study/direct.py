@@ -1,5 +1,6 @@
 """Cases given directly, as `strutlab solve` and `study_lib.solve` take them: no config and no files."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from study_lib.modelling.interface import Cases
 from study_lib.modelling.solving import BATCH_SIZE, with_defaults
 from study_lib.study.config.names import infer_kind
 from study_lib.study.external.reading import any_model
+from study_lib.study.files import inlined
 from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.derived import derive
 from study_lib.study.sweep.rows import joined, result_fields
@@ -85,7 +87,7 @@ def solve_typed(model: str, texts: Mapping[str, str]) -> Rows:
         quantity = cases.quantities[name]
         try:
             given[name] = column_of(
-                [read_value(quantity, None if text in ("", "null") else text)], quantity.kind
+                [None if text in ("", "null") else _read_one(quantity, text)], quantity.kind
             )
         except QuantityError as fault:
             faults.append(f"{name}: {fault}")
@@ -157,7 +159,7 @@ def _distinct(values: Any) -> tuple[NDArray[Any], list[Any]]:
 
 def _read_one(quantity: Quantity[Any], value: Any) -> Any:
     if isinstance(value, str | bool | np.bool_) or quantity.kind in ("text", "boolean"):
-        return read_value(quantity, str(value))
+        return read_value(quantity, inlined(quantity, str(value), Path(), warnings.warn))
     try:
         return read_value(quantity, str(value)) if isinstance(value, int | np.integer) else float(value)
     except TypeError:

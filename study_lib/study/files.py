@@ -1,12 +1,16 @@
 """The files that a config names, and where their copies go in a result folder."""
 
 import os
+import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from charset_normalizer import from_bytes
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib._fingerprints import file_hash
+from study_lib.data.quantities import Quantity, Text
 
 
 def named_file(typed: str, folder: Path) -> Path:
@@ -19,6 +23,29 @@ def named_file(typed: str, folder: Path) -> Path:
     nearest = suggest(file.name, neighbours)
     remedy = nearest if nearest.endswith("?") else "give its path from the config's folder"
     raise StudyError(f"the file {quoted(typed)} does not exist (looked for {file}); {remedy}")
+
+
+def inlined(
+    quantity: Quantity[Any], typed: str | None, folder: Path, notice: Callable[[str], None]
+) -> str | None:
+    """What was typed; or, for an input that may name a table and does, the text that the table stands for."""
+    if not (
+        isinstance(quantity, Text)
+        and quantity.from_table
+        and typed
+        and re.search(r"\.[a-zA-Z]\w{1,6}$", typed)
+    ):
+        return typed
+    from study_lib.study.tables import read_columns
+
+    file = named_file(typed, folder)
+    table = read_columns(file)
+    for text in table.notices:
+        notice(f"{file.name}: {text}")
+    try:
+        return quantity.from_table(table.columns)
+    except ValueError as error:
+        raise StudyError(f"{file.name}: {error}") from None
 
 
 def text_encoding(file: Path) -> str:

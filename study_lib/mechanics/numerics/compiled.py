@@ -1,12 +1,16 @@
 """Compiling with numba, and a disk cache that never serves stale or foreign code."""
 
 import functools
+import gc
 import hashlib
 import inspect
 import os
+import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,15 +18,73 @@ import llvmlite.binding
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, DefaultPassBuilder
 from numba.core.runtime import rtsys
+from numba.core.types.functions import BaseFunction
 
 from study_lib._fingerprints import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_UNUSED_SECONDS = 30 * 86_400
+_IDLE_PASSES = (
+    *("with_lifting", "inline_closure_likes", "rewrite_semantic_constants", "dead_branch_prune"),
+    *("Rewrite_dynamic_raises", "make_function_op_code_to_jit_function", "find_literally", "literal_unroll"),
+    *("nopython_rewrites", "inline_overloads", "dump_parfor_diagnostics"),
+)
+
+
+class _Part(JITCodeLibrary):
+    """The code of an inner function, which runs only as a part of a kernel.
+
+    numba would optimise each function and make its machine code, together with all that it calls, so that
+    the innermost were built a dozen times. Here the kernel alone is built.
+    """
+
+    _final_module: Any
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        whole = self._final_module
+        # numba still looks up the function's environment.
+        variables = [str(variable) for variable in whole.global_variables if "NumbaEnv" in variable.name]
+        self._final_module = llvmlite.binding.parse_assembly("\n".join(variables))
+        super()._finalize_final_module()
+        self._final_module = whole
+
+
+class _PartCompiler(Compiler):
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(func)
+
+
+class _LeanCompiler(_PartCompiler):
+    """Without the passes for closures, array expressions and other things that lean code does not have."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [entry for entry in pipeline.passes if entry[0].name() not in _IDLE_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
 # Division by zero gives infinity, as in numpy; without the checks, loops can become vector code.
 _OPTIONS = {"error_model": "numpy", "nogil": True}
-_INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER_OPTIONS = {
+    **_OPTIONS,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _PartCompiler,
+}
+_LEAN_OPTIONS = {**_INNER_OPTIONS, "_nrt": False, "pipeline_class": _LeanCompiler}
 
 
 def compiled(function: Function) -> Function:
@@ -37,15 +99,18 @@ def inlined(function: Function) -> Function:
 
 def lean(function: Function) -> Function:
     """Like `compiled`, for hot code that makes no arrays and so need not count references to them."""
-    return cast(Function, numba.njit(_nrt=False, fastmath={"contract"}, **_INNER_OPTIONS)(function))
+    return cast(Function, numba.njit(fastmath={"contract"}, **_LEAN_OPTIONS)(function))
+
+
+def pasted(function: Function) -> Function:
+    """Like `lean`, for the innermost code, which LLVM pastes into its callers."""
+    return cast(Function, numba.njit(fastmath={"contract"}, forceinline=True, **_LEAN_OPTIONS)(function))
 
 
 def vectorised(function: Function) -> Function:
-    """Like `lean`, but pasted into callers, for loops over finite numbers that may be summed in any order."""
+    """Like `pasted`, for loops over finite numbers that may be summed in any order."""
     freedoms = {"contract", "reassoc", "nnan", "nsz"}
-    return cast(
-        Function, numba.njit(_nrt=False, fastmath=freedoms, forceinline=True, **_INNER_OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(fastmath=freedoms, forceinline=True, **_LEAN_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -87,7 +152,8 @@ def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -
             if not any(folder.glob("*/*.nbc")):
                 name = function.__name__.replace("_", " ")
                 print(f"strutlab: compiling '{name}'; this happens once", file=sys.stderr, flush=True)
-                dispatcher.compile(signature)
+                _compile(dispatcher, signature)
+                _prune(folder)
     try:
         dispatcher.compile(signature)
     except Exception:
@@ -96,6 +162,33 @@ def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -
             damaged.unlink(missing_ok=True)
         dispatcher.compile(signature)
     return cast(Callable[..., Any], dispatcher)
+
+
+def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """Without two things that take a third of numba's time: it looks for garbage among millions of objects
+    that live long, and it tries every meaning of an operator each time that it meets one."""
+    resolve, known = BaseFunction.get_call_type, {}
+
+    def resolve_once(function: Any, context: Any, arguments: tuple[Any, ...], keywords: Any) -> Any:
+        is_operator = getattr(function.typing_key, "__module__", "") == "_operator"
+        if not (
+            is_operator
+            and all(isinstance(kind, numba.types.Number | numba.types.Boolean) for kind in arguments)
+        ):
+            return resolve(function, context, arguments, keywords)
+        key = (id(function), *arguments)
+        if key not in known:
+            known[key] = resolve(function, context, arguments, keywords)
+        return known[key]
+
+    collects, BaseFunction.get_call_type = gc.isenabled(), resolve_once
+    gc.disable()
+    try:
+        dispatcher.compile(signature)
+    finally:
+        BaseFunction.get_call_type = resolve
+        if collects:
+            gc.enable()
 
 
 def _cache_folder(function: Callable[..., Any]) -> Path:
@@ -123,12 +216,23 @@ def _cache_folder(function: Callable[..., Any]) -> Path:
         except OSError:
             continue
         if os.access(folder, os.W_OK):
+            os.utime(folder)
             return folder
     return _private_temporary_folder() / name
 
 
 def _private_temporary_folder() -> Path:
     """Machine code is run as it is found, so it must lie where nobody else can write."""
-    folder = Path(tempfile.gettempdir(), f"strutlab-{os.getuid()}")
+    with tempfile.TemporaryFile() as own:
+        user = os.fstat(own.fileno()).st_uid
+    folder = Path(tempfile.gettempdir(), f"strutlab-{user}")
     folder.mkdir(mode=0o700, exist_ok=True)
-    return folder if folder.lstat().st_uid == os.getuid() else Path(tempfile.mkdtemp(prefix="strutlab-"))
+    return folder if folder.lstat().st_uid == user else Path(tempfile.mkdtemp(prefix="strutlab-"))
+
+
+def _prune(folder: Path) -> None:
+    """Remove the machine code, beside this kernel's, that has not been loaded for a long time."""
+    for other in folder.parent.glob("*-" + "[0-9a-f]" * 16):
+        with suppress(OSError):  # Another job may be removing it too.
+            if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
+                shutil.rmtree(other)

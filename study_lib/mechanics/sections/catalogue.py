@@ -131,9 +131,7 @@ def _hollow(key: str, designation: str) -> Named | None:
     if len(outer) == 1 and family in ("CHS", "HSS"):
         section, sizes = "tube", {"diameter": outer[0]}
     elif len(outer) == 2 and family != "CHS":
-        corner, inner = _corner_radii(family, wall)
-        section = "box"
-        sizes = {"depth": outer[0], "width": outer[1], "corner_radius": corner, "box_inner_radius": inner}
+        section, sizes = "box", {"depth": outer[0], "width": outer[1], **_corner_radii(family, wall)}
     else:
         return None
     # Rounded like any converted value, so that the same sizes typed by hand are the same case.
@@ -141,9 +139,8 @@ def _hollow(key: str, designation: str) -> Named | None:
     return Named(designation.strip(), section, rounded)
 
 
-def _corner_radii(family: str, wall: float) -> tuple[float, float]:
-    """Outer and inner, as EN 10210, EN 10219 and the AISC take them for section properties."""
+def _corner_radii(family: str, wall: float) -> dict[str, float]:
+    """As EN 10210, EN 10219 and the AISC take them. Cold-formed corners are concentric."""
     if family in ("SHS", "RHS"):
-        return 1.5 * wall, wall
-    ratio = 2 if family == "HSS" or wall <= 6 else 2.5 if wall <= 10 else 3
-    return ratio * wall, (ratio - 1) * wall
+        return {"corner_radius": 1.5 * wall, "box_inner_radius": wall}
+    return {"corner_radius": wall * (2 if family == "HSS" or wall <= 6 else 2.5 if wall <= 10 else 3)}

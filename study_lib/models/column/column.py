@@ -1,205 +1,73 @@
-"""The real column: bowed, eccentrically loaded, with residual stress and a yielding material."""
+"""The real column: bowed, restrained and loaded sideways, with residual stress and a yielding material."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.mechanics.column import data
-from study_lib.mechanics.numerics.records import records
-from study_lib.modelling import Choice, Floats, Inputs, Mask, Model, Number, Outputs
-from study_lib.models.column import _geometry as sizes
+from study_lib.mechanics.beam import data
+from study_lib.modelling import Choice, Floats, Model, Number, Outputs, Uncovered
+from study_lib.models.column import _material, _member, _section
+from study_lib.models.column._inputs import Column
 
 model = Model(
     "column",
     "The peak load of a real column, by a nonlinear fibre analysis with imperfections (GMNIA).",
-    """A uniform column that bends in one plane, with small rotations. Local, torsional and out-of-plane
-    buckling and shear strain are left out. The analysis ends where stability is lost or a limit is met.""",
+    """A member that bends in one plane, with small rotations. Twist, out-of-plane buckling and shear strain
+    are left out, and so is local buckling unless it is asked for. The analysis ends where stability is lost
+    or a limit is met.""",
+    accuracy=0.005,
 )
-
-
-def _needing(size: str) -> Callable[["Column"], Mask]:
-    return lambda bar: bar.section.among(*sizes.NEEDED_BY[size])
-
-
-def _size(name: str, meaning: str) -> Number:
-    return Number(meaning, unit="mm", above=0, optional=True, used_when=_needing(name))
-
-
-@model.inputs
-class Column(Inputs):
-    length = Number(
-        "length L; give this or one of the next two", unit="mm", above=0, worked_out=True, group="length"
-    )
-    slenderness = Number(
-        "real length over radius of gyration, whatever the supports",
-        label="Slenderness L / r",
-        at_least=1,
-        at_most=1000,
-        worked_out=True,
-        group="length",
-    )
-    relative_slenderness = Number(
-        "square root of the squash load over the Euler load, with the supports but without the brace",
-        at_least=0.02,
-        at_most=10,
-        worked_out=True,
-        group="length",
-    )
-    section = Choice(
-        "shape of the cross-section",
-        {
-            "rectangle": "solid rectangle",
-            "circle": "solid round bar",
-            "tube": "round hollow section",
-            "box": "rectangular hollow section",
-            "i_section": "three plates, without fillets",
-            "two_flange": "two flanges as points, `depth` apart, with no web",
-        },
-        default="rectangle",
-    )
-    depth = _size("depth", "outer depth")
-    width = _size("width", "outer width, or that of the flanges")
-    diameter = _size("diameter", "outer diameter")
-    thickness = _size("thickness", "wall thickness of a tube or box")
-    flange_thickness = _size("flange_thickness", "thickness of each flange")
-    web_thickness = _size("web_thickness", "thickness of the web")
-    corner_radius = Number(
-        "outer corner radius of a box",
-        unit="mm",
-        at_least=0,
-        default=0,
-        used_when=lambda bar: bar.section == "box",
-    )
-    axis = Choice(
-        "axis of bending",
-        {"strong": "bends in the plane of `depth`", "weak": "bends in the plane of `width`"},
-        default="strong",
-        used_when=_needing("depth"),
-    )
-    material = Choice(
-        "stress-strain law",
-        {
-            "elastic": "never yields",
-            "bilinear": "yields, with linear kinematic hardening",
-            "ramberg_osgood": "rounded curve, as of stainless steel or aluminium",
-        },
-        default="bilinear",
-    )
-    elastic_modulus = Number(
-        "Young's modulus", label="Elastic modulus E", unit="MPa", above=0, default=210_000
-    )
-    yield_stress = Number(
-        "yield stress, or the 0.2 % proof stress for `ramberg_osgood`", unit="MPa", above=0, default=355
-    )
-    modulus_ratio = Number(
-        "slope after yield over E",
-        label="Hardening Eₜ / E",
-        at_least=0,
-        at_most=0.9,
-        default=0,
-        used_when=lambda bar: bar.material == "bilinear",
-    )
-    hardening_exponent = Number(
-        "exponent n of `ramberg_osgood`",
-        at_least=3,
-        at_most=50,
-        default=7,
-        used_when=lambda bar: bar.material == "ramberg_osgood",
-    )
-    residual_pattern = Choice(
-        "residual stress in an I-section",
-        {
-            "none": "no residual stress",
-            "eccs": "linear across the flanges and along the web",
-            "lehigh": "linear across the flanges, uniform tension in the web",
-        },
-        default="none",
-    )
-    residual_stress = Number(
-        "residual compression at the flange tips over the yield stress",
-        label="Residual stress / yield stress",
-        at_least=0,
-        at_most=0.9,
-        default=0.3,
-        used_when=lambda bar: bar.residual_pattern != "none",
-    )
-    supports = Choice(
-        "the bottom end, then the top",
-        {
-            "pinned_pinned": "both ends pinned",
-            "fixed_pinned": "clamped below, pinned above",
-            "fixed_fixed": "both ends clamped",
-            "fixed_free": "cantilever",
-        },
-        default="pinned_pinned",
-    )
-    bow = Number(
-        "greatest initial deflection, shaped as the first buckling mode",
-        unit="mm",
-        at_least=0,
-        worked_out=True,
-        optional=True,
-        group="bow",
-    )
-    bow_ratio = Number(
-        "bow over length; 0.001 if neither is given",
-        label="Bow / length",
-        at_least=0,
-        at_most=0.05,
-        worked_out=True,
-        optional=True,
-        group="bow",
-    )
-    second_bow = Number(
-        "amplitude of an added bow of two half-waves, for braced columns", unit="mm", default=0
-    )
-    eccentricity_top = Number("offset of the load at the top; positive adds to the bow", unit="mm", default=0)
-    eccentricity_bottom = Number("the same at the bottom; equal signs bend one way", unit="mm", default=0)
-    brace_stiffness = Number(
-        "stiffness of a sideways spring; 0 is no brace", unit="N/mm", at_least=0, default=0
-    )
-    brace_position = Number(
-        "height of the brace over the length",
-        at_least=0.1,
-        at_most=0.9,
-        default=0.5,
-        used_when=lambda bar: bar.brace_stiffness > 0,
-    )
-    strain_limit = Number("strain at which the analysis stops", at_least=0.001, at_most=0.2, default=0.05)
-    deflection_limit = Number(
-        "added deflection over length at which the analysis stops", at_least=0.001, at_most=0.2, default=0.1
-    )
-
-    @cached_property
-    def geometry(self) -> sizes.Geometry:
-        return sizes.geometry(self)
+model.inputs(Column)
+model.fill(_section.sizes_by_name)
 
 
 @model.outputs
 class Strength(Outputs):
-    peak_load = Number("load at which stability is lost or a limit is met", unit="N")
+    peak_load = Number("axial load at which stability is lost or a limit is met", unit="N")
     capacity = Number("peak load over squash load", label="Capacity P / (A fy)")
-    max_load_ratio = Number("peak load over the Euler load without the brace", label="Peak load / Euler load")
+    max_load_ratio = Number("peak load over the Euler load without braces", label="Peak load / Euler load")
     squash_load = Number("area times yield stress", unit="N")
-    critical_load = Number("elastic buckling load of the perfect column, with its brace", unit="N")
+    critical_load = Number(
+        "elastic buckling load of the perfect column, with its springs, braces and taper", unit="N"
+    )
     first_yield_load = Number(
-        "load at which an elastic column first reaches the yield stress; null if it buckles first",
+        "load at which an elastic column first yields; null if it buckles first or held loads govern",
         unit="N",
         optional=True,
     )
-    peak_deflection = Number("greatest deflection at the peak, without the bow", unit="mm")
-    brace_force = Number("force in the brace at the peak; null without one", unit="N", optional=True)
-    area = Number("area of the section", unit="mm^2")
+    peak_deflection = Number("greatest deflection at the peak, with sway but without the bow", unit="mm")
+    brace_force = Number("greatest force in a brace at the peak; null without one", unit="N", optional=True)
+    area = Number("area of the section, at the bottom like the next four", unit="mm^2")
     radius_of_gyration = Number("radius of gyration r about the axis of bending", unit="mm")
     second_moment = Number("second moment of area about that axis", unit="mm^4")
-    elastic_section_modulus = Number("elastic section modulus about that axis", unit="mm^3")
+    elastic_section_modulus = Number(
+        "elastic section modulus about that axis, at the farther edge", unit="mm^3"
+    )
     plastic_section_modulus = Number("plastic section modulus about that axis", unit="mm^3")
     peak_moment = Number("greatest bending moment at the peak, second-order effects included", unit="N mm")
+    load_factor = Number("factor on the loads that grow; null unless an axial load is given", optional=True)
+    first_order_moment = Number(
+        "greatest first-order elastic moment of the final bending loads and eccentricities",
+        unit="N mm",
+    )
+    moment_capacity = Number("that moment over the plastic moment", label="Moment capacity M / Mp")
+    effective_length_factor = Number(
+        "K of the uniform member with its supports and end springs, without braces",
+        label="Effective length factor K",
+    )
+    centroid_distance = Number("from the back of the section to its centroid", unit="mm")
+    mass_per_length = Number("mass for a unit of length, at the bottom", unit="kg/m")
+    member_mass = Number("mass of the member", unit="kg")
+    effective_modulus = Number("elastic modulus of the law that was used", unit="MPa")
+    effective_yield_stress = Number("its yield or proof stress", unit="MPa")
+    ultimate_strain = Number("strain at the ultimate stress of `two_stage` and `quad_linear`", optional=True)
+    local_slenderness = Number(
+        "square root of the yield stress over the local buckling stress", optional=True
+    )
+    local_strain_limit = Number("strain at which the section buckles locally", optional=True)
     regime = Choice(
-        "how the column fails; the first that applies",
+        "how the analysis ends",
         {
             "bifurcation": "buckles into a new shape",
             "deflection_limit": "reaches the deflection limit",
@@ -208,6 +76,8 @@ class Strength(Outputs):
             "below_proof": "softens below the proof stress",
             "two_sided_yield": "yields in compression and tension",
             "one_sided_yield": "yields in compression only",
+            "load_limit": "carries the loads up to `load_factor_limit`",
+            "local_buckling": "reaches the local strain limit",
         },
     )
 
@@ -219,6 +89,8 @@ class Path:
     deflection = Number("greatest deflection, without the bow", unit="mm")
     load = Number("axial force", unit="N")
     strain = Number("greatest strain, without the residual strain")
+    load_factor = Number("factor on the loads that grow; null unless an axial load is given", optional=True)
+    moment = Number("greatest bending moment", unit="N mm")
 
 
 @model.curve("shape")
@@ -226,97 +98,119 @@ class Shape:
     """The column at its peak load, at 41 points from the bottom to the top."""
 
     position = Number("height above the bottom", unit="mm")
-    initial = Number("bow", label="Initial deflection", unit="mm")
+    initial = Number("bow and lean", label="Initial deflection", unit="mm")
     deflection = Number("deflection added by the load", unit="mm")
     moment = Number("bending moment", unit="N mm")
 
 
+@model.curve("material")
+class Material:
+    """The law that was used, on first loading: to its last point, and at least to the strain limit."""
+
+    strain = Number("strain")
+    stress = Number("stress", unit="MPa")
+
+
 @model.check
-def uncovered(bar: Column) -> Iterator[tuple[Mask, str]]:
+def uncovered(bar: Column) -> Uncovered:
     lengths = sum(~np.isnan(given) for given in (bar.length, bar.slenderness, bar.relative_slenderness))
     yield np.not_equal(lengths, 1), "give exactly one of length, slenderness and relative_slenderness"
     yield ~np.isnan(bar.bow + bar.bow_ratio), "give bow or bow_ratio, not both"
+    yield from _section.impossible_sections(bar)
+    yield from _material.impossible_materials(bar)
+    yield from _member.impossible_ends(bar)
+    yield from _member.impossible_loads(bar)
+    yield from _member.impossible_proportions(bar)
+
+
+@model.notice
+def surprising(bar: Column) -> Uncovered:
+    bifurcates = bar.columns["regime"] == "bifurcation" if "regime" in bar.columns else False
     yield (
-        bar.yield_stress / bar.elastic_modulus > 0.05,
-        "yield_stress is above 0.05 of elastic_modulus; was the modulus typed in GPa instead of MPa?",
+        (bar.brace_stiffness > 0) & (bar.second_bow == 0) & bifurcates,
+        "braced columns with no second_bow end in a bifurcation, whose load can jump as an input changes; "
+        "give a second_bow, such as a thousandth of the distance between braces",
     )
-    yield from sizes.impossible_sections(bar)
-    residual, pinned = bar.residual_pattern != "none", bar.supports == "pinned_pinned"
-    yield residual & (bar.section != "i_section"), "residual_pattern must be none unless section is i_section"
-    yield residual & (bar.material == "ramberg_osgood"), "residual_pattern must be none for ramberg_osgood"
-    yield ~pinned & (bar.eccentricity_bottom != 0), "eccentricity_bottom must be 0 at a fixed end"
     yield (
-        (bar.supports == "fixed_fixed") & (bar.eccentricity_top != 0),
-        "eccentricity_top must be 0 at a fixed end",
+        (bar.section == "rectangle") & (_section.named_kinds(bar).codes >= 0),
+        "a known designation only labels a solid rectangle, since depth and width are given; "
+        "leave them out, or set section",
     )
-    yield ~pinned & (bar.brace_stiffness != 0), "brace_stiffness must be 0 unless supports is pinned_pinned"
-    yield ~pinned & (bar.second_bow != 0), "second_bow must be 0 unless supports is pinned_pinned"
-    yield from sizes.impossible_proportions(bar)
 
 
 def _effort(bar: Column) -> Floats:
-    restrained = (bar.brace_stiffness > 0) | (bar.supports == "fixed_pinned")
-    unequal = bar.eccentricity_top != bar.eccentricity_bottom
-    return np.select([restrained, unequal], [15.0, 6.0], 1.0) * np.where(
-        bar.material == "ramberg_osgood", 15, 1
-    )
+    spans = 1 + (bar.brace_stiffness > 0) * bar.equal_brace_count + 2 * (bar.continuous_brace_stiffness > 0)
+    unequal = (bar.eccentricity_top != bar.eccentricity_bottom) | (bar.supports != "pinned_pinned")
+    loaded = (bar.transverse_line_load != 0) | (bar.transverse_point_load != 0) | (bar.top_depth_ratio != 1)
+    curved = ~bar.material.among("elastic", "bilinear")
+    effort: Floats = np.where(unequal | loaded | (spans > 1), 5.0, 1.0) * spans * np.where(curved, 4, 1)
+    return effort
 
 
-@model.method(cost=2.5e-5, effort=_effort)
+@model.method(cost=1.5e-5, effort=_effort)
 def exact(bar: Column) -> Strength:
     """Follows the load path of the fibre model, with every fibre's own history, to its first event."""
-    from study_lib.mechanics.column.batch import solve_columns
+    from study_lib.mechanics.beam.batch import solve_members
 
-    geometry = bar.geometry
-    peaks, paths, shapes = solve_columns(solver_input(bar), path=bar.wants("path"), shape=bar.wants("shape"))
-    area, plastic_modulus, second_moment = geometry.properties
-    squash_load = area * bar.yield_stress
-    capacity = peaks["load"] / squash_load
-    lost = peaks["regime"] == data.LOST
+    law, section, span = bar.law, bar.cross_section, bar.span
+    peaks, paths, shapes = solve_members(
+        _member.solver_input(bar), path=bar.wants("path"), shape=bar.wants("shape")
+    )
+    # The mesh's error can lift a nearly perfect column a little above its critical load.
+    load, regime = np.minimum(peaks["load"], peaks["critical_load"]), np.ascontiguousarray(peaks["regime"])
+    squash_load, has_factor = section.area * law.cold_yield_stress, _member.has_load_factor(bar)
     result = Strength(
-        length=geometry.length,
-        slenderness=geometry.slenderness,
-        relative_slenderness=geometry.relative_slenderness,
-        bow=geometry.bow,
-        bow_ratio=geometry.bow_ratio,
-        peak_load=peaks["load"],
-        capacity=capacity,
-        max_load_ratio=capacity * geometry.relative_slenderness**2,
+        length=span.length,
+        slenderness=span.slenderness,
+        relative_slenderness=span.relative_slenderness,
+        bow=span.bow,
+        bow_ratio=span.bow_ratio,
+        ultimate_stress=law.ultimate_stress,
+        second_exponent=law.second_exponent,
+        weld_stress=_material.weld_stress(bar),
+        local_buckling_stress=bar.plates.buckling_stress,
+        peak_load=load,
+        capacity=load / squash_load,
+        max_load_ratio=load / span.euler_load,
         squash_load=squash_load,
         critical_load=peaks["critical_load"],
         first_yield_load=peaks["first_yield_load"],
         peak_deflection=peaks["deflection"],
         brace_force=np.where(bar.brace_stiffness > 0, peaks["brace_force"], np.nan),
-        area=area,
-        radius_of_gyration=geometry.radius_of_gyration,
-        second_moment=second_moment,
-        elastic_section_modulus=second_moment / geometry.extreme_fibre,
-        plastic_section_modulus=plastic_modulus,
+        **_section.outputs(bar),
         peak_moment=peaks["moment"],
-        regime=np.where(lost, -1, peaks["regime"]),
+        load_factor=np.where(has_factor, peaks["factor"], np.nan),
+        first_order_moment=peaks["first_order_moment"],
+        moment_capacity=peaks["first_order_moment"] / (section.plastic_modulus * law.cold_yield_stress),
+        effective_length_factor=span.length_factor,
+        member_mass=_section.mean_area(bar) * span.length * bar.member_density / 1e9,
+        effective_modulus=law.modulus,
+        effective_yield_stress=law.yield_stress,
+        ultimate_strain=law.ultimate_strain,
+        local_slenderness=bar.plates.slenderness,
+        local_strain_limit=bar.plates.strain_limit,
+        regime=np.where(regime >= data.TOP, -1, regime),
     )
-    result.fail(lost, "the load path was lost before its peak; check the sizes and their units")
+    result.fail(
+        regime == data.LOST, "the load path was lost before its peak; check the sizes and their units"
+    )
+    if (overloaded := regime == data.NOT_CARRIED).any():
+        carried = np.minimum(np.char.mod("%.3g", peaks["factor"] * overloaded).astype(float), 0.999)
+        for share in np.unique(carried[overloaded]):
+            result.refuse(
+                overloaded & (carried == share),
+                f"the held loads are not carried; the member takes {share:g} of them",
+            )
     if bar.wants("path"):
-        result.add_curve("path", keep=~np.isnan(paths["load"]), **_fields(paths))
+        points = _fields(paths) | {"load": np.minimum(paths["load"], load[:, None])}
+        points["load_factor"] = np.where(has_factor[:, None], paths["load_factor"], np.nan)
+        result.add_curve("path", keep=~np.isnan(paths["load"]), **points)
     if bar.wants("shape"):
         result.add_curve("shape", **_fields(shapes))
+    if bar.wants("material"):
+        strain, stress, keep = _material.plotted(bar)
+        result.add_curve("material", keep=keep, strain=strain, stress=stress)
     return result
-
-
-def solver_input(bar: Column) -> NDArray[Any]:
-    geometry = bar.geometry
-    choices = {
-        name: getattr(bar, name).codes for name in ("section", "material", "residual_pattern", "supports")
-    }
-    worked_out = geometry.outline._asdict() | {
-        "weak_axis": bar.axis == "weak",
-        "area": geometry.properties.area,
-        "radius_of_gyration": geometry.radius_of_gyration,
-        "length": geometry.length,
-        "bow": geometry.bow,
-    }
-    columns = {**bar.columns, **choices, **worked_out}
-    return records(data.Column, bar.size, **{name: columns[name] for name in data.Column.__annotations__})
 
 
 def _fields(points: NDArray[Any]) -> dict[str, Any]:

@@ -41,6 +41,8 @@ class Document:
         self.remarks: list[str] = []
         self.unused_columns: list[str] = []
         self.settings: dict[KeyPath, str] = {}
+        self.inlined: dict[KeyPath, str] = {}
+        """The values that were read from the files which they name."""
         self.included: dict[Path, tuple[Block, dict[str, Any]]] = {}
         """The keys and the anchors of each included file."""
         self._parser, self._bytes = Parser(), 0
@@ -255,7 +257,7 @@ class Place:
 
 def replaced(node: Any, path: KeyPath, value: Any) -> Any:
     """A tree with one entry set. Copies on the way down, since an anchor may share the nodes."""
-    if not path:
+    if not path or (isinstance(node, str) and path == (0,)):  # One value may stand for a list.
         return value
     changed: Any = {} if node is None else copy.copy(node)
     inner = changed.get(path[0]) if isinstance(changed, dict) else changed[path[0]]

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from study_lib._errors import quoted, suggest
+from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import Floats, Kind, Scalar
 from study_lib.data.expressions import CONSTANTS, Expression
 from study_lib.data.fields import Field
@@ -38,6 +38,7 @@ from study_lib.data.units import (
 )
 from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
+from study_lib.study.files import inlined
 
 _FREE: dict[Kind, type[Quantity[Any]]] = {"number": Number, "integer": Integer, "text": Text, "boolean": Flag}
 
@@ -153,8 +154,10 @@ def typed_value(
 ) -> Scalar:
     """Null after a fault."""
     try:
+        if (contents := inlined(quantity, text, place.folder, place.notice)) != text:
+            text = place.document.inlined[place.path] = contents or ""
         value = read_value(quantity, text, difference=difference)
-    except QuantityError as fault:
+    except (QuantityError, StudyError) as fault:
         place.fault(f"{quantity.name}: {fault}")
         return None
     if quantity.kind == "number" and quantity.unit == ANY_UNIT and _loses_digits(text or ""):

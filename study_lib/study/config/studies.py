@@ -156,6 +156,8 @@ def _self_contained(
     tree: dict[str, Any] = {"name": name} | {
         key: value for key, value in document.tree.items() if key != "name"
     }
+    for path, text in document.inlined.items():
+        tree = replaced(tree, path, text)
     attachments = Attachments()
     for sweep in sweeps.values():
         for key, value in sweep.model.stored_as(attachments.add).items():

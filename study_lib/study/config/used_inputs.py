@@ -45,6 +45,9 @@ def check_some_cases(sweep: Sweep, names: Names) -> None:
     for name in optional:
         if cases.size and not sweep.model.uses(name, cases).any():
             names.places[name].notice(f"{name} is set, but no case of the sweep {sweep.name} uses it")
+    for rows, text in sweep.model.notices(cases) if optional else ():
+        if rows.any():
+            names.places[optional[0]].remark(text)
 
 
 def with_added_inputs_settled(

@@ -7,7 +7,7 @@ import pytest
 
 import study_lib
 from benchmarks.samples import column as samples
-from tests.models import plain_column
+from tests.models.column import plain_column
 
 SQUARE = {"depth": 100, "width": 100, "elastic_modulus": 200_000, "yield_stress": 250}
 HEB_200 = {"section": "i_section", "depth": 200, "width": 200, "flange_thickness": 15, "web_thickness": 9}

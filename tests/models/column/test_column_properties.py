@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import study_lib
-from benchmarks.column_accuracy import errors_against_fine_mesh
+from benchmarks.column_accuracy import errors_against_fine_mesh, solver_input_for
 from benchmarks.samples import column as samples
+from study_lib.mechanics.beam.batch import solve_members
 
 LENGTHS = (
     *("depth", "width", "diameter", "thickness", "flange_thickness", "web_thickness", "corner_radius"),
@@ -17,16 +18,19 @@ LENGTHS = (
 
 @cache
 def sampled():
-    cases = samples.sample(600, seed=7)
+    cases = samples.textbook(600, seed=7)
     return cases, study_lib.solve("column", **cases)
 
 
-def test_every_valid_column_peaks_between_zero_and_its_critical_load():
-    _, rows = sampled()
+def test_the_solver_finds_no_peak_above_the_critical_load():
+    """Before the model clips the mesh's error."""
+    cases, rows = sampled()
     assert set(rows.status) <= {"ok", "invalid"}
-    rows = rows[rows.status == "ok"]
-    assert len(rows) > 550
-    assert ((rows.peak_load > 0) & (rows.peak_load <= rows.critical_load)).all()
+    peaks = solve_members(solver_input_for(cases)).peaks
+    ratios = peaks["load"] / peaks["critical_load"]
+    assert len(ratios) > 550
+    assert ratios.min() > 0
+    assert 0.999 < ratios.max() < 1.0005
 
 
 def test_scaling_all_lengths_leaves_the_capacity_unchanged():
@@ -65,6 +69,12 @@ def test_a_larger_bow_never_helps_a_concentric_pinned_column():
 
 @pytest.mark.parametrize(("draw", "count"), [(samples.rolled, 3000), (samples.practical, 400)])
 def test_the_chosen_mesh_agrees_with_a_fine_one(draw, count):
-    errors = errors_against_fine_mesh(draw(count, seed=10))
+    errors, _ = errors_against_fine_mesh(solver_input_for(draw(count, seed=10)))
     assert np.mean(errors < 0.003) >= 0.995
     assert errors.max() < (0.003 if draw is samples.rolled else 0.015)
+
+
+@pytest.mark.parametrize("draw", [samples.members, samples.materials])
+def test_so_does_the_mesh_of_a_real_member(draw):
+    errors, _ = errors_against_fine_mesh(solver_input_for(draw(200, seed=10)))
+    assert np.sum(errors > 0.005) <= 4  # One in a hundred may miss; the benchmark counts thousands.

@@ -1,0 +1,218 @@
+"""Solving a batch of members: each on the coarsest mesh that suits it, with its regime and its curves."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from study_lib.mechanics.beam import data, elastic, states
+from study_lib.mechanics.beam.curves import describe_shape, trace_path
+from study_lib.mechanics.beam.data import Beam, Member, Mesh, PathPoint, Peak, ShapePoint
+from study_lib.mechanics.beam.mesh import find_symmetry, give_sections, place_stations, scale
+from study_lib.mechanics.beam.path import find_peak
+from study_lib.mechanics.beam.response import tabulate
+from study_lib.mechanics.numerics.compiled import kernel, lean
+from study_lib.mechanics.numerics.records import records, scratch
+from study_lib.mechanics.sections.data import TWO_FLANGE, Shape
+
+SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(7)
+MESHES = (
+    Mesh(6.0, 5, 0.35, 0.1, 1.5e-3, hinges=False),
+    Mesh(8.0, 6, 0.35, 0.1, 1e-3, hinges=False),
+    Mesh(14.0, 10, 0.25, 0.05, 3e-4, hinges=False),
+    Mesh(10.0, 10, 0.35, 0.1, 5e-4, hinges=True),
+    Mesh(20.0, 12, 0.15, 0.02, 2e-4, hinges=True),
+    Mesh(32.0, 16, 0.05, 1e-3, 2e-5, hinges=True),
+    Mesh(48.0, 20, 0.05, 1e-3, 1e-5, hinges=True),
+)
+
+# Crookedness, over the radius of gyration, below which the path has a sharp knee.
+_NEARLY_PERFECT = 0.0037
+# The tangent modulus jumps as each fibre yields, so a perfect member with residual stress needs many.
+_STRIPS_IF_PERFECT = 300
+_DOUBT = 0.04
+
+
+class Batch(NamedTuple):
+    members: NDArray[Any]
+    shapes: NDArray[Any]
+    curve_points: NDArray[Any]
+    local_limits: NDArray[Any]
+
+
+class Solution(NamedTuple):
+    """Records of `Peak`, and rows of `PathPoint` and `ShapePoint` records if those were asked for."""
+
+    peaks: NDArray[Any]
+    paths: NDArray[Any]
+    shapes: NDArray[Any]
+
+
+def solve_members(
+    batch: Batch, *, path: bool = False, shape: bool = False, fine: bool = False, meshes: Any = MESHES
+) -> Solution:
+    """With `fine`, each is solved again on a mesh that serves to measure the error of the others."""
+    count = len(batch.members)
+    solution = Solution(
+        records(Peak, count),
+        records(PathPoint, count * data.MOST_PATH_POINTS * path, load=np.nan).reshape(
+            -1, data.MOST_PATH_POINTS
+        ),
+        records(ShapePoint, count * data.SHAPE_POINTS * shape).reshape(-1, data.SHAPE_POINTS),
+    )
+    beam_solver(*batch, scratch(Beam), fine, *solution, meshes)
+    return solution
+
+
+@kernel
+def beam_solver(
+    members: NDArray[Any],
+    shapes: NDArray[Any],
+    curve_points: NDArray[Any],
+    local_limits: NDArray[Any],
+    memory: NDArray[Any],
+    fine: bool,
+    peaks: NDArray[Any],
+    paths: NDArray[Any],
+    deflected: NDArray[Any],
+    meshes: Any,
+) -> None:
+    beam: Beam = memory[0]
+    beam.curve.source = -1
+    for case in range(len(members)):
+        given: Member = members[case]
+        beam.member = given
+        scale(given, beam.member)
+        find_symmetry(beam)
+        beam.law, beam.elastic_limit = given.law, 1.0
+        if given.law == data.CURVE:
+            if beam.curve.source != given.first_curve_point:
+                tabulate(given, curve_points, beam.curve)
+            beam.elastic_limit = beam.curve.pieces[0].end
+
+        number, done, event, beam.hinge_at = _first_mesh(beam, shapes[case]), -1, data.LOST, -1.0
+        while number != done:
+            event, done = _analyse(beam, shapes[case], meshes[number], local_limits), number
+            number = FINE if fine else _next_mesh(beam, number, event)
+
+        _report_peak(given, beam, event, peaks[case])
+        if len(deflected):
+            describe_shape(given, beam, deflected[case])
+        if len(paths) and event < data.NOT_CARRIED:
+            trace_path(given, beam, meshes[MEDIUM], event, paths[case])
+        unit = given.area * given.yield_stress * given.radius_of_gyration
+        peaks[case].first_order_moment = unit * elastic.first_order_moment(beam)
+
+
+@lean
+def _analyse(beam: Beam, shape: Shape, mesh: Mesh, local_limits: NDArray[Any]) -> int:
+    member = beam.member
+    strips = (_STRIPS_IF_PERFECT if member.residual_pattern else 1) if beam.straight else mesh.strips
+    place_stations(beam, mesh)
+    give_sections(beam, shape, strips, local_limits)
+    beam.critical_load = elastic.critical_load(beam)
+    beam.first_yield_load = elastic.first_yield_load(beam)
+    return elastic.squeeze_straight(beam) if beam.straight else find_peak(beam, mesh)
+
+
+@lean
+def _first_mesh(beam: Beam, shape: Shape) -> int:
+    member = beam.member
+    crookedness = abs(member.bow + (member.eccentricity_bottom + member.eccentricity_top) / 2) + abs(
+        member.lean
+    )
+    if beam.may_bifurcate or (crookedness < _NEARLY_PERFECT and not beam.bends):
+        return DELICATE  # A bifurcation turns on the stiffness of a short yielded length.
+    if member.law == data.ELASTIC or shape.section == TWO_FLANGE:
+        return MEDIUM  # With all its area at the edges, a member loses its stiffness abruptly.
+    if not beam.pinned or member.top_depth_ratio != 1:
+        return COARSE
+    # Residual stress makes yield set in gently and over a long stretch; too much leaves a thin core.
+    gentle = 0 < member.residual_pattern <= 2 and 0.15 <= member.residual_stress <= 0.6
+    return SPARSE if gentle else COARSE
+
+
+@lean
+def _next_mesh(beam: Beam, number: int, event: int) -> int:
+    """The same mesh if the peak that was found on it can be trusted."""
+    if event == data.LOST:
+        return DELICATE
+    if event == data.HINGE:
+        return HINGED
+    if number < MEDIUM and beam.law == data.CURVE and beam.curve.hardens_again:
+        # Whether stability is lost on a plateau turns on how much of the length is on it at once.
+        return MEDIUM if states.greatest_strain(beam, beam.peak) > 2 else number
+    if number >= CLOSER or event == data.LOAD_LIMIT:
+        return number
+    if event == data.NOT_CARRIED or (math.isnan(beam.first_yield_load) and beam.bending_rate == 0):
+        return MEDIUM  # The held loads cause yield, so the axial load is only what little they leave.
+    # The top is flat, so its strains are far less sure than its load, and they decide the regime.
+    compression, tension = _yield_usage(beam)
+    in_doubt = abs(tension - 1) < _DOUBT or (beam.member.proof_strain > 0 and abs(compression - 1) < _DOUBT)
+    return CLOSER if event == data.TOP and in_doubt else number
+
+
+@lean
+def _report_peak(given: Member, beam: Beam, event: int, peak: Peak) -> None:
+    squash_load, radius, state = given.area * given.yield_stress, given.radius_of_gyration, beam.peak
+    moment, braced = states.greatest_moment(beam, state), 0.0
+    for i in range(beam.last + 1):
+        if beam.stations[i].is_brace:
+            braced = max(braced, abs(state.at[i].offset))
+    peak.regime = _regime(beam, event, moment)
+    peak.load, peak.factor = squash_load * state.load, state.factor
+    peak.deflection = radius * states.greatest_deflection(beam, state)
+    peak.moment = squash_load * radius * moment
+    peak.brace_force = (
+        squash_load * radius * beam.member.length / given.length * beam.member.brace_stiffness * braced
+    )
+    peak.critical_load = squash_load * beam.critical_load
+    peak.first_yield_load = squash_load * beam.first_yield_load
+
+
+@lean
+def _regime(beam: Beam, event: int, greatest_moment: float) -> int:
+    if event != data.TOP and event != data.STRAIN_LIMIT:
+        return event
+    if event == data.TOP and beam.law == data.ELASTIC:
+        return data.BIFURCATION  # An elastic path has no top; this member was too nearly perfect to tell.
+    if _end_usage(beam, greatest_moment) > 1 - 1e-6:
+        return data.END_SECTION
+    if event == data.STRAIN_LIMIT:
+        return event
+    compression, tension = _yield_usage(beam)
+    if tension >= 1:
+        return data.TWO_SIDED
+    return data.BELOW_PROOF if beam.member.proof_strain > 0 and compression < 1 else data.ONE_SIDED
+
+
+@lean
+def _end_usage(beam: Beam, greatest_moment: float) -> float:
+    """The moment at a loaded end that turns freely, over the greatest; strains if the member tapers."""
+    usage = 0.0
+    for top in range(1 if beam.mirrored else 2):
+        i = top * beam.last
+        station = beam.stations[i]
+        if station.give == data.RIGID and (station.eccentricity or station.applied_moment):
+            if beam.member.top_depth_ratio == 1:
+                usage = max(usage, abs(beam.peak.at[i].moment) / greatest_moment)
+            else:
+                usage = max(
+                    usage,
+                    states.edge_strain(station, beam.peak.at[i]) / states.greatest_strain(beam, beam.peak),
+                )
+    return usage
+
+
+@lean
+def _yield_usage(beam: Beam) -> tuple[float, float]:
+    """The greatest compression and tension at the check points, residual strain included; 1 is yield."""
+    compression = tension = -math.inf
+    for i in range(beam.last + 1):
+        section, axial, curvature = beam.stations[i].section, beam.peak.at[i].axial, beam.peak.at[i].curvature
+        upper, lower = curvature * section.upper_edge, curvature * section.lower_edge
+        compression = max(compression, axial + max(upper, lower) + section.tip_compression)
+        root = abs(curvature) * section.root_level + section.root_tension
+        tension = max(tension, max(-min(upper, lower) - section.tip_compression, root) - axial)
+    return compression / (1 + beam.member.proof_strain), tension / (1 + beam.member.proof_strain)

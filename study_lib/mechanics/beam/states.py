@@ -1,0 +1,85 @@
+"""What is measured on a state: strains, deflections and moments, and their greatest along the member."""
+
+from study_lib.mechanics.beam.data import Beam, Deformation, Gauge, State, Station
+from study_lib.mechanics.numerics.compiled import lean, pasted
+from study_lib.mechanics.numerics.lanes import LANES, load, store
+
+_FLOATS_A_STATION = len(Deformation.__annotations__)
+
+
+@pasted
+def combine(beam: Beam, result: State, a: float, first: State, b: float, second: State) -> None:
+    """result = a first + b second."""
+    result.factor = a * first.factor + b * second.factor
+    result.load, result.bending = a * first.load + b * second.load, a * first.bending + b * second.bending
+    for i in range(0, _FLOATS_A_STATION * (beam.last + 1), LANES):
+        store(result.at, i, a * load(first.at, i) + b * load(second.at, i))
+
+
+@pasted
+def copy(beam: Beam, result: State, source: State) -> None:
+    result.factor, result.load, result.bending = source.factor, source.load, source.bending
+    for i in range(0, _FLOATS_A_STATION * (beam.last + 1), LANES):
+        store(result.at, i, load(source.at, i))
+
+
+@lean
+def gauged(gauge: Gauge, state: State) -> float:
+    deformation = state.at[gauge.station]
+    return gauge.axial * deformation.axial + gauge.curvature * deformation.curvature
+
+
+@lean
+def edge_strain(station: Station, deformation: Deformation) -> float:
+    """The greater in size of the two edges' strains."""
+    upper = deformation.axial + deformation.curvature * station.section.upper_edge
+    return max(abs(upper), abs(deformation.axial + deformation.curvature * station.section.lower_edge))
+
+
+@lean
+def deflection_at(beam: Beam, state: State, i: int) -> float:
+    return state.at[i].offset - beam.stations[i].sag * state.at[i].curvature
+
+
+@lean
+def moment_at(beam: Beam, state: State, i: int) -> float:
+    push = state.load * state.at[i].curvature + state.bending * beam.member.line_load
+    return state.at[i].moment - beam.stations[i].sag * (
+        push - beam.member.foundation * deflection_at(beam, state, i)
+    )
+
+
+@lean
+def greatest_strain(beam: Beam, state: State) -> float:
+    for i in range(beam.last + 1):
+        beam.stations[i].value = edge_strain(beam.stations[i], state.at[i])
+    return greatest(beam)
+
+
+@lean
+def greatest_deflection(beam: Beam, state: State) -> float:
+    for i in range(beam.last + 1):
+        beam.stations[i].value = abs(deflection_at(beam, state, i))
+    return greatest(beam)
+
+
+@lean
+def greatest_moment(beam: Beam, state: State) -> float:
+    for i in range(beam.last + 1):
+        beam.stations[i].value = abs(moment_at(beam, state, i))
+    return greatest(beam)
+
+
+@lean
+def greatest(beam: Beam) -> float:
+    """The greatest of the stations' values. A top between stations is that of a parabola through three."""
+    highest = max(beam.stations[0].value, beam.stations[beam.last].value)
+    for i in range(1, beam.last):
+        below, station = beam.stations[i - 1], beam.stations[i]
+        value = station.value
+        rise, fall = (value - below.value) * below.tie, (value - beam.stations[i + 1].value) * station.tie
+        if rise > 0 and fall >= 0 and not station.is_corner:
+            slope = rise * below.tie - fall * station.tie
+            value += slope * slope / (4 * (rise + fall) * below.tie * station.tie * (below.tie + station.tie))
+        highest = max(highest, value)
+    return highest

@@ -1,1 +1,0 @@
-"""The peak load of an imperfect, yielding column. `batch.py` is the way in, `data.py` the vocabulary."""

@@ -1,0 +1,243 @@
+"""The column's cross-section: the sizes that a designation fills in, its properties, and impossible sizes."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from study_lib.data.columns import Column, is_constant
+from study_lib.data.units import round_significant
+from study_lib.mechanics.numerics.records import records
+from study_lib.mechanics.sections import catalogue
+from study_lib.mechanics.sections.data import Shape
+from study_lib.modelling import Floats, Labels, Mask, Uncovered, choose
+
+_WITH_WEB = ("i_section", "tee", "channel", "mono_i")
+_NEEDED_BY = {
+    "depth": ("rectangle", "box", "two_flange", *_WITH_WEB),
+    "width": ("rectangle", "box", "two_flange", *_WITH_WEB),
+    "diameter": ("circle", "tube"),
+    "thickness": ("tube", "box"),
+    "flange_thickness": ("two_flange", *_WITH_WEB),
+    "web_thickness": _WITH_WEB,
+    "second_flange_width": ("mono_i",),
+    "second_flange_thickness": ("mono_i",),
+}
+
+
+class CrossSection(NamedTuple):
+    """At the bottom of the member."""
+
+    shapes: NDArray[Any]
+    area: Floats
+    second_moment: Floats
+    plastic_modulus: Floats
+    height: Floats
+    centroid_distance: Floats
+    radius_of_gyration: Floats
+
+
+def given_or(given: Floats, otherwise: Floats | float) -> Floats:
+    if is_constant(given):
+        return np.broadcast_to(otherwise, given.shape) if np.isnan(given[0]) else given
+    return np.where(np.isnan(given), otherwise, given)
+
+
+def needing(size: str) -> Callable[[Any], Mask]:
+    return lambda bar: bar.section.among(*_NEEDED_BY[size])
+
+
+def lacks_sizes(bar: Any) -> Mask:
+    lacking: Mask = np.any([np.isnan(getattr(bar, size)) & needing(size)(bar) for size in _NEEDED_BY], axis=0)
+    return lacking
+
+
+def is_unsymmetric(bar: Any) -> Mask:
+    return np.where(bar.axis == "weak", bar.section == "channel", bar.section.among("tee", "mono_i"))
+
+
+def concentric_radius(bar: Any) -> Floats:
+    radius: Floats = np.maximum(bar.corner_radius - bar.thickness, 0)
+    return radius
+
+
+def named_kinds(bar: Any) -> Labels:
+    """The kind of section of each known designation."""
+    found = map(catalogue.find, bar.designation.options)
+    kinds = Labels.of(named and named.section for named in found).recoded(bar.section.options)
+    return Labels(bar.designation.spread(kinds.codes.tolist(), -1), kinds.options)
+
+
+def sizes_by_name(bar: Any) -> dict[str, Column]:
+    """What a designation supplies, where the section lacks a size. Given values win."""
+    if not bar.designation.options:
+        return {}
+    kinds = named_kinds(bar)
+    fills = (
+        lacks_sizes(bar)
+        & (kinds.codes >= 0)
+        & ((bar.section == "rectangle") | (kinds.codes == bar.section.codes))
+    )
+    if not fills.any():
+        return {}
+    tabulated = [named.sizes if (named := catalogue.find(name)) else {} for name in bar.designation.options]
+    given = {size: getattr(bar, size) for size in {size for sizes in tabulated for size in sizes}}
+    own_corner = bar.corner_radius != 0
+    given["corner_radius"] = np.where(own_corner, bar.corner_radius, np.nan)
+    filled = {}
+    for size, values in given.items():
+        listed = bar.designation.spread([sizes.get(size, np.nan) for sizes in tabulated], np.nan)
+        takes = fills & ~own_corner if size == "box_inner_radius" else fills
+        filled[size] = np.where(takes & np.isnan(values) & ~np.isnan(listed), listed, getattr(bar, size))
+    if (boxes := fills & (kinds == "box")).any():
+        inner = filled.get("box_inner_radius", bar.box_inner_radius)
+        concentric = round_significant(np.maximum(filled["corner_radius"] - filled["thickness"], 0))
+        filled["box_inner_radius"] = np.where(boxes & np.isnan(inner), concentric, inner)
+    return {**filled, "section": choose(fills, kinds, bar.section)}
+
+
+def cross_section(bar: Any) -> CrossSection:
+    from study_lib.mechanics.sections.outline import properties_of
+
+    is_round, box, none = bar.section.among("circle", "tube"), bar.section == "box", np.zeros(())
+    wall = choose(bar.section.among("tube", "box"), bar.thickness, none)
+    fillet = choose(bar.section.among(*_WITH_WEB), given_or(bar.web_fillet_radius, 0.0), none)
+    shapes = records(
+        Shape,
+        bar.size,
+        section=bar.section.codes,
+        weak_axis=(bar.axis == "weak") & ~is_round,
+        depth=choose(is_round, bar.diameter, bar.depth),
+        width=choose(is_round, bar.diameter, bar.width),
+        thickness=choose(needing("flange_thickness")(bar), bar.flange_thickness, wall),
+        web_thickness=bar.web_thickness,
+        second_width=bar.second_flange_width,
+        second_thickness=bar.second_flange_thickness,
+        corner_radius=choose(box, bar.corner_radius, none),
+        inner_radius=choose(box, given_or(bar.box_inner_radius, concentric_radius(bar)), fillet),
+    )
+    found = properties_of(shapes)
+    values = {name: np.ascontiguousarray(found[name]) for name in found.dtype.names or ()}
+    return CrossSection(
+        shapes, radius_of_gyration=np.sqrt(values["second_moment"] / values["area"]), **values
+    )
+
+
+def outputs(bar: Any) -> dict[str, Floats]:
+    section = bar.cross_section
+    farther_edge = np.maximum(section.centroid_distance, section.height - section.centroid_distance)
+    return {
+        "area": section.area,
+        "mass_per_length": section.area * bar.member_density / 1e6,
+        "second_moment": section.second_moment,
+        "radius_of_gyration": section.radius_of_gyration,
+        "elastic_section_modulus": section.second_moment / farther_edge,
+        "plastic_section_modulus": section.plastic_modulus,
+        "centroid_distance": section.centroid_distance,
+    }
+
+
+def mean_area(bar: Any) -> Floats:
+    """Along the member. Simpson's rule is exact, since the area is at most quadratic in the depth."""
+    from study_lib.mechanics.sections.outline import properties_of
+
+    area: Floats = bar.cross_section.area
+    tapered = bar.top_depth_ratio != 1
+    if not tapered.any():
+        return area
+    middle, top = bar.cross_section.shapes.copy(), bar.cross_section.shapes.copy()
+    middle["depth"] *= (1 + bar.top_depth_ratio) / 2
+    top["depth"] *= bar.top_depth_ratio
+    return np.where(
+        tapered, (area + 4 * properties_of(middle)["area"] + properties_of(top)["area"]) / 6, area
+    )
+
+
+def impossible_sections(bar: Any) -> Uncovered:
+    if bar.designation.options:
+        yield from _unusable_designations(bar)
+    for size, kinds in _NEEDED_BY.items():
+        if (missing := np.isnan(getattr(bar, size)) & bar.section.among(*kinds)).any():
+            for kind in kinds:
+                yield missing & (bar.section == kind), f"{size} is missing; section {kind} needs it"
+    yield (bar.section == "two_flange") & (bar.axis == "weak"), "axis must be strong for section two_flange"
+    yield from clashing_sizes(bar, 1.0)
+    if (tapered := bar.top_depth_ratio != 1).any():
+        yield (
+            tapered & is_unsymmetric(bar),
+            "top_depth_ratio must be 1 where the section is unsymmetric about the axis of bending",
+        )
+        for cases, message in clashing_sizes(bar, bar.top_depth_ratio):
+            yield cases, f"top_depth_ratio leaves too small a section at the top, where {message}"
+    radius = bar.cross_section.radius_of_gyration
+    yield (
+        ~((radius > 0) & np.isfinite(radius)),
+        "the sizes of the section are too large, too small or too unlike to compute with",
+    )
+
+
+def _unusable_designations(bar: Any) -> Uncovered:
+    """Only those that were needed and could not be used reach the model."""
+    for code in np.unique(bar.designation.codes[bar.designation.codes >= 0]):
+        name, cases = bar.designation.options[code], bar.designation.codes == code
+        if named := catalogue.find(name):
+            yield (
+                cases,
+                f"designation {named.designation} has section {named.section}; leave section out",
+            )
+        else:
+            yield cases, catalogue.unknown(name)
+
+
+def clashing_sizes(bar: Any, depth_ratio: Floats | float) -> Uncovered:
+    depth, width, wall, flange = depth_ratio * bar.depth, bar.width, bar.thickness, bar.flange_thickness
+    if (tube := bar.section == "tube").any():
+        yield (
+            tube & (2 * wall >= depth_ratio * bar.diameter),
+            "thickness must be less than half the diameter; a solid bar is section circle",
+        )
+    if (box := bar.section == "box").any():
+        half, margin = np.minimum(depth, width) / 2, 1e-12 * width
+        yield box & (wall >= half), "thickness must be less than half of both depth and width"
+        yield box & (bar.corner_radius > half), "corner_radius must be at most half of depth and of width"
+        yield (
+            box
+            & (
+                (bar.box_inner_radius < bar.corner_radius - wall - margin)
+                | (bar.box_inner_radius > half - wall + margin)
+            ),
+            "box_inner_radius must be from corner_radius less thickness to half the hole's smaller side",
+        )
+    fillet, web = given_or(bar.web_fillet_radius, 0.0), bar.web_thickness
+    if (flanged := bar.section.among("i_section", "channel")).any():
+        yield flanged & (2 * flange >= depth), "flange_thickness must be less than half the depth"
+        yield (
+            flanged & (2 * (flange + fillet) >= depth),
+            "flange_thickness plus web_fillet_radius must be less than half the depth",
+        )
+    if (centred := bar.section.among("i_section", "tee", "mono_i")).any():
+        yield centred & (web > width), "web_thickness must be at most the width"
+        yield (
+            centred & (web + 2 * fillet > width),
+            "web_thickness plus twice web_fillet_radius must be at most the width",
+        )
+    if (channel := bar.section == "channel").any():
+        yield (
+            channel & (web + fillet >= width),
+            "web_thickness plus web_fillet_radius must be less than the width",
+        )
+    if (tee := bar.section == "tee").any():
+        yield (
+            tee & (flange + fillet >= depth),
+            "flange_thickness plus web_fillet_radius must be less than the depth",
+        )
+    if (mono := bar.section == "mono_i").any():
+        yield (
+            mono & (flange + bar.second_flange_thickness + 2 * fillet >= depth),
+            "depth must exceed flange_thickness, second_flange_thickness and twice web_fillet_radius",
+        )
+        yield (
+            mono & (web + 2 * fillet > bar.second_flange_width),
+            "web_thickness plus twice web_fillet_radius must be at most second_flange_width",
+        )
