@@ -1,5 +1,7 @@
 """The `fit` key: for one group of rows, the values that bring a column nearest to its target."""
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import least_squares
 
@@ -45,23 +47,18 @@ class _LeastSquares:
         """The values, and their standard errors."""
         starts, count = self._starts(), len(self._names)
         size = np.linalg.norm(self._residuals(starts[0])) or 1.0
-        best = min(
-            (
-                least_squares(
-                    lambda values: self._residuals(values) / size,
-                    start,
-                    lambda values: self._jacobian(values) / size,
-                    (self._low, self._high),
-                    x_scale="jac",
-                    ftol=self._tolerance,
-                    xtol=self._tolerance,
-                    gtol=1e-15,
-                    max_nfev=_MOST_STEPS * count,
-                )
-                for start in starts
-            ),
-            key=lambda found: found.cost,
+        descend = partial(
+            least_squares,
+            lambda values: self._residuals(values) / size,
+            jac=lambda values: self._jacobian(values) / size,
+            bounds=(self._low, self._high),
+            x_scale="jac",
+            ftol=self._tolerance,
+            xtol=self._tolerance,
+            gtol=1e-15,
+            max_nfev=_MOST_STEPS * count,
         )
+        best = min(map(descend, starts), key=lambda found: found.cost)
         if not best.success:
             raise _NoFit("the fit does not converge; narrow the bounds, or fit fewer names")
         values = self._moved_onto_bounds(best.x)
@@ -81,11 +78,8 @@ class _LeastSquares:
         from scipy.stats import qmc
 
         count = len(self._names)
-        spread = (
-            qmc.Halton(count, scramble=False)
-            .fast_forward(1)
-            .random((16 if self._trials.smooth else 4) * count)
-        )
+        sequence = qmc.Halton(count, scramble=False).fast_forward(1)
+        spread = sequence.random((16 if self._trials.smooth else 4) * count)
         # Bounds are often far wider than the answer, on the high side.
         points = self._low + self._span * np.array([np.full(count, 0.5), *spread, *spread[:3] ** 6])
         scores = [(np.isnan(r).sum(), np.nansum(r**2)) for r in map(self._residuals, points)]

@@ -6,7 +6,7 @@ block of rows is put below the summary and the two are grouped as one table.
 
 import mmap
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -73,15 +73,10 @@ def _blocks(batches: Iterable[Cases], names: frozenset[str], summary: "_Summary"
             held.append(Cases(stop - start, columns))
             size, start = size + stop - start, stop
             if size == max(_BLOCK, summary.size):
-                yield _stacked(held)
+                yield Cases.stacked(held)
                 held, size = [], 0
     if held:
-        yield _stacked(held)
-
-
-def _stacked(parts: Sequence[Cases]) -> Cases:
-    columns = {name: concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
-    return Cases(sum(part.size for part in parts), columns)
+        yield Cases.stacked(held)
 
 
 class _Summary:
@@ -130,9 +125,8 @@ class _Summary:
             if each.function in ("min", "max", "at_min", "at_max"):
                 parts[name, each.function[-3:]] = _numbers(each, -1, block)
                 if each.function.startswith("at_"):
-                    parts[name, each.function] = each.arguments[0].evaluate(
-                        block.columns, block.size, each.kind
-                    )
+                    picked = each.arguments[0].evaluate(block.columns, block.size, each.kind)
+                    parts[name, each.function] = picked
                 continue
             text, values = each.arguments[0].text if each.arguments else "", _numbers(each, 0, block)
             parts[text, "count"] = (~np.isnan(values)).astype(float)
@@ -152,11 +146,9 @@ class _Summary:
             rough = self._parts[text, "sum"] / count
             offsets = parts[text, "mean"] - rough[groups]
             weighted = parts[text, "count"] * offsets
-            terms = {
-                ("excess", "sum"): weighted,
-                ("squares", "sum"): parts[text, "squares"] + weighted * offsets,
-            }
-            excess, squares = _reduced(groups, terms).values()
+            squares = parts[text, "squares"] + weighted * offsets
+            sums = _reduced(groups, {("excess", "sum"): weighted, ("squares", "sum"): squares})
+            excess, squares = sums.values()
             self._parts[text, "mean"] = rough + excess / count
             self._parts[text, "squares"] = np.maximum(squares - excess**2 / count, 0)
 
@@ -176,9 +168,8 @@ class _Summary:
                 exact = (result % 1 == 0) & (np.abs(result) <= count)
                 mean = np.where(exact, result / count, self._parts[text, "mean"])
                 sd = np.sqrt(self._parts[text, "squares"] / (count - 1))
-                result = {"mean": mean, "sd": sd, "cov": sd / mean, "standard_error": sd / count**0.5}[
-                    each.function
-                ]
+                moments = {"mean": mean, "sd": sd, "cov": sd / mean, "standard_error": sd / count**0.5}
+                result = moments[each.function]
         return np.where(np.isfinite(result), result, np.nan)
 
     def _quantiles(self, name: str, text: str, count: Integers, notices: list[str]) -> Floats:
@@ -208,11 +199,8 @@ def _reduced(groups: Any, columns: dict[_Part, Any], size: int | None = None) ->
     arrays = {str(i): from_numpy(values, values != values) for i, values in enumerate(columns.values())}
     wanted = [(str(i), _REDUCTIONS[role]) for i, (_, role) in enumerate(columns)]
     # Threads would add in any order.
-    table = (
-        pa.table({"group": from_numpy(groups), **arrays})
-        .group_by("group", use_threads=False)
-        .aggregate(wanted)
-    )
+    grouped = pa.table({"group": from_numpy(groups), **arrays}).group_by("group", use_threads=False)
+    table = grouped.aggregate(wanted)
     results, order = np.full((len(columns), size or len(table)), np.nan), to_numpy(table["group"], np.int32)
     for result, (name, function) in zip(results, wanted, strict=True):
         result[order] = from_arrow(table[f"{name}_{function}"])
@@ -246,9 +234,7 @@ def _picked(column: Column, rows: Floats) -> Column:
     """Null where a row number is NaN. Texts that no longer occur are dropped, lest they pile up."""
     padded = concatenate([column, constant(None, 1, kind_of(column))])
     picked = padded[np.nan_to_num(rows, nan=-1).astype(np.int64)]
-    if isinstance(picked, Labels):
-        return picked.recoded([picked.options[code] for code in np.unique(picked.codes) if code >= 0])
-    return picked
+    return picked.compacted() if isinstance(picked, Labels) else picked
 
 
 def _sorted_by_group(blocks: list[tuple[Any, Floats]], count: Integers) -> Floats:

@@ -1,6 +1,7 @@
 """The `solve` key: for a whole batch of cases, the input at which an output meets its target."""
 
-from collections.abc import Callable, Collection
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from study_lib.modelling.interface import Cases, Solved
 from study_lib.study.sweep.definition import Search
 from study_lib.study.sweep.passes import SOUGHT
 
+_MOST_AT_ONCE = 2048
 _LARGEST_MISS = 1e-3
 _ROUNDING = 1e-12
 Function = Callable[[Floats, Integers], Floats]
@@ -126,24 +128,39 @@ class Brackets:
         roots.move(rows, found.x, np.where(in_hole[rows], np.nan, found.f_x))
 
 
-def search(goal: Search, trials: Trials, cases: Cases, curves: Collection[str]) -> Solved:
-    with np.errstate(all="ignore"):
-        return _Question(goal, trials, cases).answer(curves)
+def search(
+    goal: Search,
+    trials: Trials,
+    batches: Iterable[Cases],
+    curves: Collection[str],
+    first: int,
+    seconds: float,
+) -> Iterator[Solved]:
+    """The answers for `first` cases, and then for as many at a time as take about `seconds`."""
+    size = first
+    for cases in batches:
+        start = 0
+        while start < cases.size:
+            batch = cases.between(start, start + max(1, min(size, _MOST_AT_ONCE)))
+            began = time.perf_counter()
+            with np.errstate(all="ignore"):
+                solved = _Question(goal, trials, batch).answer(curves)
+            size = min(int(batch.size * seconds / (time.perf_counter() - began)), 4 * max(size, 1))
+            start += batch.size
+            yield solved
 
 
 class _Question:
     def __init__(self, goal: Search, trials: Trials, cases: Cases) -> None:
         self._trials, self._cases, self._sought = trials, cases, goal.sought[0]
-        self._start, self._stop = (
-            np.asarray(end.evaluate(cases.columns, cases.size)) for end in (goal.low, goal.high)
-        )
-        # Where the target changes with the input too, it is the difference that has to be zero.
-        self._output, self._target = f"{goal.output} - ({goal.target.expression.text})", np.zeros(cases.size)
-        if not goal.trial.target_moves:
-            self._output, self._target = (
-                goal.output,
-                np.asarray(goal.target.evaluate(cases.columns, cases.size)),
-            )
+        ((self._start, self._stop),) = goal.ends(cases)
+        if goal.trial.target_moves:
+            # It is then the difference that has to be zero.
+            self._output = f"{goal.output} - ({goal.target.expression.text})"
+            self._target = np.zeros(cases.size)
+        else:
+            self._output = goal.output
+            self._target = np.asarray(goal.target.evaluate(cases.columns, cases.size))
         self._refusals: dict[int, tuple[str, str]] = {}
         """The status and message of a trial that gave no output, by case."""
 
@@ -186,19 +203,18 @@ class _Question:
     def _why_not(self, row: int, brackets: Brackets, crossing: bool, jumped: bool) -> tuple[str, str]:
         target = self._target[row]
         status, refusal = self._refusals.get(row, ("invalid", ""))
+        status = "failed" if status == "failed" else "invalid"
         unreadable = self._cases.problems is not None and self._cases.problems.codes[row] >= 0
         if np.isnan(target + self._start[row] + self._stop[row]) and not unreadable:
             return "invalid", "the target or an end of the bracket is null"
         if np.isnan(brackets.low.value[row]):
-            return "failed" if status == "failed" else "invalid", refusal
+            return status, refusal
         ends = " and ".join(
             f"{end.value[row] + target:.6g} at {self._sought} = {self._input(end.place[row], row):.6g}"
             for end in (brackets.low, brackets.high)
         )
         if crossing and not jumped:
-            message = (
-                f"{self._output} has no value where it would meet {target:.6g} ({refusal}): it is {ends}"
-            )
-            return "failed" if status == "failed" else "invalid", message
+            where = f"where it would meet {target:.6g}"
+            return status, f"{self._output} has no value {where} ({refusal}): it is {ends}"
         verb = "jumps across" if jumped else "does not cross"
         return "invalid", f"{self._output} {verb} the target {target:.6g}: it is {ends}"

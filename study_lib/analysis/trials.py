@@ -51,6 +51,7 @@ class Trials(ExitStack):
         cases, goal = self.sweep.at(cases, values), self._goal
         row: dict[str, Value] = {**self._unseen, **cases.columns}
         verdict = cases.verdicts().columns
+        row["status"] = cases.columns.get("status", verdict["status"])
         for step in self._passes:
             own = step.companion.cases(cases, row) if isinstance(step, CompanionPass) else cases
             results = self._solvers[step.name].solve(own).columns
@@ -59,7 +60,7 @@ class Trials(ExitStack):
             # The kind of an own model's output is not known while it is null.
             results = {n: c for n, c in results.items() if n in step.kinds or not is_null(c).all()}
             if step.name == MAIN:
-                row |= joined(step.model, cases, results, [field.name for field in self.sweep.users_fields])
+                row |= joined(step.model, cases, results, self.sweep.users_names)
             else:
                 row |= {step.column_of(name): column for name, column in results.items()}
         try:
@@ -68,10 +69,9 @@ class Trials(ExitStack):
             sides = row[goal.column], goal.target.evaluate(row, cases.size)
         except ExpressionError as error:
             raise RunError(f"{goal.place}: {error}") from None
-        value, target = (
-            np.asarray(side)
-            if side is not None and kind_of(side) == "number"
-            else np.full(cases.size, np.nan)
-            for side in sides
+        nulls = np.full(cases.size, np.nan)
+        value, target = (np.asarray(x) if x is not None and kind_of(x) == "number" else nulls for x in sides)
+        # A computed name may have a value in a row that is not ok.
+        return Tried(
+            np.where(row["status"] == "ok", value, np.nan), target, verdict["status"], verdict["message"]
         )
-        return Tried(value, target, verdict["status"], verdict["message"])

@@ -120,11 +120,12 @@ def read_batches(file: Path, names: list[str]) -> Iterator[tuple[Ids, dict[str, 
     import pyarrow.parquet as pq
 
     schema = pq.read_schema(file)
-    words = [name for name in names if schema.field(name).type == pa.string()]
+    others = [name for name in names if name != "case_id"]
+    words = [name for name in others if schema.field(name).type == pa.string()]
     with pq.ParquetFile(file, read_dictionary=words, pre_buffer=False) as parquet:
         # Group by group: a reader that is given them all holds on to what it has passed.
         for group in range(parquet.num_row_groups):
-            for batch in parquet.iter_batches(2**18, [group], ["case_id", *names], use_threads=False):
+            for batch in parquet.iter_batches(2**18, [group], ["case_id", *others], use_threads=False):
                 yield ids_from_arrow(batch["case_id"]), {name: from_arrow(batch[name]) for name in names}
 
 

@@ -67,6 +67,10 @@ class Labels:
         index = {option: code for code, option in enumerate(options)}
         return Labels(self.spread([index.get(option, -1) for option in self.options], -1, np.int32), options)
 
+    def compacted(self) -> "Labels":
+        """Without the options that no row holds."""
+        return self.recoded([self.options[code] for code in np.unique(self.codes) if code >= 0])
+
     def tolist(self) -> list[str | None]:
         texts: list[str | None] = self.spread(self.options, None, object).tolist()
         return texts
@@ -156,9 +160,8 @@ def choose(mask: Mask, chosen: Column, otherwise: Column) -> Column:
         return chosen
     if isinstance(chosen, Labels) and isinstance(otherwise, Labels):
         options = list(dict.fromkeys(otherwise.options + chosen.options))
-        return Labels(
-            np.where(mask, chosen.recoded(options).codes, otherwise.recoded(options).codes), options
-        )
+        codes = np.where(mask, chosen.recoded(options).codes, otherwise.recoded(options).codes)
+        return Labels(codes, options)
     return np.where(mask, *map(np.asarray, alike([chosen, otherwise])))
 
 

@@ -63,6 +63,8 @@ _FUNCTIONS = dict.fromkeys(("exp", "log", "log10", "normal_cdf", "normal_quantil
 _FUNCTIONS |= dict.fromkeys(("sin", "cos", "tan"), "angle") | {"sqrt": "power", "round": "round"}
 _FUNCTIONS |= dict.fromkeys(("abs", "floor", "ceil", "min", "max"), "choice")
 """Each with its rule for units."""
+_FOLDED = ("", "sum", "product", "quotient")
+"""The rules of the steps that are worked out on constants, to find the exponent of a power."""
 _BARE = Measure("", bare=True)
 _KIND_IN_WORDS = {"number": "a number", "text": "text", "boolean": "a condition"}
 
@@ -122,12 +124,8 @@ class Expression:
         if change != (1, 0):
             self._steps.insert(0, _Step(partial(_arithmetic, np.positive), count=1, conversions={0: change}))
 
-    def kind(self, kinds: Mapping[str, Kind]) -> Kind:
-        """What the expression gives; raises if it names an unknown column or mixes kinds."""
-        return self.kind_if_known(kinds) or "number"
-
-    def kind_if_known(self, kinds: Mapping[str, Kind | None]) -> Kind | None:
-        """The same, where the kinds of some columns are not known yet."""
+    def kind(self, kinds: Mapping[str, Kind | None]) -> Kind | None:
+        """What it gives; None if that is not known. Raises if it names an unknown column or mixes kinds."""
         value = self._run({name: kind and constant(None, 1, kind) for name, kind in kinds.items()}, 1)
         return None if value is None else kind_of(value)
 
@@ -196,16 +194,13 @@ class Expression:
             values, value = [value for _, value in operands], None
             if not isinstance(step.action, str) and all(isinstance(each, np.ndarray) for each in values):
                 with np.errstate(all="ignore"):
-                    value = (
-                        step.action(1, *values) if step.rule in ("", "sum", "product", "quotient") else None
-                    )
+                    value = step.action(1, *values) if step.rule in _FOLDED else None
             if operands:
                 known = isinstance(values[-1], np.ndarray) and np.isfinite(values[-1][0])
                 exponent = 0.5 if step.count == 1 else float(values[-1][0]) if known else None
                 try:
-                    step.measure, step.conversions, mixed = measured(
-                        step.rule, [m for m, _ in operands], exponent
-                    )
+                    measures = [measure for measure, _ in operands]
+                    step.measure, step.conversions, mixed = measured(step.rule, measures, exponent)
                 except QuantityError as error:
                     raise ExpressionError(str(error)) from None
                 if mixed:
@@ -255,16 +250,14 @@ class Expression:
             case ast.Compare() if all(type(operator) in _COMPARISONS for operator in node.ops):
                 sides, tests = [node.left, *node.comparators], [_COMPARISONS[type(op)] for op in node.ops]
                 nulls = [_is_null_word(side) for side in sides]
-                return _Step(
-                    partial(_chain, tests, nulls), "null test" if any(nulls) else "comparison"
-                ), sides
+                rule = "null test" if any(nulls) else "comparison"
+                return _Step(partial(_chain, tests, nulls), rule), sides
             case ast.Call(func=ast.Name(id=name), keywords=[]) if len(node.args) in AGGREGATES.get(name, ()):
                 self.aggregates[self._text_of(node)] = name, [*map(self._text_of, node.args)]
                 return _column(self._text_of(node), fields), []
             case ast.Call(func=ast.Name(id=name), keywords=[]):
-                return _Step(
-                    partial(_arithmetic, _function(name, len(node.args))), _FUNCTIONS[name]
-                ), node.args
+                action = partial(_arithmetic, _function(name, len(node.args)))
+                return _Step(action, _FUNCTIONS[name]), node.args
         raise ExpressionError(
             f"{quoted(self._text_of(node))} is not allowed; there are arithmetic, comparisons, and, or, not, "
             f"in [a, b], a if c else b, pi, null and the functions {', '.join(_FUNCTIONS)}"

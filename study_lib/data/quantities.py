@@ -123,6 +123,9 @@ class Flag(Quantity[Any]):
     kind = "boolean"
 
 
+OF_KIND: dict[Kind, type[Quantity[Any]]] = {each.kind: each for each in (Number, Integer, Text, Flag)}
+
+
 def with_default(quantity: Quantity[Any], column: Column | None, size: int) -> Column:
     """The input as a model takes it. A choice's codes follow its options; unknown words come after them."""
     default = columns.constant(quantity.default, size, quantity.kind)

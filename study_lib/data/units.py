@@ -157,15 +157,6 @@ def conversion(from_unit: str, to_unit: str) -> tuple[float, float]:
     return _factor(source, to_unit), 0.0
 
 
-def conversion_factor(from_unit: str, to_unit: str) -> float:
-    factor, offset = conversion(from_unit, to_unit)
-    if offset:
-        raise QuantityError(
-            f"{from_unit} and {to_unit} start from different zeros; use one of them throughout"
-        )
-    return factor
-
-
 def _factor(from_unit: str, to_unit: str) -> float:
     source = _parse_unit(from_unit)
     if to_unit == ANY_UNIT:

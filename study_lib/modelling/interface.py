@@ -2,16 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from study_lib._errors import RunError, quoted
-from study_lib.data.columns import Column, Integers, Kind, Labels, Mask, take
-from study_lib.data.quantities import RESERVED, Flag, Integer, Quantity, Text
+from study_lib.data.columns import Column, Integers, Kind, Labels, Mask, concatenate, take
+from study_lib.data.quantities import OF_KIND, RESERVED, Quantity
 
 STATUSES = ("ok", "invalid", "failed")
 
@@ -59,6 +59,14 @@ class Cases:
     """Every input, defaults filled in, and the user's other names."""
     problems: Labels | None = None
     """Why a case is invalid before any model has seen it, such as an unreadable cell of a table."""
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Cases"]) -> "Cases":
+        """The parts have the same columns, and either all or none of them have `problems`."""
+        columns = {name: concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
+        problems = [part.problems for part in parts if part.problems is not None]
+        joined = cast(Labels, concatenate(problems)) if any(each.options for each in problems) else None
+        return cls(sum(part.size for part in parts), columns, joined)
 
     def subset(self, rows: Integers) -> "Cases":
         columns = {name: take(column, rows) for name, column in self.columns.items()}
@@ -144,8 +152,7 @@ class AnyModel(ABC):
     def settle(self, name: str, kind: Kind) -> None:
         """Give an `untyped` input the kind of its values. Any other name stays as it is."""
         if (old := self.input_quantities.get(name)) and old.untyped and kind != "number":
-            new = {"integer": Integer, "text": Text, "boolean": Flag}[kind]
-            unit = old.unit if kind == "integer" else ""
+            new, unit = OF_KIND[kind], old.unit if kind == "integer" else ""
             self.input_quantities[name] = new(old.meaning, name=name, unit=unit, optional=old.optional)
 
     def earlier_fingerprints(self, *, inverse: bool) -> list[str]:

@@ -51,9 +51,8 @@ class FrozenSweep:
 
     @classmethod
     def load(cls, attempt: Attempt, number: int) -> "FrozenSweep":
-        frozen: FrozenSweep = thaw(
-            attempt.listed(number) if attempt.listed(number).exists() else attempt.frozen(number)
-        )
+        listed = attempt.listed(number)
+        frozen: FrozenSweep = thaw(listed if listed.exists() else attempt.frozen(number))
         return frozen
 
     def tag(self, attempt: Attempt) -> str:
@@ -103,9 +102,8 @@ def stored_outline(sweep: Sweep, folder: Path) -> Outline:
     curves = {name: fields(curve_file(sweep.name, name), known) for name, known in outline.curves.items()}
     for columns in curves.values():
         del columns[CASE_ID.name]
-    return replace(
-        outline, fields=fields(rows_file(sweep.name), outline.fields), curves=curves, open_ended=False
-    )
+    rows = fields(rows_file(sweep.name), outline.fields)
+    return replace(outline, fields=rows, curves=curves, open_ended=False)
 
 
 def freeze(content: Any, file: Path) -> None:

@@ -49,9 +49,8 @@ def shards_by_round(sweep: Sweep, costs: Mapping[Pass, float], machine: Machine,
         count = math.ceil(size * cost / machine.seconds_a_shard / side_by_side) * side_by_side
         uncertain = step.slow or step.name == FIT
         worthwhile = size if uncertain else min(size, int(size * cost / machine.shortest_job))
-        counts.append(
-            max(1, min(count, worthwhile, max(most_jobs // len(rounds), machine.cores))) * step.solves
-        )
+        allowed = max(most_jobs // len(rounds), machine.cores)
+        counts.append(max(1, min(count, worthwhile, allowed)) if step.solves else 0)
     return counts
 
 

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pyarrow.parquet as pq
 
 from study_lib._errors import StudyError
 from study_lib.data.arrow import read_batches
-from study_lib.data.columns import Column, Integers, Labels, Scalar, concatenate, scalars, take
-from study_lib.data.fields import Outline
-from study_lib.data.identity import Ids, scramble
+from study_lib.data.columns import Column, Integers, Labels, Scalar, scalars
+from study_lib.data.fields import CASE_ID, Outline
+from study_lib.modelling.interface import Cases
 from study_lib.pipeline.frozen import stored_outline
 from study_lib.pipeline.sharding import pass_cost
 from study_lib.pipeline.steps.listing import listed
@@ -29,7 +30,7 @@ from study_lib.pipeline.store.manifest import (
     this_platform,
 )
 from study_lib.study.config.studies import read_study
-from study_lib.study.sweep.definition import FIT, MAIN, Sweep
+from study_lib.study.sweep.definition import FIT, MAIN, Fit, Sweep, scattered
 from study_lib.study.sweep.passes import Pass, passes_of
 
 _SAMPLE = 200
@@ -94,24 +95,20 @@ def verify(folder: Path) -> Verification:
 def _compare(sweep: Sweep, record: SweepRecord, file: Path, least_tolerance: float) -> Iterator[Comparison]:
     """Each pass takes what it needs from the stored rows. A fit is taken as it is stored."""
     passes = passes_of(sweep)
-    rows = identified(passes[0], passes[0].ids)[0] if sweep.exclude else None
-    size = sweep.size if rows is None else len(rows)
+    kept = identified(passes[0], passes[0].ids)[0] if sweep.exclude else None
     count = _SAMPLE_OF_AN_OWN_MODEL if any(step.slow for step in passes) else _SAMPLE
-    positions = np.arange(min(size, count))
-    if size > count:
-        positions = np.unique(scramble(positions.astype(np.uint64)) % size).astype(np.int64)
-    ids, stored = _stored_rows(file, positions)
-    if len(ids) < len(positions):
+    positions = np.unique(scattered(count, sweep.size if kept is None else len(kept)))
+    rows = sweep.given_rows(positions) if kept is None else kept[positions]
+    stored = _stored_rows(file, positions)
+    if stored.size < len(positions):
         yield Comparison(sweep.name, 0, math.inf, "some cases are not stored", _TOLERANCE, False)
         return
-    rows = sweep.given_rows(positions) if rows is None else rows[positions]
     for step in (step for step in passes if step.name != FIT):
+        status = stored.columns.get(step.column_of("status"), Labels.of([]))
         # A failure may have had a passing cause, and a fit that fails overrules the model's status.
-        unfitted = sweep.goal and step.name == MAIN and not step.published
-        status = stored[step.column_of("status")] if len(ids) else Labels.of([])
-        chosen = np.flatnonzero((status == "ok") if unfitted else (status != "failed"))
-        row = {name: take(column, chosen) for name, column in stored.items()}
-        differences = _differences(step, rows[chosen], ids[chosen], row) if len(chosen) else []
+        overruled = step.name == MAIN and isinstance(sweep.goal, Fit)
+        chosen = np.flatnonzero((status == "ok") if overruled else (status != "failed"))
+        differences = _differences(step, rows[chosen], stored.subset(chosen)) if len(chosen) else []
         difference, where = max(differences, default=(0.0, ""))
         was = record.others[step.name]["fingerprint"] if step.name else record.fingerprint
         changed = was not in (step.fingerprint(), *step.earlier_fingerprints())
@@ -119,48 +116,42 @@ def _compare(sweep: Sweep, record: SweepRecord, file: Path, least_tolerance: flo
         yield Comparison(step.title, len(chosen), difference, where, tolerance, changed)
 
 
-def _differences(
-    step: Pass, rows: Integers, ids: Ids, stored: Mapping[str, Column]
-) -> list[tuple[float, str]]:
-    cases = step.cases(step.sweep.cases(rows), {name: stored.get(name) for name in step.needs})
+def _differences(step: Pass, rows: Integers, stored: Cases) -> Iterator[tuple[float, str]]:
+    """Solves the rows again, and gives the difference in each of their results."""
+    cases = step.cases(step.sweep.cases(rows), {name: stored.columns.get(name) for name in step.needs})
+    ids = np.asarray(stored.columns[CASE_ID.name])
     if step.published and not step.needs and (strange := ids[step.ids(cases) != ids]).size:
-        return [(math.inf, f"case {strange[0]:016x} is not one of the config's")]
-    fresh = [
-        row
-        for solved in solve_pass(step, [cases], (), pass_cost(step), None)
-        for row in _as_dicts(solved.columns)
-    ]
-    compared = {name: step.column_of(name) for row in fresh for name in row if name != "message"}
-    if not step.solves:
-        fresh = [own | row for own, row in zip(_as_dicts(cases.columns), fresh, strict=True)]
-        compared |= {name: name for name in cases.columns if name in stored}
-    # Where an input was given, the row holds that and not what the model made of it.
-    given = {
-        n: scalars(cases.columns[n]) for n in step.model.input_quantities if n in compared and not step.name
-    }
-    return [
-        (_difference(new.get(name), old.get(column)), f"{column} of case {ids[n]:016x}")
-        for n, (new, old) in enumerate(zip(fresh, _as_dicts(stored), strict=True))
-        for name, column in compared.items()
-        # A model may have gained an output since.
-        if (column in stored or step.model.open_ended) and (name not in given or given[name][n] is None)
-    ]
+        yield math.inf, f"case {strange[0]:016x} is not one of the config's"
+        return
+    solved = solve_pass(step, [cases], (), pass_cost(step), None)
+    fresh = [row for part in solved for row in _as_dicts(part.columns)]
+    results = {name for row in fresh for name in row} - {"message"}
+    worked_out = results & step.model.input_quantities.keys()
+    fitted = step.sweep.goal.moving if step.sweep.goal else ()
+    given_rows = _as_dicts(cases.columns) or [{}] * cases.size
+    for given, new, old in zip(given_rows, fresh, _as_dicts(stored.columns), strict=True):
+        expected = {step.column_of(name): new.get(name) for name in results}
+        if not step.solves:
+            expected |= {name: value for name, value in given.items() if name not in fitted}
+        elif step.name == MAIN:
+            # The row holds an input that was given, and not what the model made of it.
+            expected |= {name: given[name] for name in worked_out if given[name] is not None}
+        for column, value in expected.items():
+            # A built-in model may have gained an output since.
+            if column in old or step.model.open_ended:
+                yield _difference(value, old.get(column)), f"{column} of case {old[CASE_ID.name]:016x}"
 
 
-def _stored_rows(file: Path, positions: Integers) -> tuple[Ids, dict[str, Column]]:
-    names, start, pieces = pq.read_schema(file).names[1:], 0, []
-    for ids, columns in read_batches(file, names):
+def _stored_rows(file: Path, positions: Integers) -> Cases:
+    start, pieces = 0, []
+    for ids, columns in read_batches(file, pq.read_schema(file).names[1:]):
         inside = positions[(start <= positions) & (positions < start + len(ids))] - start
-        pieces.append((ids[inside], {name: take(column, inside) for name, column in columns.items()}))
+        pieces.append(Cases(len(ids), {CASE_ID.name: ids, **columns}).subset(inside))
         start += len(ids)
-    if not pieces:
-        return np.empty(0, np.uint64), {}
-    return np.concatenate([ids for ids, _ in pieces]), {
-        n: concatenate([p[n] for _, p in pieces]) for n in names
-    }
+    return Cases.stacked(pieces) if pieces else Cases(0, {})
 
 
-def _as_dicts(columns: Mapping[str, Column]) -> list[dict[str, Scalar]]:
+def _as_dicts(columns: Mapping[str, Column]) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*map(scalars, columns.values()), strict=True)]
 
 

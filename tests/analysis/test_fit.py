@@ -134,3 +134,31 @@ def test_a_group_that_cannot_be_fitted_is_invalid(lab, setting, reason):
 def test_a_bad_fit_is_a_config_error(lab, setting, error):
     lab.write(POINTS)
     assert any(error in line for line in lab.faults(f"sweeps.a.{setting}")), lab.faults(f"sweeps.a.{setting}")
+
+
+@pytest.mark.parametrize("more", ["", ", robertson_constant: k / 1000"])
+def test_a_row_that_is_not_ok_takes_no_part_though_its_formula_has_a_value(lab, more):
+    rows = lab.sweep(f"""
+        zip: {{x: [1, 2, -3], y: [3, 6, 9]}}
+        computed: {{p: k * relative_slenderness}}
+        fit: {{for: {{k: [1, 5]}}, target: {{p: y}}}}
+        derived: {{relative_slenderness: x{more}}}
+        """)
+    assert list(rows.status) == ["ok", "ok", "invalid"]
+    assert rows.k[0] == pytest.approx(3)
+
+
+def test_a_fit_may_move_an_entry_of_with_and_leave_the_model(lab):
+    rows = lab.sweep("""
+        grid: {relative_slenderness: [0.5, 1, 2]}
+        fixed: {curve: c}
+        with: {free: {fixed: {method: ayrton_perry}, derived: {imperfection_factor: alpha + 0 * capacity}}}
+        fit: {for: {alpha: [0, 1]}, target: {free.capacity: capacity}}
+        """)
+    assert rows.alpha[0] == pytest.approx(0.49)
+
+
+def test_a_fit_without_a_model_verifies(lab):
+    lab.write(POINTS)
+    lab.run()
+    assert verify(lab.results).passed

@@ -15,6 +15,7 @@ from study_lib.models import find_model
 from study_lib.study.config.document import Document, Place
 from study_lib.study.config.formulas import FormulaKeys, Scope, read_per
 from study_lib.study.config.names import Names
+from study_lib.study.sweep.definition import MAIN
 
 FIELDS = [Field("name", "text"), Field("g", "number"), Field("x", "number", "N"), Field("seed", "integer")]
 
@@ -25,7 +26,9 @@ def read(tmp_path):
         file = tmp_path / "study.yaml"
         file.write_text(yaml.safe_dump({"per": names, "computed": computed}, sort_keys=False))
         read.document = Document(file)
-        rows = Scope(Names(find_model("elastica")), {field.name: field for field in FIELDS}, open_ended)
+        rows = Scope(
+            Names(find_model("elastica")), {MAIN: open_ended}, {field.name: field for field in FIELDS}
+        )
         keys = {name: FormulaKeys(**v) if isinstance(v, dict) else v for name, v in computed.items()}
         return pickle.loads(pickle.dumps(read_per(names, keys, rows, Place(read.document))))
 

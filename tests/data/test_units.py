@@ -93,8 +93,7 @@ def test_a_column_of_temperatures_is_converted_with_its_zero():
     assert units.convert(np.array([212.0, 68.0]), "°F", ANY_UNIT).tolist() == [100, 20]
     assert units.convert(np.array([100.0]), ANY_UNIT, "°F").tolist() == [212]
     assert parse_quantity("18 °F", "°C", difference=True) == 10
-    with pytest.raises(QuantityError, match="different zeros"):
-        units.conversion_factor("K", "°C")
+    assert units.conversion("K", "°C") == (1, -273.15)
 
 
 def test_only_what_the_first_release_did_not_read_is_a_new_spelling():
@@ -121,7 +120,7 @@ def test_us_units_keep_the_factors_that_stored_case_ids_depend_on():
     pound_force, inch = 4.4482216152605, 25.4
     sizes = {"in": inch, "ft": 304.8, "lbf": pound_force, "kip": 1e3 * pound_force}
     sizes |= {"psi": pound_force / inch**2, "ksi": 1e3 * pound_force / inch**2}
-    assert {name: units.conversion_factor(name, ANY_UNIT) for name in sizes} == sizes
+    assert {name: units.conversion(name, ANY_UNIT)[0] for name in sizes} == sizes
 
 
 def test_units_are_read_where_no_cache_can_be_written(tmp_path, monkeypatch):

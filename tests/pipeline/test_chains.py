@@ -169,3 +169,72 @@ def test_a_bad_chain_is_a_config_error(lab, setting, error):
     lab.write(CHAIN)
     (line,) = lab.faults(setting)
     assert error in line
+
+
+def test_per_sees_what_derived_and_exclude_read_and_where_sees_the_id(lab):
+    lab.write("""
+        sweeps:
+          a: {model: design_code, grid: {relative_slenderness: [0.5, 1]}, with: {c: {fixed: {curve: c}}}}
+          b:
+            cases: {sweep: a, where: "case_id != ''"}
+            derived: {twice: 2 * c.capacity}
+            exclude: c.axial_capacity > 0.6
+            per: []
+            computed: {total: sum(twice)}
+        """)
+    lab.run()
+    assert list(lab.rows("b").total) == [2 * lab.rows()["c.capacity"][1]]
+
+
+STACK = """
+    sweeps:
+      a: {cases: [{x: 1 kN}], computed: {p: {value: x, unit: kN}}}
+      b: {cases: [{x: 2 kN}], computed: {p: 1 * x}}
+      ab: {cases: {sweep: [a, b], keep: {origin: sweep}}}
+      ba: {cases: {sweep: [b, a], keep: [sweep]}}
+"""
+
+
+def test_stacked_columns_share_one_unit(lab):
+    lab.write(STACK)
+    lab.run()
+    assert list(lab.rows("ab").p) == [1, 2] and lab.rows("ab").attrs["units"]["p"] == "kN"
+    assert list(lab.rows("ba").p) == [2000, 1000]
+    assert list(lab.rows("ab").origin) == list(lab.rows("ba").sweep[::-1]) == ["a", "b"]
+    assert "pure number" in lab.faults("sweeps.b.computed.p=x / x")[0]
+
+
+def test_a_computed_name_is_not_carried_into_the_input_that_it_hides(lab):
+    lab.write("""
+        sweeps:
+          a:
+            model: design_code
+            fixed: {relative_slenderness: 1, method: ayrton_perry}
+            computed: {imperfection_factor: 1}
+          b: {model: design_code, cases: {sweep: a}}
+        """)
+    lab.run()
+    assert list(lab.rows("b").capacity) == list(lab.rows().capacity)
+
+
+def test_an_own_model_that_solves_nothing_is_named_as_the_cause(lab):
+    lab.write("def f(span: float):\n    raise ValueError('too long')", "own.py")
+    lab.write("""
+        sweeps:
+          a: {model: "own.py:f", fixed: {span: 1}}
+          b: {cases: {sweep: a}, computed: {twice: 2 * moment}}
+        """)
+    with pytest.raises(study_lib.StudyError, match=r"no row of a is ok.*too long"):
+        lab.run()
+
+
+def test_what_one_sweep_of_a_stack_sets_carries_through_a_sweep_without_a_model(lab):
+    lab.write("""
+        sweeps:
+          a: {model: design_code, fixed: {relative_slenderness: 1, curve: d}}
+          b: {model: design_code, fixed: {relative_slenderness: 1}}
+          both: {cases: {sweep: [a, b]}}
+          again: {model: design_code, cases: {sweep: both}}
+        """)
+    lab.run()
+    assert list(lab.rows("again").capacity) == [lab.rows("a").capacity[0], lab.rows("b").capacity[0]]

@@ -1,5 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
+
+from study_lib.models.design_rules.design_code import model as design_code
+from study_lib.study.sweep.passes import passes_of
 
 EULER = (
     "fixed: {method: euler}\nsolve: {for: relative_slenderness, target: {capacity: t}, between: BRACKET}\n"
@@ -76,3 +80,15 @@ def test_a_jump_across_zero_is_no_answer(lab):
     lab.write("def f(x, step): return {'y': -step if x < 1 else step + 1e4 * (x - 1)}", "m.py")
     rows = lab.sweep("grid: {step: [1, 0]}\nsolve: {for: x, target: {y: 0}, between: [0, 3]}", "m.py:f")
     assert rows.status.tolist() == ["invalid", "ok"]
+
+
+def test_an_added_input_counts_in_the_id_where_its_use_depends_on_the_input_sought(lab, monkeypatch):
+    factor = design_code.input_quantities["imperfection_factor"]
+    monkeypatch.setattr(factor, "used_when", lambda bar: bar.relative_slenderness > 0)
+    lab.write_sweep("""
+        grid: {imperfection_factor: [0.2, 0.5]}
+        solve: {for: relative_slenderness, target: {capacity: 0.5}, between: [3, 0]}
+        """)
+    sweep = lab.study().sweeps["a"]
+    first, second = passes_of(sweep)[0].ids(sweep.cases(np.arange(2)))
+    assert "imperfection_factor" in sweep.model.input_quantities and first != second

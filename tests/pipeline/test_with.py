@@ -1,5 +1,7 @@
 """`with`: another answer in the same row."""
 
+import textwrap
+
 import numpy as np
 import pytest
 
@@ -173,3 +175,49 @@ def test_check_says_where_each_input_comes_from(lab):
 def test_a_bad_entry_is_named_with_its_line(lab, entry, error):
     lab.write_sweep(f"fixed: {{relative_slenderness: 1}}\nwith: {{other: {entry}}}")
     assert any(line.startswith(error) for line in lab.faults()), lab.faults()
+
+
+@pytest.mark.parametrize(
+    ("keys", "error"),
+    [
+        (
+            "model: own.py:moment\nwith: {b: {derived: {load: q}}}\ncomputed: {q: moment}",
+            "q is computed after",
+        ),
+        ("model: own.py:moment\nwith: {b: {derived: {load: c.moment}}, c: {}}", "unknown name 'c.moment'"),
+        ("model: own.py:moment\ncomputed: {q: mean(moment)}", "is an aggregate"),
+        ("with: {b: {model: own.py:moment}, c: {model: own.py:moment, derived: {load: spn}}}", "mean 'span'"),
+        ("with: {b: {model: own.py:moment}}\ncomputed: {q: b.moment / spn}", "mean 'span'"),
+        (
+            "with: {b: {model: own.py:moment}}\ncomputed: {q: k * b.moment}\n"
+            "fit: {for: {k: [0, 9]}, target: {q: spn}}",
+            "mean 'span'",
+        ),
+    ],
+)
+def test_a_name_that_no_own_model_can_give_is_refused_before_solving(lab, keys, error):
+    lab.write(COUNTING, "own.py")
+    lab.write("sweeps:\n  a:\n    grid: {span: [1, 2]}\n" + textwrap.indent(keys, "    "))
+    (line,) = lab.faults()
+    assert error in line
+
+
+ALTERNATIVES = """
+    sweeps:
+      a:
+        model: elastica
+        cases: [{load_ratio: 1.2}, {end_angle_deg: 30}]
+        with: {own: {model: "own.py:double"}}
+      b:
+        cases: {sweep: a}
+        with: {again: {model: elastica}}
+"""
+
+
+def test_cases_may_set_different_alternatives(lab):
+    lab.write("def double(load_ratio: float):\n    return {'twice': 2 * load_ratio}", "own.py")
+    lab.write(ALTERNATIVES)
+    lab.run()
+    rows = lab.rows("b")
+    assert list(rows["own.twice"]) == list(2 * rows.load_ratio)
+    assert list(rows["again.end_angle_deg"]) == pytest.approx(list(rows.end_angle_deg))

@@ -31,7 +31,7 @@ def test_any_rows_are_read_back_in_any_order(tmp_path):
     for index in (np.arange(70_001), np.array([70_000, 12, 3, 12, 65_546, 0]), np.arange(0)):
         for name, column in whole.columns.items():
             assert scalars(axis.series[name].at(index)) == scalars(column[index])
-        assert axis.problems[index].tolist() == whole.problems[index].tolist()
+        assert axis.problems.at(index).tolist() == whole.problems[index].tolist()
 
 
 def test_a_temporary_file_goes_with_its_axis_and_a_frozen_copy_stays(tmp_path):

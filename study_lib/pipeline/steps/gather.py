@@ -59,7 +59,10 @@ class Sorter:
         rows, which = rows[order], which[order]
         starts = np.flatnonzero(np.diff(rows // self._rows_a_chunk, prepend=-1)).tolist()
         for start, stop in zip(starts, [*starts[1:], len(rows)], strict=False):
-            piece = {name: _compact(take(column, which[start:stop])) for name, column in columns.items()}
+            piece = {name: take(column, which[start:stop]) for name, column in columns.items()}
+            for name, column in piece.items():
+                if isinstance(column, Labels) and len(column.options) >= 64:
+                    piece[name] = column.compacted()
             self._offsets[rows[start] // self._rows_a_chunk].append(self._file.tell())
             pickle.dump((rows[start:stop], piece), self._file, pickle.HIGHEST_PROTOCOL)
 
@@ -69,10 +72,8 @@ class Sorter:
                 pieces = [self._piece(offset) for offset in offsets]
                 rows = np.concatenate([rows for rows, _ in pieces])
                 order = np.argsort(rows, kind="stable")
-                yield (
-                    rows[order],
-                    {name: take(_joined(pieces, name, kind), order) for name, kind in kinds.items()},
-                )
+                columns = {name: take(_joined(pieces, name, kind), order) for name, kind in kinds.items()}
+                yield rows[order], columns
 
     def _piece(self, offset: int) -> Chunk:
         self._file.seek(offset)
@@ -114,8 +115,8 @@ class Gathered:
         self, step: Pass, ids: Ids, sources: Sequence[Source], scratch: Path, columns: Collection[str] | None
     ) -> None:
         def wanted(result: str) -> bool:
-            is_goal = isinstance(step, GoalPass)
-            return columns is None or is_goal or result == "status" or step.column_of(result) in columns
+            always = isinstance(step, GoalPass) or result in ("status", "message")
+            return columns is None or always or step.column_of(result) in columns
 
         self._step, self._index, self._sources, self._scratch = step, CaseIndex(ids), sources, scratch
         self._rows = Sorter(scratch, _CASES_A_CHUNK)
@@ -192,9 +193,8 @@ class GatheredRows:
         """The passes that have not shown their outputs."""
 
     def row_maker(self) -> RowMaker:
-        return RowMaker(
-            self._sweep, {name: found.kinds for name, found in self.passes.items()}, self.unsolved
-        )
+        kinds = {name: found.kinds for name, found in self.passes.items()}
+        return RowMaker(self._sweep, kinds, self.unsolved)
 
     def chunks(self) -> Iterator[tuple[Integers, Results]]:
         starts = range(0, len(self.rows), _CASES_A_CHUNK)
@@ -211,18 +211,8 @@ def plan_array(attempt: Attempt, sweep: int, turn: int, name: str) -> NDArray[An
 def _joined(pieces: list[Chunk], name: str, kind: Kind) -> Column:
     """A piece in which an own model's output is null throughout may lack it, or hold it as another kind."""
     stored = "number" if kind == "integer" else kind
-    return concatenate(
-        [
-            piece[name]
-            if name in piece and kind_of(piece[name]) == stored
-            else constant(None, len(rows), kind)
-            for rows, piece in pieces
-        ]
-    )
-
-
-def _compact(column: Column) -> Column:
-    """Text without the words that it does not hold, where those could be many."""
-    if not isinstance(column, Labels) or len(column.options) < 64:
-        return column
-    return column.recoded([column.options[code] for code in np.unique(column.codes) if code >= 0])
+    columns = [
+        piece[name] if name in piece and kind_of(piece[name]) == stored else constant(None, len(rows), kind)
+        for rows, piece in pieces
+    ]
+    return concatenate(columns)

@@ -17,11 +17,13 @@ from study_lib.pipeline.attempt import Attempt, announce
 from study_lib.pipeline.frozen import FrozenSweep, finished_outline, freeze, thaw
 from study_lib.pipeline.sharding import pass_cost
 from study_lib.pipeline.steps.gather import GatheredRows, plan_array
+from study_lib.pipeline.steps.listing import listed
 from study_lib.pipeline.steps.refine import added_rows
 from study_lib.pipeline.store.atomic import read_json, replacing, write_json
 from study_lib.pipeline.store.manifest import SweepRecord, rows_file
 from study_lib.pipeline.store.parts import CaseIndex
 from study_lib.study.sweep.axes import Axis
+from study_lib.study.sweep.case_file import write_axis
 from study_lib.study.sweep.definition import MOST_CASES
 from study_lib.study.sweep.passes import FitPass, Pass, passes_of
 from study_lib.study.sweep.rows import assemble
@@ -45,26 +47,23 @@ def plan_round(attempt: Attempt, number: int, turn: int) -> None:
     elif level:
         rows = _refined_rows(attempt, number, level, frozen)
     if step.needs:
-        from study_lib.study.sweep.case_file import write_axis
-
         plan.parent.mkdir(parents=True, exist_ok=True)
         needed = _needed_results(attempt, number, level, frozen, passes[:position], step)
         freeze(seen := write_axis(needed, plan.with_name("seen.arrow")), plan.with_name("seen"))
     rows, ids = identified(step, step.ids, rows, seen, jobs.threads)
     if isinstance(step, FitPass):
         ids = _ids_of_groups(ids, identified(step, step.groups, rows, seen)[1])
-    unsolved, work = np.empty(0, np.int64), 0
+    unsolved, seconds = np.empty(0, np.int64), 0.0
     if step.solves:
-        index = CaseIndex(ids)
+        index, cost = CaseIndex(ids), frozen.passes[step.name].cost
         missing = ~index.in_sources(frozen.sources(attempt, number, step))
         unsolved = np.flatnonzero(missing & ~index.repeats())
-        work = int(missing.sum()) if isinstance(step, FitPass) else len(unsolved)
+        seconds = len(unsolved) * cost
+        if isinstance(step, FitPass):
+            seconds = int(missing.sum()) * cost + len(unsolved) * _SECONDS_A_FIT
     for name, array in {"rows": rows, "ids": ids, "unsolved": unsolved}.items():
         with replacing(plan.with_name(f"{name}.npy")) as draft, draft.open("wb") as file:
             np.save(file, array)
-    seconds = work * frozen.passes[step.name].cost + _SECONDS_A_FIT * len(unsolved) * isinstance(
-        step, FitPass
-    )
     # The other jobs of the round end at once.
     shards = min(jobs.shards[turn], len(unsolved))
     shards = shards if step.slow else min(shards, max(int(seconds / frozen.shortest_job), 1))
@@ -113,8 +112,6 @@ def seen_by(attempt: Attempt, number: int, turn: int) -> Axis | None:
 
 
 def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> FrozenSweep:
-    from study_lib.pipeline.steps.listing import listed
-
     earlier = {
         jobs.name: (
             finished_outline(attempt, other),

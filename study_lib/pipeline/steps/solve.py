@@ -1,6 +1,5 @@
 """The solver job."""
 
-import time
 from collections.abc import Collection, Generator, Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -9,6 +8,7 @@ import numpy as np
 
 from study_lib._errors import RunError
 from study_lib.data.columns import Integers, scalars
+from study_lib.data.identity import Ids
 from study_lib.modelling.interface import Cases, Solved
 from study_lib.modelling.solving import BATCH_SIZE
 from study_lib.pipeline.attempt import Attempt, announce
@@ -21,7 +21,6 @@ from study_lib.pipeline.store.parts import CaseIndex, PartWriter
 from study_lib.study.sweep.passes import FitPass, Pass, SearchPass, passes_of
 
 _SECONDS_A_BATCH = 1.5
-_MOST_SEARCHES_A_BATCH = 2048
 
 
 def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: int) -> None:
@@ -37,21 +36,15 @@ def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: in
         mine = mine[~CaseIndex(ids[mine]).in_sources(frozen.sources(attempt, number, step))]
     started.parent.mkdir(parents=True, exist_ok=True)
     started.write_text(this_platform()["processor"], "utf-8")
-    if isinstance(step, FitPass):
-        order = np.argsort(ids, kind="stable")
-        ends = [np.searchsorted(ids[order], ids[mine], side) for side in ("left", "right")]
-        batches: Iterator[Integers] = (order[start:stop] for start, stop in zip(*ends, strict=True))
-    else:
-        batches = (mine[start : start + BATCH_SIZE] for start in range(0, len(mine), BATCH_SIZE))
+    batches = _batches(step, ids, mine)
     cases = (cases_of(step, frozen.sweep.cases(np.asarray(rows[at])), seen, at) for at in batches)
     # An own model's outputs can differ from batch to batch, so each is a part of its own.
     seconds = 0 if step.slow else frozen.seconds_between_saves
     store, done, failure_told, unsaved = settings.store, 0, False, np.zeros(2, np.int64)
+    folder, prefix = store.folder(attempt.parts(number)), f"{store.fingerprint}-{frozen.tag(attempt)}"
     with (
         closing(solve_pass(step, cases, settings.curves, settings.cost, attempt.results)) as results,
-        PartWriter(
-            store.folder(attempt.parts(number)), f"{store.fingerprint}-{frozen.tag(attempt)}", seconds
-        ) as parts,
+        PartWriter(folder, prefix, seconds) as parts,
         started.with_suffix(".saved").open("a", 1, "utf-8") as tally,
     ):
         for solved in results:
@@ -67,11 +60,22 @@ def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: in
                 tally.write("{} {}\n".format(*unsaved))  # For `strutlab status`.
                 unsaved[:] = 0
             announce(attempt, "solved", sweep=step.title, cases=count)
-            for message in scalars(solved.columns["message"][failed[: 0 if failure_told else 1]]):
-                announce(
-                    attempt, "failed", sweep=step.title, case=f"{solved_ids[failed[0]]:016x}", message=message
+            if len(failed) and not failure_told:
+                case, (message,) = (
+                    f"{solved_ids[failed[0]]:016x}",
+                    scalars(solved.columns["message"][failed[:1]]),
                 )
+                announce(attempt, "failed", sweep=step.title, case=case, message=message)
                 failure_told = True
+
+
+def _batches(step: Pass, ids: Ids, mine: Integers) -> Iterator[Integers]:
+    """Positions in the plan. A batch of `fit` is all the rows of one group, which share an id."""
+    if not isinstance(step, FitPass):
+        return (mine[start : start + BATCH_SIZE] for start in range(0, len(mine), BATCH_SIZE))
+    order = np.argsort(ids, kind="stable")
+    starts, stops = (np.searchsorted(ids[order], ids[mine], side) for side in ("left", "right"))
+    return (order[start:stop] for start, stop in zip(starts, stops, strict=True))
 
 
 def solve_pass(
@@ -88,16 +92,9 @@ def solve_pass(
         from study_lib.analysis.search import search
         from study_lib.analysis.trials import Trials
 
-        size = 1 if step.slow else max(1, min(_MOST_SEARCHES_A_BATCH, int(_SECONDS_A_BATCH / cost)))
+        first = 1 if step.slow else int(_SECONDS_A_BATCH / cost)
         with Trials(step, folder) as trials:
-            for cases in batches:
-                start = 0
-                while start < cases.size:
-                    batch, began = cases.between(start, start + size), time.perf_counter()
-                    yield search(step.goal, trials, batch, curves)
-                    fitting = int(batch.size * _SECONDS_A_BATCH / (time.perf_counter() - began))
-                    size = max(1, min(fitting, 4 * size, _MOST_SEARCHES_A_BATCH))
-                    start += batch.size
+            yield from search(step.goal, trials, batches, curves, first, _SECONDS_A_BATCH)
     else:
         with closing(step.model.solver(step.sweep.timeout, folder)) as solver:
             for cases in batches:

@@ -44,9 +44,8 @@ class Source:
         for ids, columns in read_batches(self.rows, list(wanted.values())):
             status = columns["status"]
             assert isinstance(status, Labels)
-            standing = (
-                slice(None) if self.with_failures or "failed" not in status.options else status != "failed"
-            )
+            all_stand = self.with_failures or "failed" not in status.options
+            standing = slice(None) if all_stand else status != "failed"
             yield ids[standing], {name: columns[column][standing] for name, column in wanted.items()}
 
 
@@ -140,11 +139,11 @@ class Store:
         self, work: Path | None = None, tag: str = "", damaged: Callable[[Path], None] | None = None
     ) -> list[Source]:
         """A damaged part, or one that lacks a curve, is passed over. Failures stand in parts with the tag."""
-        folders = [self.folder(work or Path())] if self.kept or work else []
-        if not self.kept:
-            attempt = work and work.parents[1].name
-            folders += [
-                f for f in sorted(self.results.glob(f"{WORK}/*/*/parts")) if f.parents[1].name != attempt
+        folders = [self.results / self.kept] if self.kept else sorted(self.results.glob(f"{WORK}/*/*/parts"))
+        if work and not self.kept:
+            folders = [
+                work,
+                *(folder for folder in folders if folder.parents[1].name != work.parents[1].name),
             ]
         parts: dict[Path, dict[str, Path]] = defaultdict(dict)
         for file in (file for folder in folders for file in sorted(folder.glob(f"{self.fingerprint}-*"))):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import pydantic
 
@@ -15,11 +15,12 @@ from study_lib.modelling.interface import AnyModel, NoModel
 from study_lib.study.config.case_lists import ColumnChoices, named_columns
 from study_lib.study.config.document import Place
 from study_lib.study.config.formulas import FormulaEntry, Scope
-from study_lib.study.config.names import Names, allowed_value
+from study_lib.study.config.names import Names, read_fixed
 from study_lib.study.external.reading import FileList, ModelValue, read_model
 from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar
 from study_lib.study.sweep.axes import Axis, Listed
 from study_lib.study.sweep.carrying import Companion, Copy, Feed
+from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.passes import output_column
 
 _NEVER_CARRIED = {CASE_ID.name, "status", "message"}
@@ -43,51 +44,67 @@ class FeedKeys(ColumnChoices):
     where: Scalar | None = pydantic.Field(None, description="A condition that a row has to meet.")
 
 
+class Row(NamedTuple):
+    """The sweep as far as an entry of `with` sees it."""
+
+    outline: Outline
+    open_ended: Mapping[str, bool]
+    """For each pass, whether it may give columns that are not known yet."""
+    computed: Collection[str]
+    """The names that come too late for it."""
+
+
 def read_companion(
-    keys: CompanionKeys, own_model: AnyModel, files: FileList, row: Outline, outer: Names, place: Place
+    keys: CompanionKeys, own_model: AnyModel, files: FileList, row: Row, outer: Names, place: Place
 ) -> Companion | None:
-    """`row` is the sweep as far as this entry sees it, and `outer` its names."""
+    """`outer` has the names of the sweep."""
     if not (entry := str(place.path[-1])).isidentifier() or entry in outer.fields:
         place.fault(f"{quoted(entry)} cannot begin a column's name; use a new word of letters, digits and _")
+    if any(column.startswith(f"{entry}.") for column in outer.fields):
+        place.fault(f"the cases have columns that begin with {entry}. already; choose another name")
     model = own_model if keys.model is None else read_model(keys.model, keys.files or files, place)
     if model is None or not model.name:
         if model:
             place.fault(f"{entry} needs a model, since the sweep has none; give one")
         return None
-    names = Names(model)
-    fixed = {
-        name: allowed_value(names.declare(name, place / "fixed" / name, [text]), text, place / "fixed" / name)
-        for name, text in keys.fixed.items()
-    }
-    copies: tuple[dict[str, Copy], dict[str, Copy]] = {}, {}
-    for name, was_set in _carried_inputs(model, {*keys.fixed, *keys.derived}, row).items():
+    names, fields, set_here = Names(model), row.outline.fields, {*keys.fixed, *keys.derived}
+    fixed = read_fixed(keys.fixed, names, place / "fixed")
+    from_given: dict[str, Copy] = {}
+    from_results: dict[str, Copy] = {}
+    for name in _carried_inputs(model, set_here, row.outline, solved=False):
+        # Where the cases choose among alternatives, only the solved rows all hold a required one.
+        is_given = name in row.outline.given and not (names.inputs[name].required and _has_rival(name, outer))
         with place.catching(f"carrying {name} over"):
-            copies[not was_set][name] = _copy_into(names, name, row.fields.get(name), name)
+            copy = _copy(name, fields.get(name), _carried_field(names, name, fields.get(name)))
+            (from_given if is_given else from_results)[name] = copy
         names.places[name] = place
-    names.fields |= {
-        name: row.fields[name] for name in names.fields.keys() & row.fields.keys() - {*keys.fixed}
-    }
-    scope = Scope(names, row.fields, row.open_ended or not outer.complete, inherits=True)
-    derived = scope.formulas(keys.derived, place / "derived")
+    names.fields |= {name: fields[name] for name in names.fields.keys() & fields.keys() - fixed.keys()}
+    open_ended = {name: is_open or not outer.complete for name, is_open in row.open_ended.items()}
+    derived = Scope(names, open_ended, fields, inherits=True).formulas(keys.derived, place / "derived")
     for name, quantity in names.inputs.items():
         if quantity.required and name not in names.places and outer.complete:
             place.fault(
                 f"{model.name} needs the input {quoted(name)} ({quantity.meaning}), and the row has no such "
                 f"column; set it in the fixed or derived of {entry}"
             )
-    for name in {*keys.fixed, *keys.derived} - names.inputs.keys() - names.used:
-        if name in names.places:
-            names.places[name].fault(
-                f"{quoted(name)} is no input of {model.name}; {suggest(name, names.inputs)}"
-            )
+    for name in (set_here & names.places.keys()) - names.inputs.keys() - names.used:
+        names.places[name].fault(f"{quoted(name)} is no input of {model.name}; {suggest(name, names.inputs)}")
     row_names = {
         name
         for formula in derived
-        for name in formula.expression.names - {*keys.fixed, *keys.derived.keys() - {formula.name}}
-        if name in row.fields or name not in names.inputs
+        for name in formula.expression.names - (set_here - {formula.name})
+        if name in fields or name not in names.inputs
     }
-    outer.used |= {*row_names, *copies[0], *copies[1]}
-    return Companion(model, fixed, derived, *copies, frozenset(row_names))
+    for name in sorted({*row_names, *from_results}.intersection(row.computed)):
+        (place / "derived").fault(f"{name} is computed after with; repeat its expression here")
+    outer.used |= {*row_names, *from_given, *from_results}
+    return Companion(model, fixed, derived, from_given, from_results, frozenset(row_names))
+
+
+def _has_rival(name: str, names: Names) -> bool:
+    """Whether the sweep also sets an alternative to this input."""
+    groups = {other: names.inputs[other].group for other in names.inputs.keys() & names.places.keys()}
+    return bool(groups.get(name)) and [*groups.values()].count(groups[name]) > 1
 
 
 def read_feed(
@@ -100,58 +117,47 @@ def read_feed(
     place: Place,
 ) -> tuple[Feed, Axis]:
     """With an axis of nulls that stands in for the rows. `mentioned` has every word that may be a name."""
-    copies: dict[str, dict[str, Copy]] = {}
+    stacking = {"sweep": Field("sweep", "text")} if keys.sweep[1:] else {}
+    chosen = [entry for entry in named_columns(keys) if not (stacking and entry[1] == entry[2] == "sweep")]
+    paths = {name: path for path, name, _, _ in chosen}
+    taken = {*set_elsewhere, *paths}
+    as_they_are = {name for _, name, column, _ in chosen if name == column}
+    copies: dict[str, dict[str, Copy]] = {sweep: {} for sweep in keys.sweep}
     fields: dict[str, Field] = {}
-    conditions, chosen = {}, named_columns(keys)
+    conditions = {}
     for sweep in keys.sweep:
-        outline, taken = earlier[sweep], {*set_elsewhere, *(name for _, name, _, _ in chosen)}
+        outline = replace(earlier[sweep], fields={**earlier[sweep].fields, **stacking})
         if model.name:
-            wanted: dict[str, str] = {}
-            inputs = names.inputs
-            for name in _carried_inputs(model, taken, outline):
-                # A solved row holds all of a group's alternatives, of which one is enough.
-                group = outline.given.get(name) and inputs[name].group
-                if not group or all(inputs[other].group != group for other in wanted):
-                    wanted[name] = name
-            others = outline.given.keys() - names.inputs.keys() - model.output_quantities.keys() - taken
-            wanted |= {
-                name: name for name in outline.fields if name in others and name in {"label", *mentioned}
-            }
+            wanted = {name: name for name in (*_carried_names(model, taken, outline, mentioned), *stacking)}
         else:
-            kept = [name for name in outline.fields if name not in _NEVER_CARRIED]
+            kept = [name for name in outline.fields if name not in {*_NEVER_CARRIED, *as_they_are}]
             wanted = {output_column(n, {*taken, *kept}) if n in taken else n: n for n in kept}
-            wanted = {name: column for name, column in wanted.items() if not _is_chosen(column, chosen)}
-        entries = [((), name, column, None) for name, column in wanted.items()] + chosen
-        copies[sweep] = {}
-        for path, name, column, unit in entries:
+        for path, name, column, unit in [
+            ((), name, column, None) for name, column in wanted.items()
+        ] + chosen:
             with place.within(path).catching(f"taking {name} from {sweep}"):
-                if name != "sweep" or len(keys.sweep) == 1:
-                    source = _source_field(outline, column, unit)
-                    if outline.open_ended and (
-                        not source or (source.kind, source.known_unit) == ("number", None)
-                    ):
-                        source = None
-                        names.unknown_kinds |= {name} - names.inputs.keys()
-                    copies[sweep][name] = _copy_into(names, name, source, column, fields, base=bool(path))
+                source = _source_field(outline, column, unit)
+                if source is None and name not in names.inputs:
+                    names.unknown_kinds.add(name)
+                field = _carried_field(names, name, source, in_base_units=bool(path))
+                first = fields.setdefault(name, field)
+                fields[name] = replace(first, meanings={**first.meanings, **field.meanings})
+                copies[sweep][name] = _copy(column, source, first, is_input=name in names.inputs)
         if keys.where is not None:
-            stacking = {"sweep": Field("sweep", "text")} if keys.sweep[1:] else {}
-            scope = Scope(Names(NoModel()), {**outline.fields, **stacking}, outline.open_ended)
+            scope = Scope(Names(NoModel()), {MAIN: outline.open_ended}, outline.fields)
             for where in scope.conditions([keys.where], place / "where"):
                 conditions[sweep] = where
-    if keys.sweep[1:]:
-        fields["sweep"] = Field("sweep", "text")
-    paths = {name: path for path, name, _, _ in chosen}
     for name, field in fields.items():
         if name in paths:
             names.claim(name, place.within(paths[name]), field)
         else:
             names.places[name], names.fields[name] = place, field
     names.used |= fields.keys() - names.inputs.keys()
-    names.complete &= fields.keys() >= paths.keys() - {"sweep"}
+    names.complete &= fields.keys() >= paths.keys()
     kinds = {name: field.kind for name, field in fields.items()}
     size = sum(earlier[sweep].size for sweep in keys.sweep)
-    feed = Feed(copies, kinds, conditions, stacked=bool(keys.sweep[1:]), keeps_ids=not model.name)
-    return feed, Axis(size, {name: Listed(constant(None, 1, kind)) for name, kind in kinds.items()})
+    nulls = Axis(size, {name: Listed(constant(None, 1, kind)) for name, kind in kinds.items()})
+    return Feed(copies, kinds, conditions, keeps_ids=not model.name), nulls
 
 
 def words_in(tree: Any) -> set[str]:
@@ -161,72 +167,76 @@ def words_in(tree: Any) -> set[str]:
     return {tree, *re.findall(r"\w+", tree)} if isinstance(tree, str) else set()
 
 
-def _is_chosen(column: str, chosen: list[Any]) -> bool:
-    return any(column == name == header for _, name, header, _ in chosen)
+def _carried_names(
+    model: AnyModel, set_here: Collection[str], source: Outline, mentioned: Collection[str]
+) -> list[str]:
+    """The inputs that an earlier sweep hands on, and those of the user's names that are wanted here."""
+    users = source.given.keys() - {*model.input_quantities, *model.output_quantities, *set_here}
+    wanted = [name for name in source.fields if name in users and name in {"label", *mentioned}]
+    return _carried_inputs(model, set_here, source, solved=True) + wanted
 
 
-def _carried_inputs(model: AnyModel, set_here: Collection[str], source: Outline) -> dict[str, bool]:
-    """The inputs to take from a row: True for one that its config set, False for a result."""
-    inputs = model.input_quantities
-    settled = {inputs[name].group for name in set_here if name in inputs} - {""}
-    free = {
-        name: known for name, known in inputs.items() if name not in set_here and known.group not in settled
-    }
-    carried = {name: True for name in free if name in source.given}
-    if source.given.get("method") not in ("", model.name):
-        carried.pop("method", None)
-    settled = {inputs[name].group for name in carried} - {""}
-    for name, known in free.items():
-        one_is_needed = known.group and not all(o.optional for o in free.values() if o.group == known.group)
-        present = name in source.fields or (source.open_ended and known.required)
-        if (
-            (known.required or one_is_needed)
-            and present
-            and name not in carried
-            and known.group not in settled
-        ):
-            carried[name] = False
-            settled |= {known.group} - {""}
+def _carried_inputs(
+    model: AnyModel, set_here: Collection[str], source: Outline, *, solved: bool
+) -> list[str]:
+    """Those that the source's config set, then the required ones among its results.
+
+    `solved` says whether what it set is read from its solved rows.
+    """
+    inputs, carried = model.input_quantities, list[str]()
+
+    def is_settled(name: str, by: Collection[str]) -> bool:
+        groups = {inputs[other].group for other in by if other in inputs} - {""}
+        return name in by or inputs[name].group in groups
+
+    free = [name for name in inputs if not is_settled(name, set_here)]
+    for name in (name for name in free if name in source.given):
+        set_for = source.given[name]
+        other_method = name == "method" and set_for not in ("", model.name)
+        # A solved row holds all of a group's alternatives, of which one is enough.
+        surplus = set_for and (solved or set_for != source.model) and is_settled(name, carried)
+        if not other_method and not surplus:
+            carried.append(name)
+    for name in free:
+        required, group = inputs[name].required, inputs[name].group
+        one_is_needed = group and not all(inputs[n].optional for n in free if inputs[n].group == group)
+        present = name in source.fields or (source.open_ended and required)
+        if (required or one_is_needed) and present and not is_settled(name, carried):
+            carried.append(name)
     return carried
 
 
 def _source_field(outline: Outline, column: str, unit: str | None) -> Field | None:
-    """None for an own model's output, of which nothing is known yet."""
+    """None for an own model's output, or what may be computed from one: nothing is known of it yet."""
     field = outline.fields.get(column)
     if column == CASE_ID.name or (field is None and not outline.open_ended):
         raise StudyError(f"it has no such column as {quoted(column)}; {suggest(column, outline.fields)}")
     if field and unit and field.unit and conversion(field.unit, unit) != (1, 0):
         raise StudyError(f"{column} is in {field.unit}, and is converted by itself; remove the unit")
-    return replace(field or Field(column, "number"), unit=unit, pure=False) if unit else field
+    if unit:
+        return replace(field or Field(column, "number"), unit=unit, pure=False)
+    unknown = field and outline.open_ended and (field.kind, field.known_unit) == ("number", None)
+    return None if unknown else field
 
 
-def _copy_into(
-    names: Names,
-    name: str,
-    source: Field | None,
-    column: str,
-    fields: dict[str, Field] | None = None,
-    *,
-    base: bool = False,
-) -> Copy:
-    """Also notes in `fields` the column that it makes. With `base`, one that is no input is in base units."""
+def _carried_field(names: Names, name: str, source: Field | None, *, in_base_units: bool = False) -> Field:
+    """The column that a copy of `source` makes under this name."""
     quantity = names.settled(name, source.kind if source else "number") if name in names.inputs else None
     if quantity and quantity.unit != ANY_UNIT:
-        field = replace(Field.of(quantity), scale=source.scale if source else "linear")
-    elif source is None:
-        field = Field(name, quantity.kind if quantity else "number")
-    else:
-        unit = base_unit(source.unit) if base or quantity else source.unit
-        label = source.label if name == column else ""
-        field = replace(
-            source, name=name, kind=quantity.kind if quantity else source.kind, unit=unit, label=label
-        )
-    if fields is not None:
-        first = fields.setdefault(name, field)
-        field = fields[name] = replace(first, meanings={**first.meanings, **field.meanings})
-    if source and source.kind != field.kind and {source.kind, field.kind} != {"number", "integer"}:
+        return replace(Field.of(quantity), scale=source.scale if source else "linear")
+    if source is None:
+        return Field(name, quantity.kind if quantity else "number")
+    unit = base_unit(source.unit) if in_base_units or quantity else source.unit
+    label = source.label if name == source.name else ""
+    return replace(source, name=name, kind=(quantity or source).kind, unit=unit, label=label)
+
+
+def _copy(column: str, source: Field | None, field: Field, *, is_input: bool = True) -> Copy:
+    """A number of no known unit is in the base units, except that an input takes it as a bare number."""
+    if source is None:
+        return Copy(column, field.kind)
+    if source.kind != field.kind and {source.kind, field.kind} != {"number", "integer"}:
         raise StudyError(f"it is {source.kind} there and {field.kind} here; give it another name, or set it")
-    units = (
-        (source.unit, field.unit) if source and source.unit and (field.unit or field.pure or base) else None
-    )
-    return Copy(column, field.kind, units if units and conversion(*units) != (1, 0) else None)
+    old, new = (ANY_UNIT if each.known_unit is None else each.known_unit for each in (source, field))
+    unchanged = (is_input and not source.unit) or conversion(old, new) == (1, 0)
+    return Copy(column, field.kind, None if unchanged else (old, new))

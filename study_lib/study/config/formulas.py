@@ -18,6 +18,7 @@ from study_lib.modelling.interface import AnyModel, Cases
 from study_lib.study.config.document import Place
 from study_lib.study.config.names import Names
 from study_lib.study.strict_keys import Keys, Scalar, either
+from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.derived import Aggregate, Formula, Grouping, premature_inputs
 
 _IN_WORDS = {"number": "a number", "integer": "a number", "text": "text", "boolean": "true or false"}
@@ -35,16 +36,17 @@ FormulaEntry = Annotated[
 
 
 class Scope:
-    """The columns that an expression can see at one stage. With `open_ended`, there may be more.
+    """The columns that an expression can see at one stage.
 
-    With `inherits`, a name in its own formula means the column of that name among the results.
+    `open_ended` says for each pass whether it may give more. With `inherits`, a name in its own formula
+    means the column of that name among the results.
     """
 
     def __init__(
         self,
         names: Names,
+        open_ended: Mapping[str, bool],
         results: Mapping[str, Field] | None = None,
-        open_ended: bool = False,
         *,
         inherits: bool = False,
     ) -> None:
@@ -52,7 +54,7 @@ class Scope:
         self.names = names
         self._results = results or {}
         self._open_ended = open_ended
-        self._unknown_kinds = names.unknown_kinds if open_ended else set()
+        self._unknown_kinds = names.unknown_kinds if any(open_ended.values()) else set()
 
     @property
     def fields(self) -> dict[str, Field]:
@@ -61,7 +63,18 @@ class Scope:
     @property
     def closed(self) -> bool:
         """Whether every column is known."""
-        return self.names.complete and not self._open_ended
+        return self.names.complete and not any(self._open_ended.values())
+
+    def may_appear(self, name: str) -> bool:
+        """Whether a column that is not known yet may turn out to have this name."""
+        entry = name.partition(".")[0] if "." in name else MAIN
+        return not self.names.complete or self._open_ended.get(entry, self._open_ended[MAIN])
+
+    def require(self, name: str, place: Place, key: str) -> None:
+        """For a column that `key` names."""
+        self.names.used.add(name)
+        if name not in self.fields and not self.may_appear(name):
+            place.fault(f"{key}: there is no column {quoted(name)}; {suggest(name, self.fields)}")
 
     def parse(self, text: str, place: Place) -> Expression:
         expression = Expression(text, self.fields)
@@ -74,9 +87,8 @@ class Scope:
     def kind(self, expression: Expression) -> Kind | None:
         """None if it cannot be known yet."""
         kinds: dict[str, Kind | None] = {name: field.kind for name, field in self.fields.items()}
-        if not self.closed:
-            kinds = dict.fromkeys(expression.names) | kinds
-        return expression.kind_if_known(kinds | dict.fromkeys(self._unknown_kinds))
+        unseen = filter(self.may_appear, expression.names - expression.aggregates.keys() - kinds.keys())
+        return expression.kind(kinds | dict.fromkeys([*unseen, *self._unknown_kinds]))
 
     def formulas(self, given: Mapping[str, str | FormulaKeys | None], place: Place) -> tuple[Formula, ...]:
         """In dependency order. Each becomes a column that later expressions see."""
@@ -154,11 +166,8 @@ def check_derived(model: AnyModel, formulas: Sequence[Formula], cases: Cases, na
     for formula, awaited, _ in premature_inputs(model, formulas, cases):
         if awaited not in names.places:
             refused.add(awaited)
-            remedy = (
-                f"{formula.name}_ratio"
-                if f"{formula.name}_ratio" in names.inputs
-                else "the names that are set"
-            )
+            ratio = f"{formula.name}_ratio"
+            remedy = ratio if ratio in names.inputs else "the names that are set"
             names.places[formula.name].fault(
                 f"{formula.name} needs {awaited}, which {model.name} works out only when it solves a case; "
                 f"set {awaited} itself, or use {remedy} instead"
@@ -178,12 +187,8 @@ def read_per(
     for index, name in enumerate(per):
         if name in fields:
             (place / "per" / index).fault(f"per: {name} is named twice; name it once")
-        elif name not in rows.fields and rows.closed:
-            (place / "per" / index).fault(
-                f"per: there is no column {quoted(name)}; {suggest(name, rows.fields)}"
-            )
+        rows.require(name, place / "per" / index, "per")
         fields[name] = rows.fields.get(name, Field(name, "number"))
-    rows.names.used.update(per)
     kinds: dict[str, Kind | None] = {name: fields[name].kind if name in rows.fields else None for name in per}
     place, expressions, aggregates, formulas = place / "computed", {}, {}, []
     for name, entry in computed.items():
@@ -205,7 +210,7 @@ def read_per(
             keys = _as_keys(computed[name])
             expression = Expression(keys.value, fields)
             _give_notices(expression, fields, place / name)
-            kinds[name] = expression.kind_if_known(kinds)
+            kinds[name] = expression.kind(kinds)
             # The whole of an aggregate keeps what is known of it, such as a choice's words or being whole.
             whole = fields.get(expression.text.strip()) if expression.aggregates and not keys.unit else None
             field, kind = replace(whole or fields[name], name=name), whole.kind if whole else kinds[name]

@@ -87,8 +87,10 @@ def read_search(keys: SolveKeys, sweep: Sweep, scope: Scope, place: Place) -> Se
     aim, low, high = parts
     if low.expression.text == high.expression.text:
         (place / "between").fault("between: the two ends are equal; give [low, high]")
+    influence = _Influence(sweep, [keys.sought], solves_main=True)
     ends = low.expression.names | high.expression.names
-    trial = _trial(sweep, [keys.sought], field.name, aim, ends, place / "between", solves_main=True)
+    influence.require_steady(ends, place / "between")
+    trial = influence.trial(aim, {field.name, *ends})
     return Search((keys.sought,), field.name, aim, trial, str(place), output, low, high)
 
 
@@ -97,15 +99,15 @@ def read_fit(
 ) -> Fit | None:
     ((output, target),) = keys.target.items()
     for index, name in enumerate(keys.per):
-        if name not in scope.fields and scope.closed:
-            (place / "per" / index).fault(
-                f"per: there is no column {quoted(name)}; {suggest(name, scope.fields)}"
-            )
-    scope.names.used.update(keys.per)
+        scope.require(name, place / "per" / index, "per")
     with (place / "target" / output).catching("target"):
         _, field = _target_column(output, sweep, scope, outputs_first=False)
         aim = _amount(target, field, scope, place / "target")
-        trial = _trial(sweep, keys.sought, field.name, aim, keys.per, place / "per", solves_main=False)
+        influence = _Influence(sweep, keys.sought, solves_main=False)
+        influence.require_steady(keys.per, place / "per")
+        if not any(map(influence.changes, {field.name, *aim.expression.names})):
+            raise StudyError(f"it does not depend on {' or '.join(keys.sought)}; use them in it")
+        trial = influence.trial(aim, {field.name, *keys.per})
         for name in trial.reads & {RESIDUAL, *map(standard_error, keys.sought)}:
             raise StudyError(f"{name} is not known until the fit has ended; use other names")
         scope.names.fields[RESIDUAL] = Field(RESIDUAL, "number", field.unit, pure=field.pure)
@@ -115,14 +117,14 @@ def read_fit(
 
 def _target_column(name: str, sweep: Sweep, scope: Scope, *, outputs_first: bool) -> tuple[str, Field]:
     """The model's own name for it, and its column. A user's name may be that of an output too."""
-    model, users = sweep.model, [field.name for field in sweep.users_fields]
+    model, users = sweep.model, sweep.users_names
     computed = {formula.name for formula in sweep.computed}
     renamed = any(f"model_{name}" in formula.expression.names for formula in sweep.computed)
     hides_output = name in model.result_quantities or (model.open_ended and renamed)
     if name in computed and not (outputs_first and hides_output):
         own, field = name, scope.fields[name]
     elif sweep.pass_giving(name) not in (MAIN, None):
-        own, field = name, scope.fields.get(name, Field(name, "number" if not scope.closed else "text"))
+        own, field = name, scope.fields.get(name, Field(name, "number" if scope.may_appear(name) else "text"))
     elif model.open_ended and name not in model.input_quantities:
         own, field = name, Field(output_column(name, users), "number")
         field = scope.fields.get(field.name, field)
@@ -161,62 +163,60 @@ def _amount(text: str, field: Field, scope: Scope, place: Place) -> Formula:
     return Formula("", expression)
 
 
-def _trial(
-    sweep: Sweep,
-    sought: Collection[str],
-    column: str,
-    target: Formula,
-    steady: Collection[str],
-    place: Place,
-    *,
-    solves_main: bool,
-) -> Trial:
-    """`steady` are the names, written at `place`, that have to stay the same in every trial."""
-    moving, computed = set(sought), {formula.name: formula for formula in sweep.computed}
-    for formula in sweep.derived:
-        moving |= {formula.name} if formula.expression.names & moving else set()
-    for index, condition in enumerate(sweep.exclude):
-        for name in sorted(condition.names & moving):
-            (place.parent.parent / "exclude" / index).fault(
-                f"exclude comes before {name} is found; use other names"
-            )
-    derived = tuple(formula for formula in sweep.derived if formula.name in moving)
-    moved = {MAIN} if solves_main or moving & sweep.model.input_quantities.keys() else set()
+class _Influence:
+    """What changes with the names that are sought, and so what each trial has to work out again."""
 
-    def moves(name: str) -> bool:
-        return name in moving or (name not in computed and sweep.pass_giving(name) in moved)
+    def __init__(self, sweep: Sweep, sought: Collection[str], *, solves_main: bool) -> None:
+        self._sweep, self._computed = sweep, {formula.name for formula in sweep.computed}
+        self._names, self._passes = set(sought), set[str]()
+        for formula in sweep.derived:
+            if formula.expression.names & self._names:
+                self._names.add(formula.name)
+        if solves_main or self._names & sweep.model.input_quantities.keys():
+            self._passes.add(MAIN)
+        for entry, companion in sweep.companions.items():
+            if self._names & companion.from_given.keys() or any(map(self._reaches, companion.reads)):
+                self._passes.add(entry)
+        for formula in sweep.computed:
+            if any(map(self._reaches, formula.expression.names)):
+                self._names.add(formula.name)
 
-    for entry, companion in sweep.companions.items():
-        moved |= (
-            {entry} if moving & companion.from_given.keys() or any(map(moves, companion.reads)) else set()
-        )
-    for formula in sweep.computed:
-        moving |= {formula.name} if any(map(moves, formula.expression.names)) else set()
+    def _reaches(self, name: str) -> bool:
+        return name in self._names or self._sweep.pass_giving(name) in self._passes
 
-    def changes(name: str) -> bool:
+    def changes(self, name: str) -> bool:
         """An input that is set stays as it is set, though the model could work it out."""
-        return name in moving or (moves(name) and name not in sweep.outline.given)
+        return name in self._names or (self._reaches(name) and name not in self._sweep.outline.given)
 
-    for name in sorted(name for name in steady if changes(name) or name in computed):
-        place.fault(f"{place.path[-1]}: {name} is not known beforehand; use names that are set or derived")
-    wanted, solved = {column, *target.expression.names, *steady}, {MAIN} if solves_main else set()
-    for formula in reversed(sweep.computed):
-        wanted |= formula.expression.names if formula.name in wanted else set()
-    for entry in reversed([MAIN, *sweep.companions]):
-        if entry in moved and any(sweep.pass_giving(name) == entry for name in wanted - computed.keys()):
-            solved.add(entry)
-            wanted |= (
-                {*sweep.companions[entry].reads, *sweep.companions[entry].from_given} if entry else set()
+    def require_steady(self, names: Collection[str], place: Place) -> None:
+        """These names, written at `place`, and those in `exclude` have to be the same in every trial."""
+        for name in sorted(name for name in names if self.changes(name) or name in self._computed):
+            place.fault(
+                f"{place.path[-1]}: {name} is not known beforehand; use names that are set or derived"
             )
-    if not solves_main and not any(map(changes, {column, *target.expression.names})):
-        (place.parent / "target").fault(
-            f"target: it does not depend on {' or '.join(sought)}; use them in it"
+        for index, condition in enumerate(self._sweep.exclude):
+            for name in sorted(condition.names & self._names):
+                at = place.parent.parent / "exclude" / index
+                at.fault(f"exclude comes before {name} is found; use other names")
+
+    def trial(self, target: Formula, columns: Collection[str]) -> Trial:
+        """That which gives the target, these columns, and the status that says whether a row counts."""
+        sweep, wanted = self._sweep, {*columns, *target.expression.names}
+        if sweep.model.name:
+            wanted.add("status")
+        for formula in reversed(sweep.computed):
+            if formula.name in wanted:
+                wanted |= formula.expression.names
+        solved = self._passes & {MAIN}
+        for entry, companion in reversed(list(sweep.companions.items())):
+            if entry in self._passes and entry in map(sweep.pass_giving, wanted):
+                solved.add(entry)
+                wanted |= {*companion.reads, *companion.from_given}
+        return Trial(
+            derived=tuple(formula for formula in sweep.derived if formula.name in self._names),
+            moved=frozenset(self._passes),
+            solved=frozenset(solved),
+            computed=tuple(formula for formula in sweep.computed if formula.name in wanted),
+            reads=frozenset(name for name in wanted - self._computed if not self._reaches(name)),
+            target_moves=any(self.changes(n) or n in self._computed for n in target.expression.names),
         )
-    return Trial(
-        derived,
-        frozenset(moved),
-        frozenset(solved),
-        tuple(formula for formula in sweep.computed if formula.name in wanted),
-        frozenset(name for name in wanted - computed.keys() if not moves(name)),
-        any(changes(name) or name in computed for name in target.expression.names),
-    )

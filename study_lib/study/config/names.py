@@ -1,7 +1,7 @@
 """The names that a sweep sets: each in one place, and each read as its kind and unit need."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, Literal
@@ -13,14 +13,11 @@ from study_lib.data.columns import Floats, Kind, Scalar
 from study_lib.data.expressions import CONSTANTS, Expression
 from study_lib.data.fields import Field
 from study_lib.data.quantities import (
+    OF_KIND,
     RESERVED,
     Bounded,
     Choice,
-    Flag,
-    Integer,
-    Number,
     Quantity,
-    Text,
     limits,
     read_value,
     spelling,
@@ -39,8 +36,6 @@ from study_lib.data.units import (
 from study_lib.modelling.interface import AnyModel
 from study_lib.study.config.document import Place
 from study_lib.study.files import inlined
-
-_FREE: dict[Kind, type[Quantity[Any]]] = {"number": Number, "integer": Integer, "text": Text, "boolean": Flag}
 
 
 class Names:
@@ -109,7 +104,7 @@ class Names:
                 kind = "number" if numeric and kind != "integer" else kind
                 known = bool(units) and "" not in units
                 unit = unit if kind == "number" else ""
-                quantity = _FREE[kind]("", name=name, unit=unit, unit_known=known, optional=True)
+                quantity = OF_KIND[kind]("", name=name, unit=unit, unit_known=known, optional=True)
         if numeric and not isinstance(quantity, Bounded):
             place.fault(f"{name} is not a number; list its values, as in [a, b]")
         self.claim(name, place, replace(Field.of(quantity), scale=scale))
@@ -175,6 +170,13 @@ def allowed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Sc
     elif isinstance(value, float | int):
         check_range(quantity, np.array([value]), place)
     return value
+
+
+def read_fixed(texts: Mapping[str, str | None], names: Names, place: Place) -> dict[str, Scalar]:
+    return {
+        name: allowed_value(names.declare(name, place / name, [text]), text, place / name)
+        for name, text in texts.items()
+    }
 
 
 def check_range(quantity: Quantity[Any], values: Floats, place: Place) -> None:

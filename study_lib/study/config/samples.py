@@ -18,7 +18,6 @@ from study_lib.study.sweep.axes import (
     Distribution,
     Extreme,
     Sampled,
-    Series,
     Shares,
     Triangular,
     correlated,
@@ -82,16 +81,12 @@ def read_sample(keys: SampleKeys, names: Names, place: Place) -> Axis:
         place.fault(f"the sample has {len(distributions):,} inputs, and the limit is {_MOST_INPUTS:,}")
     if size > MOST_CASES or not 0 < len(distributions) <= _MOST_INPUTS:
         return Axis(size, {})
-    coordinates = dict(
-        zip(distributions, design(keys.method, keys.count, keys.seed, [*distributions]), strict=True)
-    )
+    shares = design(keys.method, keys.count, keys.seed, [*distributions])
+    coordinates = dict(zip(distributions, shares, strict=True))
     with (place / "correlation").catching("correlation"):
         if keys.correlation and len(distributions) == len(keys.inputs):
             coordinates |= _correlated(keys, coordinates, place / "correlation")
-    series: dict[str, Series] = {
-        name: Sampled(coordinates[name], distributions[name]) for name in distributions
-    }
-    return Axis(size, series)
+    return Axis(size, {name: Sampled(coordinates[name], distributions[name]) for name in distributions})
 
 
 def _correlated(keys: SampleKeys, independent: dict[str, Shares], place: Place) -> dict[str, Shares]:
@@ -111,9 +106,8 @@ def _correlated(keys: SampleKeys, independent: dict[str, Shares], place: Place) 
                     f"rho is {text}; give one above -1 and below 1, or derive {second} from {first}"
                 )
             seen |= {(first, second), (second, first)}
-            matrix[names.index(first), names.index(second)] = matrix[
-                names.index(second), names.index(first)
-            ] = rho
+            i, j = names.index(first), names.index(second)
+            matrix[i, j] = matrix[j, i] = rho
     try:
         factor = np.linalg.cholesky(matrix)
     except np.linalg.LinAlgError:
@@ -153,10 +147,8 @@ def _distribution(name: str, keys: DistributionKeys, names: Names, place: Place)
     if given.cov is not None and mean == 0:
         raise StudyError("a mean of 0 has no cov; give sd")
     sd = abs(mean) * parse_quantity(given.cov, "") if given.sd is None else read(given.sd, difference=True)
-    low, high = (
-        -math.inf if keys.min is None else read(keys.min),
-        math.inf if keys.max is None else read(keys.max),
-    )
+    low = -math.inf if keys.min is None else read(keys.min)
+    high = math.inf if keys.max is None else read(keys.max)
     if sd < 0:
         raise StudyError("the standard deviation is negative; give an sd or cov of 0 or more")
     if low >= high:

@@ -20,8 +20,8 @@ from study_lib.study.config.presentation import (
     check_labels,
     read_units,
 )
-from study_lib.study.config.sweeps import ReadSweep, read_sweep
-from study_lib.study.config.used_inputs import check_some_cases
+from study_lib.study.config.sweeps import read_sweep
+from study_lib.study.config.used_inputs import Reading, check_some_cases
 from study_lib.study.config.validation import validated
 from study_lib.study.files import Attachments, named_file
 from study_lib.study.report_specs.specs import Presentation, ReportEntry, Style
@@ -90,7 +90,7 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     _check_names([(name, top / "name")])
     _check_names([(sweep, top / "sweeps" / sweep) for sweep in keys.sweeps])
     reports = _read_reports(keys.reports, top / "reports")
-    read: dict[str, ReadSweep | None] = dict.fromkeys(keys.sweeps)
+    read: dict[str, Reading | None] = dict.fromkeys(keys.sweeps)
     for sweep, feeding in _feeding_order(keys.sweeps, top / "sweeps").items():
         earlier = {n: found.sweep.outline for n in feeding if (found := read[n]) and found.names.complete}
         read[sweep] = read_sweep(

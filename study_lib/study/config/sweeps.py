@@ -16,7 +16,14 @@ from study_lib.data.columns import Labels, scalars
 from study_lib.data.fields import CASE_ID, Field, Outline, SampleDesign
 from study_lib.data.units import parse_quantity
 from study_lib.modelling.interface import AnyModel, NoModel
-from study_lib.study.config.carry_over import CompanionKeys, FeedKeys, read_companion, read_feed, words_in
+from study_lib.study.config.carry_over import (
+    CompanionKeys,
+    FeedKeys,
+    Row,
+    read_companion,
+    read_feed,
+    words_in,
+)
 from study_lib.study.config.case_lists import (
     CatalogueKeys,
     TableKeys,
@@ -35,16 +42,16 @@ from study_lib.study.config.goals import (
     read_search,
 )
 from study_lib.study.config.grids import RefineKeys, SeriesKeys, read_grid, read_refinement, read_zip
-from study_lib.study.config.names import Names, allowed_value
+from study_lib.study.config.names import Names, read_fixed
 from study_lib.study.config.samples import SampleKeys, read_sample
-from study_lib.study.config.used_inputs import with_added_inputs_settled
+from study_lib.study.config.used_inputs import Reading, with_added_inputs_settled
 from study_lib.study.config.validation import validated
 from study_lib.study.external.reading import FileList, ModelValue, read_model
 from study_lib.study.files import named_file
 from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar
 from study_lib.study.sweep.axes import Axis, Listed, Series
 from study_lib.study.sweep.carrying import Companion, Feed
-from study_lib.study.sweep.definition import MOST_CASES, RESIDUAL, Goal, Refinement, Sweep
+from study_lib.study.sweep.definition import MAIN, MOST_CASES, RESIDUAL, Sweep
 from study_lib.study.sweep.passes import standard_error
 from study_lib.study.sweep.rows import result_fields
 
@@ -106,21 +113,23 @@ class SweepKeys(Keys):
         {}, description="Snakemake resources of this sweep's solver jobs."
     )
 
+    def names_beside_cases(self) -> set[str]:
+        """Those that other keys set, and that a table or an earlier sweep therefore does not."""
+        names = {*self.fixed, *self.grid, *self.zip, *self.derived}
+        names.update(self.sample.inputs if self.sample else (), self.computed if self.per is None else ())
+        names.update([self.solve.sought] if self.solve else ())
+        if self.fit:
+            names.update(self.fit.sought, map(standard_error, self.fit.sought), [RESIDUAL])
+        return names
+
 
 _SWEEP_KEYS = TypeAdapter(SweepKeys)
 _GROUPS_EXPECTED = 10_000
 
 
-@dataclass(frozen=True)
-class ReadSweep:
-    sweep: Sweep
-    """Fit to run only if the document has no fault."""
-    names: Names
-
-
 def read_sweep(
     tree: Any, used_by_reports: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
-) -> ReadSweep | None:
+) -> Reading | None:
     """`earlier` has the sweeps that feed it."""
     keys, faulty = validated(_SWEEP_KEYS, tree, place)
     if keys is None or any(path[0] in ("model", "per") for path in faulty) or not _go_together(keys, place):
@@ -128,13 +137,13 @@ def read_sweep(
     model = NoModel() if keys.model is None else read_model(keys.model, keys.files, place)
     if model is None or (isinstance(keys.cases, FeedKeys) and earlier.keys() != set(keys.cases.sweep)):
         return None
-    read = partial(_Reader, keys, faulty, model, earlier, used_by_reports, place)
+    read = _Reader(keys, faulty, model, earlier, used_by_reports, place).read
     with (place / "model").catching("model"):
         found = with_added_inputs_settled(read, keys.cases, keys.computed, model, earlier)
         if any(outline.open_ended for outline in earlier.values()):
             again = partial(_read_again, tree, used_by_reports, place)
-            return ReadSweep(replace(found.sweep, read_again=again), found.names)
-        return ReadSweep(found.sweep, found.names)
+            return found._replace(sweep=replace(found.sweep, read_again=again))
+        return found
     return None
 
 
@@ -150,8 +159,8 @@ def _read_again(
 def _go_together(keys: SweepKeys, place: Place) -> bool:
     has = {"with": keys.companions, "fit": keys.fit, "solve": keys.solve, "refine": keys.refine}
     clashes = [("fit", other) for other in ("solve", "refine") if keys.fit and has[other]]
-    clashes += [("per", other) for other, value in (has | {"model": keys.model}).items() if value]
-    clashes = [(key, other) for key, other in clashes if key == "fit" or keys.per is not None]
+    if keys.per is not None:
+        clashes += [("per", other) for other, value in (has | {"model": keys.model}).items() if value]
     for key, other in clashes:
         (place / key).fault(
             f"{key} does not go with {other}; put {key} in a second sweep, "
@@ -163,136 +172,95 @@ def _go_together(keys: SweepKeys, place: Place) -> bool:
     return not clashes and not idle
 
 
+@dataclass
 class _Reader:
-    """`users` are names of inputs that came after the first release, to be read as the user's own."""
+    _keys: SweepKeys
+    _faulty: Collection[KeyPath]
+    _full_model: AnyModel
+    _earlier: Mapping[str, Outline]
+    _used_by_reports: Collection[str] | None
+    _place: Place
 
-    def __init__(
-        self,
-        keys: SweepKeys,
-        faulty: Collection[KeyPath],
-        full_model: AnyModel,
-        earlier: Mapping[str, Outline],
-        used_by_reports: Collection[str] | None,
-        place: Place,
-        users: Collection[str],
-    ) -> None:
-        self._keys, self._earlier, self._place = keys, earlier, place
-        self._full_model, self._model = full_model, full_model.without(users)
-        self._mentioned = {*(used_by_reports or ()), *words_in(place.document.tree["sweeps"][place.path[-1]])}
-        self.names = names = Names(self._model)
-        errors = place.document.faults
-        with place.document.set_aside() as self.say:
+    def read(self, users: Collection[str]) -> Reading:
+        """`users` are names of inputs that came after the first release, to be read as the user's own."""
+        place, errors = self._place, self._place.document.faults
+        self._model = self._full_model.without(users)
+        self._names = names = Names(self._model)
+        with place.document.set_aside() as say:
             before = len(errors)
-            for path in faulty:
+            for path in self._faulty:
                 if len(path) == 2 and path[0] in ("fixed", "grid", "zip") and path[1] in names.inputs:
                     names.claim(str(path[1]), place.within(path))
                 elif path[0] not in ("curves", "timeout", "resources"):
                     names.complete = False
-            self.sweep = self._read()
+            sweep = self._sweep()
             names.check_all_set(place)
-            for name in sorted({*users} & names.places.keys() - names.used - {*(used_by_reports or ())}):
+            for name in sorted(
+                {*users} & names.places.keys() - names.used - {*(self._used_by_reports or ())}
+            ):
                 names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
             names.used.update(users, () if self._model.name else names.places)
-            names.check_all_used(used_by_reports)
-            names.complete &= not faulty
-            self.errors = " ".join(text for _, text in errors[before:]) or " " * bool(faulty)
+            names.check_all_used(self._used_by_reports)
+            names.complete &= not self._faulty
+            found = " ".join(text for _, text in errors[before:]) or " " * bool(self._faulty)
+        return Reading(sweep, names, found, say)
 
-    def _read(self) -> Sweep:
-        keys, model, names, place = self._keys, self._model, self.names, self._place
+    def _sweep(self) -> Sweep:
+        keys, names, place = self._keys, self._names, self._place
         feed, axes = self._axes()
         size = math.prod(axis.size for axis in axes)
-        if size > MOST_CASES and not feed:
+        if too_large := size > MOST_CASES and not feed:
             figure = f"{size:,}" if size < 10**30 else "over 10^30"
             place.fault(
                 f"the sweep has {figure} cases, and the limit is {MOST_CASES:,} (100 million); "
                 "make it smaller"
             )
-        fixed = {
-            name: allowed_value(
-                names.declare(name, place / "fixed" / name, [text]), text, place / "fixed" / name
-            )
-            for name, text in keys.fixed.items()
-        }
+        fixed = read_fixed(keys.fixed, names, place / "fixed")
         if keys.solve:
             names.declare(keys.solve.sought, place / "solve" / "for", keys.solve.between, numeric=True)
         bounds = declare_fitted(keys.fit, names, place / "fit") if keys.fit else []
-        unknown = any(outline.open_ended for outline in self._earlier.values())
-        before = Scope(names, open_ended=unknown)
+        before = Scope(names, {MAIN: any(outline.open_ended for outline in self._earlier.values())})
         sweep = Sweep(
             name=str(place.path[-1]),
-            model=model,
-            outline=Outline(model.name, {}, size),
-            users_fields=(),
+            model=self._model,
+            outline=Outline(self._model.name, {}, size),
             axes=tuple(axes),
             fixed=fixed,
             derived=before.formulas(keys.derived, place / "derived"),
             exclude=before.conditions(keys.exclude, place / "exclude"),
-            companions={},
-            computed=(),
-            timeout=None,
             resources=_resources(keys.resources, place / "resources"),
             place=str(place),
             feed=feed,
         )
         if keys.per is not None:
             return self._grouped(sweep, before)
-        companions, open_ended = self._companions(model.open_ended or unknown)
-        others = {name: companion.model for name, companion in companions.items()}
-        if keys.fit:
-            claim_fit_results(keys.fit, names, place / "fit")
-        for name in keys.computed.keys() & names.inputs.keys() - names.places.keys():
-            (place / "computed" / name).fault(
-                f"{name} is an input; set it under derived, or give the result another name"
-            )
-        names.used.update(keys.computed)
-        users = [*names.users_fields, *(Field(name, "number") for name in keys.computed)]
-        results = result_fields(model, users, others)
-        del results[CASE_ID.name]
-        after = Scope(names, results, open_ended)
-        sweep = replace(
-            sweep,
-            computed=after.formulas(keys.computed, place / "computed"),
-            companions=companions,
-            users_fields=names.users_fields,
-            outline=replace(sweep.outline, given=self._given()),
-            timeout=_timeout(keys.timeout, [model, *others.values()], place / "timeout"),
-        )
-        goal: Goal | None = None
+        sweep, after = self._with_results(sweep)
         if keys.solve:
-            goal = read_search(keys.solve, sweep, after, place / "solve")
+            sweep = replace(sweep, goal=read_search(keys.solve, sweep, after, place / "solve"))
         elif keys.fit:
-            goal = read_fit(keys.fit, bounds, sweep, after, place / "fit")
-        fields = result_fields(model, names.users_fields, others) | names.fields
-        outline = self._outline(sweep, fields, open_ended)
-        refinement = _refinement(keys, axes, fields, open_ended, names, place) if size <= MOST_CASES else None
-        return replace(
-            sweep,
-            outline=outline,
-            users_fields=names.users_fields,
-            axes=tuple(axes),
-            goal=goal,
-            refinement=refinement,
-        )
+            sweep = replace(sweep, goal=read_fit(keys.fit, bounds, sweep, after, place / "fit"))
+        fields = self._fields(sweep.companions)
+        outline = self._outline(sweep, fields, any(self._open_ended(sweep.companions).values()))
+        if keys.refine and names.complete and not too_large:
+            if keys.sample:
+                (place / "refine").fault("refine needs a plain grid; remove either it or sample")
+            after.require(keys.refine.by, place / "refine" / "by", "refine")
+            sweep = replace(sweep, refinement=read_refinement(keys.refine, axes, names, place / "refine"))
+        return replace(sweep, outline=outline, users_fields=names.users_fields, axes=tuple(axes))
 
     def _axes(self) -> tuple[Feed | None, list[Axis]]:
-        keys, names, place, keep_all = self._keys, self.names, self._place, not self._model.name
-        elsewhere = {*keys.fixed, *keys.grid, *keys.zip, *keys.derived}
-        elsewhere |= {
-            *(keys.sample.inputs if keys.sample else ()),
-            *(keys.computed if keys.per is None else ()),
-        }
-        elsewhere |= {keys.solve.sought} if keys.solve else set()
-        if keys.fit:
-            elsewhere |= {*keys.fit.sought, *map(standard_error, keys.fit.sought), RESIDUAL}
-        feed, cases, at = None, None, place / "cases"
+        keys, names, place, keep_all = self._keys, self._names, self._place, not self._model.name
+        feed, cases, at, elsewhere = None, None, place / "cases", keys.names_beside_cases()
         with (at / "file").catching("cases"):
             if isinstance(keys.cases, TableKeys):
                 file = named_file(keys.cases.file, (at / "file").folder)
                 cases = read_case_table(keys.cases, file, elsewhere, names, at, keep_all=keep_all)
             elif isinstance(keys.cases, FeedKeys):
-                feed, cases = read_feed(
-                    keys.cases, self._model, self._earlier, elsewhere, self._mentioned, names, at
-                )
+                words = {
+                    *(self._used_by_reports or ()),
+                    *words_in(place.document.tree["sweeps"][place.path[-1]]),
+                }
+                feed, cases = read_feed(keys.cases, self._model, self._earlier, elsewhere, words, names, at)
             elif isinstance(keys.cases, CatalogueKeys):
                 cases = read_catalogue(keys.cases, names, at)
             elif keys.cases:
@@ -305,37 +273,67 @@ class _Reader:
             *([read_sample(keys.sample, names, place / "sample")] if keys.sample else []),
         ]
 
-    def _companions(self, open_ended: bool) -> tuple[dict[str, Companion], bool]:
-        """And whether the row may then have columns that are not known yet. Each sees those before it."""
-        keys, names = self._keys, self.names
+    def _with_results(self, sweep: Sweep) -> tuple[Sweep, Scope]:
+        """Adds `with` and `computed`. The scope has every column of a row."""
+        keys, names, place = self._keys, self._names, self._place
+        companions = self._companions()
+        if keys.fit:
+            claim_fit_results(keys.fit, names, place / "fit")
+        for name in keys.computed.keys() & names.inputs.keys() - names.places.keys():
+            (place / "computed" / name).fault(
+                f"{name} is an input; set it under derived, or give the result another name"
+            )
+        names.used.update(keys.computed)
+        results = {name: field for name, field in self._fields(companions).items() if name != CASE_ID.name}
+        scope = Scope(names, self._open_ended(companions), results)
+        computed = scope.formulas(keys.computed, place / "computed")
+        models = [self._model, *(companion.model for companion in companions.values())]
+        sweep = replace(sweep, companions=companions, computed=computed, users_fields=names.users_fields)
+        timeout = _timeout(keys.timeout, models, place / "timeout")
+        return replace(sweep, outline=replace(sweep.outline, given=self._given()), timeout=timeout), scope
+
+    def _companions(self) -> dict[str, Companion]:
+        """Each sees those before it."""
+        keys, names = self._keys, self._names
         companions: dict[str, Companion] = {}
         for name, entry in keys.companions.items():
-            others = {earlier: companion.model for earlier, companion in companions.items()}
-            users = [*names.users_fields, *(Field(computed, "number") for computed in keys.computed)]
-            fields = result_fields(self._model, users, others) | names.fields
-            fields = {n: field for n, field in fields.items() if n not in (CASE_ID.name, *keys.computed)}
-            row = Outline(self._model.name, fields, 0, open_ended=open_ended, given=self._given())
-            at = self._place / "with" / name
-            if any(column.startswith(f"{name}.") for column in names.fields):
-                at.fault(f"the cases have columns that begin with {name}. already; choose another name")
-            if companion := read_companion(
-                entry or CompanionKeys.model_validate({}), self._full_model, keys.files, row, names, at
-            ):
+            fields = {
+                n: f for n, f in self._fields(companions).items() if n not in (CASE_ID.name, *keys.computed)
+            }
+            open_ended = self._open_ended(companions)
+            outline = Outline(self._model.name, fields, 0, open_ended=open_ended[MAIN], given=self._given())
+            row, at = Row(outline, open_ended, keys.computed), self._place / "with" / name
+            entry = entry or CompanionKeys.model_validate({})
+            if companion := read_companion(entry, self._full_model, keys.files, row, names, at):
                 companions[name] = companion
-                open_ended |= companion.model.open_ended
             names.complete &= companion is not None
-        return companions, open_ended
+        return companions
+
+    def _fields(self, companions: Mapping[str, Companion]) -> dict[str, Field]:
+        """The columns of a row. Computed ones count as numbers until they are read."""
+        unread = [Field(name, "number") for name in self._keys.computed if name not in self._names.fields]
+        models = {name: companion.model for name, companion in companions.items()}
+        return result_fields(self._model, [*self._names.users_fields, *unread], models) | self._names.fields
+
+    def _open_ended(self, companions: Mapping[str, Companion]) -> dict[str, bool]:
+        """For each pass, whether it may give columns that are not known yet."""
+        fed = any(outline.open_ended for outline in self._earlier.values())
+        entries = {
+            name: name in companions and companions[name].model.open_ended for name in self._keys.companions
+        }
+        return entries | {MAIN: fed or self._model.open_ended}
 
     def _given(self) -> dict[str, str]:
-        given = dict.fromkeys(self.names.places, self._model.name)
-        if not self._model.name:
-            # All columns are kept, but only those that were set count as set.
-            for outline in self._earlier.values():
-                copied = [
-                    name for name in outline.fields if self.names.places.get(name) == self._place / "cases"
-                ]
-                given = {name: model for name, model in given.items() if name not in copied}
-                given |= {name: outline.given[name] for name in copied if name in outline.given}
+        """The names that count as set, each with the model for which it is."""
+        given = {}
+        for name, place in self._names.places.items():
+            hides_input = name in self._full_model.input_quantities and name not in self._names.inputs
+            if self._earlier and not self._model.name and place == self._place / "cases":
+                # All columns are kept, but only those that were set count as set.
+                if models := {each.given[name] for each in self._earlier.values() if name in each.given}:
+                    given[name] = " and ".join(sorted(models))
+            elif not (hides_input and {"computed", "keep"}.intersection(place.path[2:4])):
+                given[name] = self._model.name
         return given
 
     def _outline(self, sweep: Sweep, fields: dict[str, Field], open_ended: bool) -> Outline:
@@ -383,7 +381,8 @@ class _Reader:
             refined=whole.refined * all(name in per for name in whole.refined),
             given=given,
         )
-        feed = sweep.feed and sweep.feed.only(grouping.needs | self._mentioned)
+        before = [*sweep.exclude, *(formula.expression for formula in sweep.derived)]
+        feed = sweep.feed and sweep.feed.only(grouping.needs.union(*(each.names for each in before)))
         return replace(
             sweep, outline=outline, users_fields=(*grouping.fields.values(),), grouping=grouping, feed=feed
         )
@@ -399,27 +398,6 @@ def _varies(axis: Axis, series: Series) -> bool:
         return getattr(series, "varies", axis.size > 1)
     values = series.values.codes if isinstance(series.values, Labels) else series.values
     return not np.array_equal(values[1:], values[:-1], equal_nan=True)
-
-
-def _refinement(
-    keys: SweepKeys,
-    axes: list[Axis],
-    fields: Mapping[str, Field],
-    open_ended: bool,
-    names: Names,
-    place: Place,
-) -> Refinement | None:
-    if keys.refine is None or not names.complete:
-        return None
-    names.used.add(keys.refine.by)
-    if keys.sample:
-        (place / "refine").fault("refine needs a plain grid; remove either it or sample")
-    known = fields.keys() - {CASE_ID.name}
-    if keys.refine.by not in known and not open_ended:
-        (place / "refine" / "by").fault(
-            f"there is no column {quoted(keys.refine.by)}; {suggest(keys.refine.by, known)}"
-        )
-    return read_refinement(keys.refine, axes, names, place / "refine")
 
 
 def _curves(wanted: list[str], model: AnyModel, place: Place) -> dict[str, dict[str, Field]]:

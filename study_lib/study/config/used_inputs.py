@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from functools import partial
 from itertools import chain
-from typing import Protocol, TypeVar
+from typing import NamedTuple
 
 from study_lib.data.columns import constant
 from study_lib.data.fields import Outline
@@ -13,21 +12,19 @@ from study_lib.modelling.solving import with_defaults
 from study_lib.study.config.case_lists import ColumnChoices, named_columns
 from study_lib.study.config.formulas import check_derived
 from study_lib.study.config.names import Names
-from study_lib.study.sweep.definition import Fit, Search, Sweep
+from study_lib.study.sweep.definition import Sweep
 
 _MOST_CASES_TRIED = 50_000
 
 
-class Reading(Protocol):
-    """One way to read a sweep. Its errors and notices are withheld until `say` is called."""
+class Reading(NamedTuple):
+    """One way to read a sweep. It is fit to run only if the document has no error."""
 
     sweep: Sweep
     names: Names
     errors: str
     say: Callable[[], None]
-
-
-Read = TypeVar("Read", bound=Reading)
+    """Its errors and notices are withheld until this is called."""
 
 
 def check_some_cases(sweep: Sweep, names: Names) -> None:
@@ -41,7 +38,7 @@ def check_some_cases(sweep: Sweep, names: Names) -> None:
         return
     _, cases = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
     check_derived(sweep.model, sweep.derived, cases, names)
-    cases = _at_upper_ends(sweep, cases)
+    cases = sweep.at_a_guess(cases)
     for name in optional:
         if cases.size and not sweep.model.uses(name, cases).any():
             names.places[name].notice(f"{name} is set, but no case of the sweep {sweep.name} uses it")
@@ -51,12 +48,12 @@ def check_some_cases(sweep: Sweep, names: Names) -> None:
 
 
 def with_added_inputs_settled(
-    read: Callable[[Collection[str]], Read],
+    read: Callable[[Collection[str]], Reading],
     cases: object,
     computed: Collection[str],
     model: AnyModel,
     earlier: Mapping[str, Outline],
-) -> Read:
+) -> Reading:
     """An older config may have a column of its own that is named like an input which came later.
 
     The name stays the user's under `computed` and `keep`, and wherever no case would use the input.
@@ -69,16 +66,16 @@ def with_added_inputs_settled(
         if path[0] == "keep" and not (name == column and name in carried)
     }
     users = {name for name in (*users, *computed) if name in model.input_quantities}
-    chosen = first = read(users)
-    added = [name for name, known in first.names.inputs.items() if known.added and name in first.names.places]
-    if first.errors:
-        idle = {name for name in added if re.search(rf"\b{name}\b", first.errors)}
+    chosen = read(users)
+    names, errors = chosen.names, chosen.errors
+    added = [name for name, known in names.inputs.items() if known.added and name in names.places]
+    if earlier:
+        idle = set()
+    elif errors:
+        idle = {name for name in added if re.search(rf"\b{name}\b", errors)}
     else:
-        idle = _unused(first.sweep, first.sweep.model, added) if not earlier else set()
-    while idle and not earlier:
-        second = read(users | idle)
-        if second.errors:
-            break
+        idle = _unused(chosen.sweep, chosen.sweep.model, added)
+    while idle and not (second := read(users | idle)).errors:
         still_idle = _unused(second.sweep, model.without(users), idle)
         if still_idle == idle:
             chosen = second
@@ -93,7 +90,8 @@ def _unused(sweep: Sweep, model: AnyModel, names: Collection[str]) -> set[str]:
     unused, inputs = set(names), model.input_quantities
     if not unused:
         return unused
-    for cases in chain([_some_cases(sweep)], map(partial(_at_upper_ends, sweep), sweep.batches())):
+    _, some = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
+    for cases in map(sweep.at_a_guess, chain([some], sweep.batches())):
         probes = {
             name: constant("?" if inputs[name].kind == "text" else 2.0, cases.size)
             for name in {*names} - sweep.model.input_quantities.keys()
@@ -104,18 +102,3 @@ def _unused(sweep: Sweep, model: AnyModel, names: Collection[str]) -> set[str]:
         if not unused:
             break
     return unused
-
-
-def _some_cases(sweep: Sweep) -> Cases:
-    return _at_upper_ends(sweep, sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))[1])
-
-
-def _at_upper_ends(sweep: Sweep, cases: Cases) -> Cases:
-    goal = sweep.goal
-    if isinstance(goal, Fit):
-        ends = zip(goal.sought, goal.bounds, strict=True)
-        return sweep.at(cases, {name: constant(high, cases.size) for name, (_, high) in ends})
-    if isinstance(goal, Search):
-        seen = dict.fromkeys(goal.high.expression.names) | dict(cases.columns)
-        return sweep.at(cases, {goal.sought[0]: goal.high.evaluate(seen, cases.size)})
-    return cases

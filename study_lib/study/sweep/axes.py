@@ -13,9 +13,10 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from study_lib.data.columns import Column, Floats, Integers, Labels, take
+from study_lib.data.columns import Column, Floats, Integers, take
 from study_lib.data.identity import Ids, hash_text, scramble
 from study_lib.data.units import round_significant
+from study_lib.modelling.interface import Cases
 
 _SOBOL_BITS = 30
 _MOST_VALUES_KEPT = 2**17
@@ -29,10 +30,6 @@ Shares: TypeAlias = Callable[[Integers], Floats]
 
 class Series(Protocol):
     def at(self, index: Integers) -> Column: ...
-
-
-class Problems(Protocol):
-    def __getitem__(self, index: Integers, /) -> Labels: ...
 
 
 @dataclass(frozen=True)
@@ -52,9 +49,8 @@ class Counted:
 
     def at(self, index: Integers) -> Integers:
         # A step may not fit 64 bits though every value does; unsigned sums wrap round to the right one.
-        return (index.astype(np.uint64) * np.uint64(self.step % 2**64) + np.uint64(self.first % 2**64)).view(
-            np.int64
-        )
+        step, first = np.uint64(self.step % 2**64), np.uint64(self.first % 2**64)
+        return (index.astype(np.uint64) * step + first).view(np.int64)
 
 
 @dataclass(frozen=True)
@@ -129,10 +125,16 @@ class Axis:
 
     size: int
     series: Mapping[str, Series]
-    problems: Problems | None = None
+    problems: Series | None = None
     """For a table, why a row cannot be solved."""
     unrefined: Integers | None = None
     """For an axis of `refine`, which is as fine as its last level: the indices of the config's own values."""
+
+    @classmethod
+    def holding(cls, cases: Cases) -> "Axis":
+        """In memory."""
+        series = {name: Listed(column) for name, column in cases.columns.items()}
+        return cls(cases.size, series, None if cases.problems is None else Listed(cases.problems))
 
     @property
     def given_size(self) -> int:
@@ -167,9 +169,8 @@ class Distribution:
             elif self.sd == 0:
                 values = np.full(len(share), self.mean)
             else:
-                values = self.mean + self.sd * _normal(
-                    share, (low - self.mean) / self.sd, (high - self.mean) / self.sd
-                )
+                ends = (low - self.mean) / self.sd, (high - self.mean) / self.sd
+                values = self.mean + self.sd * _normal(share, *ends)
             values = np.exp(values) if self.log else values
         return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
 
@@ -205,11 +206,8 @@ class Extreme:
             ends = -np.log([self.high, self.low]) if self.weibull else np.array([self.low, self.high])
             low, high = -np.exp((self.mode - ends) / self.scale)
             below, above = np.log(share), np.log1p(-share)
-            log_share = (
-                np.logaddexp(low + below, high + above)
-                if self.weibull
-                else np.logaddexp(low + above, high + below)
-            )
+            below, above = (above, below) if self.weibull else (below, above)
+            log_share = np.logaddexp(low + above, high + below)
             values = self.mode - self.scale * np.log(np.maximum(-log_share, 1e-300))
             values = np.exp(-values) if self.weibull else values
         return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
@@ -223,10 +221,8 @@ class Triangular:
 
     def quantile(self, share: Floats) -> Floats:
         width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
-        rising, falling = (
-            self.low + np.sqrt(share * width * rise),
-            self.high - np.sqrt((1 - share) * width * fall),
-        )
+        rising = self.low + np.sqrt(share * width * rise)
+        falling = self.high - np.sqrt((1 - share) * width * fall)
         values = np.where(share * width < rise, rising, falling)
         return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
 

@@ -86,7 +86,6 @@ class Feed:
     kinds: Mapping[str, Kind]
     where: Mapping[str, Expression]
     """The condition, as read for each earlier sweep."""
-    stacked: bool
     keeps_ids: bool
 
     def only(self, names: Collection[str]) -> "Feed":
@@ -104,18 +103,16 @@ class Feed:
         for sweep, copies in self.copies.items():
             where = self.where.get(sweep)
             sources = {"status", *(copy.source for copy in copies.values())}
-            sources |= where.names - ({"sweep"} if self.stacked else set()) if where else set()
-            for ids, stored in read_batches(files[sweep], sorted(sources)):
-                stored |= {"sweep": constant(sweep, len(ids))} if self.stacked else {}
+            sources.update(where.names if where else ())
+            added = {"sweep"} if len(self.copies) > 1 else set()
+            for ids, stored in read_batches(files[sweep], sorted(sources - added)):
+                stored |= dict.fromkeys(added, constant(sweep, len(ids)))
                 wanted = where.holds(stored, len(ids)) if where else True
                 rows = np.flatnonzero((stored["status"] == "ok") & wanted)
                 kept = {name: take(column, rows) for name, column in stored.items()}
                 columns = {name: constant(None, len(rows), kind) for name, kind in self.kinds.items()}
                 columns |= {name: copy.of(kept, len(rows)) for name, copy in copies.items()}
-                columns |= {"sweep": kept["sweep"]} if self.stacked else {}
                 if self.keeps_ids:
-                    halves = np.divmod(ids[rows], np.uint64(2**32))
-                    columns |= {
-                        name: half.astype(float) for name, half in zip(ID_HALVES, halves, strict=True)
-                    }
+                    halves = np.array(np.divmod(ids[rows], np.uint64(2**32)), float)
+                    columns.update(zip(ID_HALVES, halves, strict=True))
                 yield Cases(len(rows), columns)

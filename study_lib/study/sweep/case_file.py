@@ -55,9 +55,6 @@ class Filed:
         column = concatenate(pieces)
         return column if positions is None else column[positions]
 
-    def __getitem__(self, index: Integers) -> Any:
-        return self.at(index)
-
 
 def write_axis(batches: Iterable[Cases], path: Path | None = None) -> Axis:
     """The batches must have the same columns, of the same kinds.

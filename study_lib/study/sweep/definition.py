@@ -1,12 +1,13 @@
 """A validated sweep, which makes any of its cases from its row number."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 
-from study_lib.data.columns import Column, Integers, Scalar, constant
+from study_lib.data.columns import Column, Integers, Labels, Scalar, constant
 from study_lib.data.expressions import Expression
 from study_lib.data.fields import Field, Outline
 from study_lib.data.identity import scramble
@@ -59,6 +60,10 @@ class Goal:
     def moving(self) -> set[str]:
         return {*self.sought, *(formula.name for formula in self.trial.derived)}
 
+    def ends(self, cases: Cases) -> Sequence[tuple[Any, Any]]:
+        """For each name that is sought, those of its range: two numbers, or two columns."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True)
 class Search(Goal):
@@ -69,6 +74,10 @@ class Search(Goal):
     low: Formula
     high: Formula
 
+    def ends(self, cases: Cases) -> Sequence[tuple[Any, Any]]:
+        seen = dict.fromkeys(self.trial.reads) | dict(cases.columns)
+        return [(self.low.evaluate(seen, cases.size), self.high.evaluate(seen, cases.size))]
+
 
 @dataclass(frozen=True)
 class Fit(Goal):
@@ -77,24 +86,27 @@ class Fit(Goal):
     bounds: tuple[tuple[float, float], ...]
     per: tuple[str, ...]
 
+    def ends(self, cases: Cases) -> Sequence[tuple[Any, Any]]:
+        return self.bounds
+
 
 @dataclass(frozen=True)
 class Sweep:
     name: str
     model: AnyModel
     outline: Outline
-    users_fields: tuple[Field, ...]
-    """The columns that are neither inputs nor outputs."""
     axes: tuple[Axis, ...]
     fixed: Mapping[str, Scalar]
     derived: tuple[Formula, ...]
     exclude: tuple[Expression, ...]
-    companions: Mapping[str, Companion]
-    computed: tuple[Formula, ...]
-    timeout: float | None
     resources: Mapping[str, int | str]
     place: str
     """FILE:LINE, for an error that shows only after solving."""
+    users_fields: tuple[Field, ...] = ()
+    """The columns that are neither inputs nor outputs."""
+    companions: Mapping[str, Companion] = field(default_factory=dict)
+    computed: tuple[Formula, ...] = ()
+    timeout: float | None = None
     refinement: Refinement | None = None
     goal: Goal | None = None
     feed: Feed | None = None
@@ -106,6 +118,10 @@ class Sweep:
     @property
     def fed_by(self) -> list[str]:
         return list(self.feed.copies) if self.feed else []
+
+    @property
+    def users_names(self) -> list[str]:
+        return [field.name for field in self.users_fields]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -129,10 +145,7 @@ class Sweep:
 
     def scattered_rows(self, count: int) -> Integers:
         """Up to `count` rows from all over the config's own cases, the same each time."""
-        numbers = np.arange(min(count, self.size))
-        if count < self.size:
-            numbers = (scramble(numbers.astype(np.uint64)) % self.size).astype(np.int64)
-        return self.given_rows(numbers)
+        return self.given_rows(scattered(count, self.size))
 
     def cases(self, rows: Integers) -> Cases:
         size, model = len(rows), self.model
@@ -145,7 +158,7 @@ class Sweep:
             outer = rows // axis.size
             rows, index = outer, rows - outer * axis.size
             columns |= {name: series.at(index) for name, series in axis.series.items()}
-            problems = problems if axis.problems is None else axis.problems[index]
+            problems = problems if axis.problems is None else cast(Labels, axis.problems.at(index))
         columns = with_defaults(model, columns, size)
         columns |= {name: constant(None, size) for name in (self.goal.sought if self.goal else ())}
         return derive(model, self.derived, Cases(size, columns, problems))
@@ -155,6 +168,16 @@ class Sweep:
         assert self.goal
         columns = {**cases.columns, **values}
         return derive(self.model, self.goal.trial.derived, replace(cases, columns=columns))
+
+    def at_a_guess(self, cases: Cases) -> Cases:
+        """With any sought names inside their bounds, since which inputs a case uses may depend on them."""
+        if self.goal is None:
+            return cases
+        ends = zip(self.goal.sought, self.goal.ends(cases), strict=True)
+        # Not the middle, which is often zero.
+        return self.at(
+            cases, {name: np.full(cases.size, 0.382 * low + 0.618 * high) for name, (low, high) in ends}
+        )
 
     def kept_cases(self, rows: Integers) -> tuple[Integers, Cases]:
         """Those of the rows that `exclude` leaves, and their cases."""
@@ -171,11 +194,17 @@ class Sweep:
             yield self.kept_cases(self.given_rows(np.arange(start, min(start + BATCH_SIZE, self.size))))[1]
 
     def pass_giving(self, column: str) -> str | None:
-        """The pass whose result a column is. None for one that is known before any; not for computed ones."""
+        """The pass whose result a column is. None for one that the config sets or computes."""
         entry, dot, _ = column.partition(".")
         if dot and entry in self.companions:
             return entry
         if quantity := self.model.input_quantities.get(column):
             return MAIN if quantity.worked_out else None
-        is_result = column not in self.outline.given if self.model.name else column in ("status", "message")
+        is_result = column not in self.users_names if self.model.name else column in ("status", "message")
         return MAIN if is_result else None
+
+
+def scattered(count: int, size: int) -> Integers:
+    """Up to `count` numbers from all over those below `size`, the same each time."""
+    numbers = np.arange(min(count, size))
+    return (scramble(numbers.astype(np.uint64)) % size).astype(np.int64) if count < size else numbers

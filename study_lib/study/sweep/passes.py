@@ -68,7 +68,7 @@ class Pass:
         return {name: quantity.kind for name, quantity in self.model.result_quantities.items()} | _VERDICT
 
     def column_of(self, result: str) -> str:
-        return output_column(result, [field.name for field in self.sweep.users_fields])
+        return output_column(result, self.sweep.users_names)
 
     def cases(self, given: Cases, seen: Mapping[str, Value]) -> Cases:
         """`seen` holds what it needs."""
@@ -173,8 +173,12 @@ class GoalPass(Pass):
     def _identity(self, cases: Cases) -> dict[str, Column]:
         """No input's name has brackets."""
         goal, trial = self.goal, self.goal.trial
-        inputs = self.model.relevant(cases) if MAIN in trial.solved else {}
-        identity = {name: column for name, column in inputs.items() if name not in goal.moving}
+        identity = {}
+        if MAIN in trial.solved:
+            guessed = self.sweep.at_a_guess(cases).columns
+            columns = {**cases.columns, **{name: guessed[name] for name in goal.moving}}
+            inputs = self.model.relevant(replace(cases, columns=columns))
+            identity = {name: column for name, column in inputs.items() if name not in goal.moving}
         for formula in trial.derived:
             identity[f"(rule) {formula.name}"] = constant(formula.rule, cases.size)
             identity |= {f"(uses) {n}": cases.columns[n] for n in formula.expression.names - goal.moving}
@@ -206,12 +210,10 @@ class SearchPass(GoalPass):
 
     def _identity(self, cases: Cases) -> dict[str, Column]:
         goal = self.goal
-        parts = {"(low)": goal.low, "(high)": goal.high}
-        parts |= {} if goal.trial.target_moves else {goal.output: goal.target}
-        return super()._identity(cases) | {
-            f"(solve) {goal.sought[0]} {part}": formula.evaluate(cases.columns, cases.size)
-            for part, formula in parts.items()
-        }
+        parts = dict(zip(("(low)", "(high)"), goal.ends(cases)[0], strict=True))
+        if not goal.trial.target_moves:
+            parts[goal.output] = goal.target.evaluate(cases.columns, cases.size)
+        return super()._identity(cases) | {f"(solve) {goal.sought[0]} {part}": parts[part] for part in parts}
 
 
 class FitPass(GoalPass):

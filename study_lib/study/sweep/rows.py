@@ -12,7 +12,7 @@ from study_lib.data.quantities import Quantity
 from study_lib.modelling.interface import AnyModel, Cases
 from study_lib.study.sweep.definition import FIT, MAIN, RESIDUAL, Fit, Sweep
 from study_lib.study.sweep.derived import Formula
-from study_lib.study.sweep.passes import SOUGHT, output_column
+from study_lib.study.sweep.passes import SOUGHT, output_column, passes_of
 
 Results = Mapping[str, Mapping[str, Column]]
 """By pass, and then by the model's own names."""
@@ -30,7 +30,7 @@ def assemble(sweep: Sweep, cases: Cases, results: Results) -> dict[str, Column]:
     if sweep.goal and (fit or SOUGHT in own):
         found = fit or {sweep.goal.sought[0]: own.pop(SOUGHT)}
         cases = sweep.at(cases, {name: found[name] for name in sweep.goal.sought})
-    row = joined(sweep.model, cases, own, [field.name for field in sweep.users_fields])
+    row = joined(sweep.model, cases, own, sweep.users_names)
     for entry in results.keys() & sweep.companions.keys():
         row[f"{entry}.regime"] = constant(None, cases.size, "text")
         row |= {f"{entry}.{name}": column for name, column in results[entry].items()}
@@ -54,16 +54,12 @@ class RowMaker:
         self, sweep: Sweep, found: Mapping[str, Mapping[str, Kind | None]], unsolved: Collection[str]
     ) -> None:
         self._sweep = sweep
-        users, discovered, nulls = [field.name for field in sweep.users_fields], {}, []
-        for entry in found.keys() - {FIT}:
-            model = sweep.companions[entry].model if entry else sweep.model
-            new = [
-                n for n in found[entry] if n not in (*model.result_quantities, SOUGHT, "status", "message")
-            ]
-            discovered[entry] = [Field(name, kind_or_default(name, found[entry][name])) for name in new]
-            nulls += [
-                f"{entry}.{n}" if entry else output_column(n, users) for n in new if not found[entry][n]
-            ]
+        discovered: dict[str, list[Field]] = {}
+        nulls = []
+        for step in passes_of(sweep):
+            kinds = {name: kind for name, kind in found.get(step.name, {}).items() if name not in step.kinds}
+            discovered[step.name] = [Field(name, kind_or_default(name, kind)) for name, kind in kinds.items()]
+            nulls += [step.column_of(name) for name, kind in kinds.items() if kind is None]
         companions = {name: companion.model for name, companion in sweep.companions.items()}
         fields = result_fields(sweep.model, sweep.users_fields, companions, discovered)
         fields |= {name: sweep.outline.fields[name] for name in sweep.model.input_quantities}
@@ -73,9 +69,9 @@ class RowMaker:
         self._unseen: dict[str, Value] = dict.fromkeys(nulls)
         self._computed = []
         for formula in sweep.computed:
-            kinds: dict[str, Kind | None] = {name: field.kind for name, field in fields.items()}
+            kinds = {name: field.kind for name, field in fields.items()}
             try:
-                kind = formula.expression.kind_if_known(kinds | dict.fromkeys(self._unseen)) or "number"
+                kind = formula.expression.kind(kinds | dict.fromkeys(self._unseen)) or "number"
             except ExpressionError as error:
                 raise RunError(f"{sweep.place}: computed {formula.name}: {error}") from None
             fields[formula.name] = replace(fields[formula.name], kind=kind)
@@ -94,9 +90,8 @@ class RowMaker:
             early = {formula.name for formula in goal.trial.computed}
             add(formula for formula in late if formula.name in early)
             value = columns.get(goal.column, constant(None, cases.size))
-            columns[RESIDUAL] = as_floats(value) - as_floats(
-                goal.target.evaluate(columns | self._unseen, cases.size)
-            )
+            target = goal.target.evaluate(columns | self._unseen, cases.size)
+            columns[RESIDUAL] = as_floats(value) - as_floats(target)
             late = [formula for formula in late if formula.name not in early]
         add(late)
         return columns

@@ -14,7 +14,7 @@ import numpy as np
 
 from study_lib._errors import quoted
 from study_lib.data.arrow import from_numpy
-from study_lib.data.columns import Column, Labels, as_floats, concatenate
+from study_lib.data.columns import Column, Labels, as_floats
 from study_lib.data.fields import Field
 from study_lib.data.units import (
     ANY_UNIT,
@@ -25,7 +25,7 @@ from study_lib.data.units import (
     is_new_spelling,
 )
 from study_lib.modelling.interface import Cases
-from study_lib.study.sweep.axes import Axis, Listed
+from study_lib.study.sweep.axes import Axis
 from study_lib.study.sweep.case_file import write_axis
 from study_lib.study.tables.cells import ADDED_DIMENSIONS, CellError, ColumnReader, is_unit, read_number
 from study_lib.study.tables.formats import CONVERT, Block, Sheet, open_parquet, open_text
@@ -117,7 +117,8 @@ def read_cases(request: Request) -> CaseTable:
                 if each.spoiled
             ]
             batches = _converted(layout, spool, size, says_total)
-            axis = write_axis(batches) if size * len(readers) > CELLS_IN_MEMORY else _held(batches)
+            large = size * len(readers) > CELLS_IN_MEMORY
+            axis = write_axis(batches) if large else Axis.holding(Cases.stacked(list(batches)))
     except CellError as error:
         row, reader, text = error.args
         raise request.row_error(row, f"{cell_name(reader, row)}: {text}") from None
@@ -128,11 +129,7 @@ def read_cases(request: Request) -> CaseTable:
         raise request.file_error(
             f"cannot be read ({error.strerror}); check its name and permissions"
         ) from error
-    fields = {
-        reader.name: _field(reader)
-        for reader in readers
-        if reader.quantity is None or reader.quantity.untyped
-    }
+    fields = {each.name: _field(each) for each in readers if each.quantity is None or each.quantity.untyped}
     names = [header.cell(index) or f"column {column_letters(index)} (no header)" for index in unused]
     return CaseTable(axis, fields, names, layout.notices)
 
@@ -232,14 +229,6 @@ def _converted(layout: Layout, spool: IO[bytes], size: int, says_total: bool) ->
         layout.notices.append(f"invalid rows: {invalid:,}; the first: {first_invalid}")
 
 
-def _held(batches: Iterable[Cases]) -> Axis:
-    held = list(batches)
-    series = {name: Listed(concatenate([each.columns[name] for each in held])) for name in held[0].columns}
-    problems = concatenate([each.problems for each in held if each.problems is not None])
-    assert isinstance(problems, Labels)
-    return Axis(len(problems), series, problems if problems.options else None)
-
-
 def _open(request: Request) -> AbstractContextManager[Sheet]:
     """As the kind of table that the file's name promises."""
     file = request.file
@@ -317,9 +306,5 @@ def _field(reader: ColumnReader) -> Field:
         return Field(reader.name, "text")
     # `Load (kN)` holds newtons by now, so its label leaves the bracket out.
     label = heading(reader.name).name if reader.unit and is_unit(heading(reader.name).bracket) else ""
-    return Field(
-        reader.name,
-        "integer" if reader.wide else "number",
-        "" if reader.target == ANY_UNIT else reader.target,
-        label,
-    )
+    unit = "" if reader.target == ANY_UNIT else reader.target
+    return Field(reader.name, "integer" if reader.wide else "number", unit, label)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import CONSTANTS
 from study_lib.data.quantities import RESERVED, Quantity
-from study_lib.data.units import ANY_UNIT, QuantityError, conversion, conversion_factor
+from study_lib.data.units import ANY_UNIT, QuantityError, conversion
 from study_lib.study.tables.cells import ColumnReader, in_usual_case, is_unit, read_number
 
 _PLAIN_BRACKETS = str.maketrans("[]{}（）［］【】", "()" * 5)
@@ -323,9 +323,10 @@ def _objection(unit: str, reader: ColumnReader) -> str:
 
 def _same_unit(one: str, other: str) -> bool:
     try:
-        return abs(conversion_factor(one, other) - 1) < 1e-12
+        factor, offset = conversion(one, other)
     except QuantityError:
         return False
+    return abs(factor - 1) < 1e-12 and not offset
 
 
 def _meaning(text: str) -> tuple[str, str]:

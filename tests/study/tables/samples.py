@@ -40,7 +40,9 @@ def read(file, *, sheet=None, columns=None, keep=(), inputs=INPUTS, set_elsewher
     ]
     table = read_cases(Request(file, inputs, named, set_elsewhere, sheet, **options))
     table.size, problems = table.axis.size, table.axis.problems
-    table.problems = Labels.of([None] * table.size) if problems is None else problems[np.arange(table.size)]
+    table.problems = (
+        Labels.of([None] * table.size) if problems is None else problems.at(np.arange(table.size))
+    )
     return table
 
 
