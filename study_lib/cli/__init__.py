@@ -27,17 +27,11 @@ _app = typer.Typer(
 _Out = Annotated[Path, Option(metavar="DIR", help="The folder that holds each study's results.")]
 
 
-def _say_version(wanted: bool) -> None:
-    if wanted:
+@_app.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, Option("--version", help="Show the version.")] = False) -> None:
+    if version:
         say(f"strutlab {VERSION}")
         raise typer.Exit
-
-
-@_app.callback()
-def _options(
-    version: Annotated[bool, Option("--version", callback=_say_version, help="Show the version.")] = False,
-) -> None:
-    pass
 
 
 @_app.command("run", options_metavar="[OPTIONS] [-- SNAKEMAKE ARGS]")

@@ -73,7 +73,7 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
             clear_work(folder)
             (folder / FORCED).parent.mkdir()
             (folder / FORCED).touch()
-        stored = Stored.nothing(folder) if options.force and dry else Stored.reusable(folder)
+        stored = Stored.reusable(folder, nothing=options.force)
         if is_current(stored, keys, report=options.report):
             return count_as_reused(stored)
         machine = Machine(cores, cluster)
@@ -118,11 +118,8 @@ def _run_small_work(attempt: Attempt, cores: int) -> None:
     seconds = 0.0
     with errors_to_log(attempt):
         for job in jobs_of(attempt):
-            if (
-                job.output == attempt.drawn(0)
-                and cores > 1
-                and len(Reports(attempt).outdated()) > _SMALL_SECONDS
-            ):
+            drawing_begins = job.output == attempt.drawn(0)
+            if drawing_begins and cores > 1 and len(Reports(attempt).outdated()) > _SMALL_SECONDS:
                 return
             run_job(attempt, job)
             if job.step == "plan" and (plan := read_json(job.output))["unsolved"]:
@@ -214,7 +211,7 @@ class PlainRun:
                 print(f"{study.name} is left out: {missing[0]}", file=sys.stderr)
                 continue
             folder, keys = out / study.name, Keys.of(study)
-            stored = Stored.nothing(folder) if interrupted_moves(folder) else Stored.reusable(folder)
+            stored = Stored.reusable(folder, nothing=bool(interrupted_moves(folder)))
             if is_current(stored, keys, report=True):
                 self._current.append(stored)
             else:

@@ -13,16 +13,7 @@ from snakemake_executor_plugin_slurm import Executor
 
 from study_lib.pipeline.attempt import NOTICE
 
-_ENDED_BADLY = {
-    "BOOT_FAIL",
-    "CANCELLED",
-    "DEADLINE",
-    "FAILED",
-    "NODE_FAIL",
-    "OUT_OF_MEMORY",
-    "PREEMPTED",
-    "TIMEOUT",
-}
+_ENDED_BADLY = re.compile("BOOT_FAIL|CANCELLED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT")
 _QUEUE_FULL = re.compile(r"(Max|Grp)SubmitJob|Resource temporarily unavailable")
 _SOME_LIMIT = "job submit limit"
 """Slurm says this of a job that is too long or too large as well."""
@@ -91,7 +82,7 @@ class PatientExecutor(Executor):
                 state = "COMPLETED" if all(map(os.path.exists, info.job.output)) else "FAILED" if late else ""
             if state == "COMPLETED":
                 self.report_job_success(info)
-            elif state in _ENDED_BADLY:
+            elif _ENDED_BADLY.fullmatch(state):
                 message = f"Slurm job {info.external_jobid} ended as {state}. "
                 self.report_job_error(info, message, aux_logs=[str(info.aux["slurm_logfile"])])
             else:

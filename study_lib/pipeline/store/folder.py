@@ -38,14 +38,10 @@ class Stored:
         )
 
     @classmethod
-    def reusable(cls, folder: Path) -> "Stored":
+    def reusable(cls, folder: Path, *, nothing: bool = False) -> "Stored":
         """Nothing published is, from the start of a run with `--force` until some run has ended."""
         stored = cls.read(folder)
-        return replace(stored, intact=frozenset()) if (folder / FORCED).exists() else stored
-
-    @classmethod
-    def nothing(cls, folder: Path) -> "Stored":
-        return cls(folder, Manifest(), frozenset())
+        return replace(stored, intact=frozenset()) if nothing or (folder / FORCED).exists() else stored
 
     def has_sweep(self, name: str, key: str) -> bool:
         """Whether the sweep's files can stand as they are. Failed cases are always tried again."""
