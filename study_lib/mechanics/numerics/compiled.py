@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -144,24 +144,38 @@ def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -
         dispatcher._cache = _QuickCache(function)
     finally:
         numba.config.CACHE_DIR = users_choice
-    if not any(folder.glob("*/*.nbc")):
+    if not _intact(folder):
         from filelock import FileLock
 
         # Jobs that start together wait for the first, and then load what it made.
-        with FileLock(folder / "lock"):
-            if not any(folder.glob("*/*.nbc")):
+        with ExitStack() as held:
+            with suppress(OSError):  # Some cluster file systems are mounted without locks.
+                held.enter_context(FileLock(folder / "lock", fallback_to_soft=False))
+            if not _intact(folder):
+                for damaged in folder.glob("*/*.nb[ci]"):
+                    damaged.unlink(missing_ok=True)
                 name = function.__name__.replace("_", " ")
                 print(f"strutlab: compiling '{name}'; this happens once", file=sys.stderr, flush=True)
                 _compile(dispatcher, signature)
+                _intact(folder, declare=True)
                 _prune(folder)
-    try:
-        dispatcher.compile(signature)
-    except Exception:
-        # A damaged cache file raises almost anything. A real fault will be raised again.
-        for damaged in folder.glob("*/*.nb[ci]"):
-            damaged.unlink(missing_ok=True)
-        dispatcher.compile(signature)
+                return cast(Callable[..., Any], dispatcher)
+    dispatcher.compile(signature)
+    if dispatcher.stats.cache_misses:
+        _intact(folder, declare=True)
     return cast(Callable[..., Any], dispatcher)
+
+
+def _intact(folder: Path, *, declare: bool = False) -> bool:
+    """Damaged machine code crashes the process or gives wrong numbers, so an empty file bears its hash."""
+    try:
+        content = b"".join(file.read_bytes() for file in sorted(folder.glob("*/*.nb[ci]")))
+        seal = folder / hashlib.sha256(content).hexdigest()
+        if declare and content:
+            seal.touch()
+    except OSError:
+        return False
+    return seal.exists()
 
 
 def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:

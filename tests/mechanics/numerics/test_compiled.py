@@ -43,6 +43,22 @@ def test_a_damaged_cache_is_made_again(lab):
     assert all(file.stat().st_size > 50 for file in lab.folder.glob("cache/**/*.nb[ci]"))
 
 
+def test_machine_code_with_a_hole_in_it_is_never_run(lab):
+    lab.write(PROGRAM, "program.py")
+    assert compiles(lab)
+    (code,) = lab.folder.glob("cache/**/*.nbc")
+    with code.open("r+b") as file:
+        file.seek(500)
+        file.write(bytes(512))
+    assert [compiles(lab), compiles(lab)] == [True, False]
+
+
+def test_a_cache_on_a_file_system_without_locks(lab):
+    refusal = "import fcntl\n    def refuse(*_): raise OSError(37, 'No locks')\n    fcntl.flock = refuse"
+    lab.write(PROGRAM.replace("import sys", f"import sys\n    {refusal}"), "program.py")
+    assert [compiles(lab), compiles(lab)] == [True, False]
+
+
 def test_without_a_writable_cache_folder_a_temporary_one_serves(lab):
     blocked = str(lab.write(PROGRAM, "program.py"))
     env = {"NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked, "TMPDIR": str(lab.folder)}
