@@ -17,8 +17,7 @@ from study_lib.data.fields import CASE_ID, Outline
 from study_lib.modelling.interface import Cases
 from study_lib.pipeline.frozen import stored_outline
 from study_lib.pipeline.sharding import pass_cost
-from study_lib.pipeline.steps.listing import listed
-from study_lib.pipeline.steps.plan import identified
+from study_lib.pipeline.steps.plan import identified, listed
 from study_lib.pipeline.steps.solve import solve_pass
 from study_lib.pipeline.store.folder import STUDY_FILE, Stored, has_stored_config
 from study_lib.pipeline.store.manifest import (

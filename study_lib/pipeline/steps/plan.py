@@ -1,30 +1,31 @@
-"""Planning a round: its cases, and which of them are not stored yet."""
+"""Planning a round: its cases, also those from earlier sweeps or `refine`, and which are not stored yet."""
 
+import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
 from study_lib._errors import RunError, StudyError, quoted, suggest
-from study_lib.data.columns import Integers, concatenate
+from study_lib.data.columns import Column, Integers, Labels, concatenate, constant, is_null
 from study_lib.data.expressions import ExpressionError
+from study_lib.data.fields import Outline
 from study_lib.data.identity import Ids, scramble
 from study_lib.modelling.interface import Cases
 from study_lib.pipeline.attempt import Attempt, announce
 from study_lib.pipeline.frozen import FrozenSweep, finished_outline, freeze, thaw
 from study_lib.pipeline.sharding import pass_cost
 from study_lib.pipeline.steps.gather import GatheredRows, plan_array
-from study_lib.pipeline.steps.listing import listed
-from study_lib.pipeline.steps.refine import added_rows
 from study_lib.pipeline.store.atomic import read_json, replacing, write_json
 from study_lib.pipeline.store.manifest import SweepRecord, rows_file
 from study_lib.pipeline.store.parts import CaseIndex
 from study_lib.study.sweep.axes import Axis
 from study_lib.study.sweep.case_file import write_axis
-from study_lib.study.sweep.definition import MOST_CASES
+from study_lib.study.sweep.definition import MOST_CASES, Sweep
 from study_lib.study.sweep.passes import FitPass, Pass, passes_of
 from study_lib.study.sweep.rows import assemble
 
@@ -32,6 +33,13 @@ _CASES_A_CHUNK = 2**16
 _SECONDS_A_FIT = 0.1
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Earlier = Mapping[str, tuple[Outline, Path, SweepRecord]]
+"""Of each sweep that feeds it: the finished outline, the file of rows, and the counts."""
+
+# Of a cell that `refine` halves.
+_CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+_MIDPOINTS = np.array([(1, 0), (0, 1), (1, 1), (2, 1), (1, 2)])
+_NULL = -1
 
 
 def plan_round(attempt: Attempt, number: int, turn: int) -> None:
@@ -128,6 +136,58 @@ def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> Fr
     return frozen
 
 
+def listed(sweep: Sweep, earlier: Earlier, scratch: Path) -> tuple[Sweep, list[str]]:
+    """A fed or grouped sweep as one that makes its cases from their row numbers, and what to say of it."""
+    if sweep.read_again:
+        sweep = _read_again(sweep.read_again, earlier)
+    notices = [
+        f"{record.cases - record.ok:,} of the {record.cases:,} rows of {name} are not ok, and are left out"
+        for name, (_, _, record) in earlier.items()
+        if record.ok < record.cases
+    ]
+    files = {name: file for name, (_, file, _) in earlier.items()}
+    if sweep.grouping:
+        from study_lib.analysis.per import aggregate
+
+        groups, said = aggregate(sweep.grouping, _rows_to_group(sweep, files))
+        notices += said
+        sweep = replace(sweep, axes=(Axis.holding(groups),), fixed={}, derived=(), exclude=(), grouping=None)
+    elif sweep.feed:
+        axis = write_axis(sweep.feed.batches(files), scratch)
+        nothing = Cases(0, {name: constant(None, 0, kind) for name, kind in sweep.feed.kinds.items()})
+        sweep = replace(sweep, axes=(axis if axis.size else Axis.holding(nothing), *sweep.axes[1:]))
+    if sweep.size > MOST_CASES:
+        raise RunError(
+            f"{sweep.place}: the sweep has {sweep.size:,} cases, and the limit is {MOST_CASES:,} "
+            "(100 million); take fewer rows with where"
+        )
+    if not sweep.size:
+        notices.append("no row is left to make a case of")
+    outline = replace(sweep.outline, size=sweep.size)
+    return replace(sweep, feed=None, read_again=None, outline=outline), notices
+
+
+def _read_again(read: Callable[[Mapping[str, Outline]], Sweep], earlier: Earlier) -> Sweep:
+    try:
+        return read({name: outline for name, (outline, _, _) in earlier.items()})
+    except StudyError as error:
+        causes = [
+            f"no row of {name} is ok, so its outputs are not known; the commonest message: {text}"
+            for name, (_, _, record) in earlier.items()
+            for _, text, _ in ([] if record.ok else record.messages[:1])
+        ]
+        raise RunError("\n".join([str(error), *causes])) from None
+
+
+def _rows_to_group(sweep: Sweep, files: Mapping[str, Path]) -> Iterator[Cases]:
+    """Straight from the earlier files, so that any number of rows passes in bounded memory."""
+    if sweep.feed is None:
+        yield from sweep.batches()
+        return
+    for cases in sweep.feed.batches(files):
+        yield from replace(sweep, axes=(Axis.holding(cases), *sweep.axes[1:])).batches()
+
+
 def _needed_results(
     attempt: Attempt, number: int, level: int, frozen: FrozenSweep, earlier: list[Pass], step: Pass
 ) -> Iterator[Cases]:
@@ -167,6 +227,39 @@ def _refined_rows(attempt: Attempt, number: int, level: int, frozen: FrozenSweep
             f"{MOST_CASES:,}; give fewer levels"
         )
     return rows
+
+
+def added_rows(sweep: Sweep, rows: Integers, values: Column, level: int) -> Integers:
+    """`values` is the `by` column at the `rows` of all earlier levels. An excluded point counts as null.
+
+    A point is its row number on the finest grid, so a step along an axis is a fixed stride, and a cell is
+    the row number of its lowest corner.
+    """
+    assert sweep.refinement
+    strides = np.array([math.prod(sweep.shape[axis + 1 :]) for axis in sweep.refinement.axes])
+    order = np.argsort(rows)
+    known, codes = rows[order], _codes(values)[order]
+
+    def code_at(points: Integers) -> Integers:
+        places = np.minimum(np.searchsorted(known, points), len(known) - 1)
+        return np.where(known[places] == points, codes[places], _NULL)
+
+    cells = sweep.given_rows(np.arange(sweep.size))
+    for axis, stride in zip(sweep.refinement.axes, strides, strict=True):
+        cells = cells[cells // stride % sweep.shape[axis] < sweep.shape[axis] - 1]
+    side = 2**sweep.refinement.levels
+    for earlier_level in range(level):
+        if earlier_level:
+            cells = (cells[:, None] + side * _CORNERS @ strides).ravel()
+        corners = code_at(cells[:, None] + side * _CORNERS @ strides)
+        cells = cells[(corners != corners[:, :1]).any(axis=1)]
+        side //= 2
+    return np.unique(cells[:, None] + side * _MIDPOINTS @ strides)
+
+
+def _codes(values: Column) -> Integers:
+    codes = values.codes if isinstance(values, Labels) else np.unique(values, return_inverse=True)[1]
+    return np.where(is_null(values), _NULL, codes).astype(np.int64)
 
 
 def in_order(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:

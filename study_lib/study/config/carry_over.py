@@ -19,8 +19,7 @@ from study_lib.study.config.names import Names, read_fixed
 from study_lib.study.external.reading import FileList, ModelValue, read_model
 from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar
 from study_lib.study.sweep.axes import Axis, Listed
-from study_lib.study.sweep.carrying import Companion, Copy, Feed
-from study_lib.study.sweep.definition import MAIN
+from study_lib.study.sweep.definition import MAIN, Companion, Copy, Feed
 from study_lib.study.sweep.passes import output_column
 
 _NEVER_CARRIED = {CASE_ID.name, "status", "message"}

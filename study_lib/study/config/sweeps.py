@@ -49,9 +49,8 @@ from study_lib.study.config.validation import validated
 from study_lib.study.external.reading import FileList, ModelValue, read_model
 from study_lib.study.files import named_file
 from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar
-from study_lib.study.sweep.axes import Axis, Listed, Series
-from study_lib.study.sweep.carrying import Companion, Feed
-from study_lib.study.sweep.definition import MAIN, MOST_CASES, RESIDUAL, Sweep
+from study_lib.study.sweep.axes import Axis, Listed
+from study_lib.study.sweep.definition import MAIN, MOST_CASES, RESIDUAL, Companion, Feed, Sweep
 from study_lib.study.sweep.passes import standard_error
 from study_lib.study.sweep.rows import result_fields
 
@@ -183,7 +182,7 @@ class _Reader:
 
     def read(self, users: Collection[str]) -> Reading:
         """`users` are names of inputs that came after the first release, to be read as the user's own."""
-        place, errors = self._place, self._place.document.faults
+        place, errors, reported = self._place, self._place.document.faults, self._used_by_reports or ()
         self._model = self._full_model.without(users)
         self._names = names = Names(self._model)
         with place.document.set_aside() as say:
@@ -195,9 +194,7 @@ class _Reader:
                     names.complete = False
             sweep = self._sweep()
             names.check_all_set(place)
-            for name in sorted(
-                {*users} & names.places.keys() - names.used - {*(self._used_by_reports or ())}
-            ):
+            for name in sorted({*users} & names.places.keys() - names.used - {*reported}):
                 names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
             names.used.update(users, () if self._model.name else names.places)
             names.check_all_used(self._used_by_reports)
@@ -256,10 +253,8 @@ class _Reader:
                 file = named_file(keys.cases.file, (at / "file").folder)
                 cases = read_case_table(keys.cases, file, elsewhere, names, at, keep_all=keep_all)
             elif isinstance(keys.cases, FeedKeys):
-                words = {
-                    *(self._used_by_reports or ()),
-                    *words_in(place.document.tree["sweeps"][place.path[-1]]),
-                }
+                words = words_in(place.document.tree["sweeps"][place.path[-1]])
+                words.update(self._used_by_reports or ())
                 feed, cases = read_feed(keys.cases, self._model, self._earlier, elsewhere, words, names, at)
             elif isinstance(keys.cases, CatalogueKeys):
                 cases = read_catalogue(keys.cases, names, at)
@@ -294,12 +289,10 @@ class _Reader:
 
     def _companions(self) -> dict[str, Companion]:
         """Each sees those before it."""
-        keys, names = self._keys, self._names
+        keys, names, unseen = self._keys, self._names, {CASE_ID.name, *self._keys.computed}
         companions: dict[str, Companion] = {}
         for name, entry in keys.companions.items():
-            fields = {
-                n: f for n, f in self._fields(companions).items() if n not in (CASE_ID.name, *keys.computed)
-            }
+            fields = {n: field for n, field in self._fields(companions).items() if n not in unseen}
             open_ended = self._open_ended(companions)
             outline = Outline(self._model.name, fields, 0, open_ended=open_ended[MAIN], given=self._given())
             row, at = Row(outline, open_ended, keys.computed), self._place / "with" / name
@@ -318,9 +311,8 @@ class _Reader:
     def _open_ended(self, companions: Mapping[str, Companion]) -> dict[str, bool]:
         """For each pass, whether it may give columns that are not known yet."""
         fed = any(outline.open_ended for outline in self._earlier.values())
-        entries = {
-            name: name in companions and companions[name].model.open_ended for name in self._keys.companions
-        }
+        entries = dict.fromkeys(self._keys.companions, False)
+        entries |= {name: companion.model.open_ended for name, companion in companions.items()}
         return entries | {MAIN: fed or self._model.open_ended}
 
     def _given(self) -> dict[str, str]:
@@ -340,9 +332,7 @@ class _Reader:
         keys, own_axes = self._keys, sweep.axes[bool(sweep.feed) :]
         carried = sweep.feed.kinds if sweep.feed else {}
         varying = [name for outline in self._earlier.values() for name in outline.varying if name in carried]
-        varying += [
-            name for axis in own_axes for name, series in axis.series.items() if _varies(axis, series)
-        ]
+        varying += [name for axis in own_axes for name in axis.series if _varies(axis, name)]
         sample = keys.sample
         outline = replace(
             sweep.outline,
@@ -393,7 +383,8 @@ def _short_lists(axes: Sequence[Axis]) -> dict[str, list[Any]]:
     return {name: scalars(own.values) for name, own in series if isinstance(own, Listed)}
 
 
-def _varies(axis: Axis, series: Series) -> bool:
+def _varies(axis: Axis, name: str) -> bool:
+    series = axis.series[name]
     if not isinstance(series, Listed) or axis.size < 2:
         return getattr(series, "varies", axis.size > 1)
     values = series.values.codes if isinstance(series.values, Labels) else series.values

@@ -14,8 +14,7 @@ from study_lib.data.columns import Column, Kind, constant, is_null
 from study_lib.data.expressions import Value
 from study_lib.data.identity import Ids, case_ids
 from study_lib.modelling.interface import AnyModel, Cases
-from study_lib.study.sweep.carrying import ID_HALVES
-from study_lib.study.sweep.definition import FIT, MAIN, Fit, Goal, Search, Sweep
+from study_lib.study.sweep.definition import FIT, ID_HALVES, MAIN, Fit, Goal, Search, Sweep
 
 SOUGHT = "(sought)"
 """The result that holds the answer of `solve`."""
