@@ -123,6 +123,8 @@ class AnyModel(ABC):
     """Whether a case may take hours. Each is then worth a job, can time out, and is kept for good."""
     accuracy = 1e-6
     """The relative change in a result that a new version of its code may bring."""
+    sensitive: Collection[str] = ()
+    """The outputs that this does not hold for, such as those read off a flat peak."""
 
     def __init__(self, name: str, summary: str, notes: str = "") -> None:
         self.name = name

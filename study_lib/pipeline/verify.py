@@ -1,7 +1,7 @@
 """`strutlab verify`: are the files those that were written, and do their cases still solve the same?"""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -107,15 +107,18 @@ def _compare(sweep: Sweep, record: SweepRecord, file: Path, least_tolerance: flo
         # A failure may have had a passing cause, and a fit that fails overrules the model's status.
         overruled = step.name == MAIN and isinstance(sweep.goal, Fit)
         chosen = np.flatnonzero((status == "ok") if overruled else (status != "failed"))
-        differences = _differences(step, rows[chosen], stored.subset(chosen)) if len(chosen) else []
-        difference, where = max(differences, default=(0.0, ""))
         was = record.others[step.name]["fingerprint"] if step.name else record.fingerprint
         changed = was not in (step.fingerprint(), *step.earlier_fingerprints())
+        skipped = step.model.sensitive if changed else ()
+        differences = _differences(step, rows[chosen], stored.subset(chosen), skipped) if len(chosen) else []
+        difference, where = max(differences, default=(0.0, ""))
         tolerance = max(_TOLERANCE, least_tolerance, *(model.accuracy * changed for model in step.models))
         yield Comparison(step.title, len(chosen), difference, where, tolerance, changed)
 
 
-def _differences(step: Pass, rows: Integers, stored: Cases) -> Iterator[tuple[float, str]]:
+def _differences(
+    step: Pass, rows: Integers, stored: Cases, skipped: Collection[str]
+) -> Iterator[tuple[float, str]]:
     """Solves the rows again, and gives the difference in each of their results."""
     cases = step.cases(step.sweep.cases(rows), {name: stored.columns.get(name) for name in step.needs})
     ids = np.asarray(stored.columns[CASE_ID.name])
@@ -124,7 +127,7 @@ def _differences(step: Pass, rows: Integers, stored: Cases) -> Iterator[tuple[fl
         return
     solved = solve_pass(step, [cases], (), pass_cost(step), None)
     fresh = [row for part in solved for row in _as_dicts(part.columns)]
-    results = {name for row in fresh for name in row} - {"message"}
+    results = {name for row in fresh for name in row} - {"message", *skipped}
     worked_out = results & step.model.input_quantities.keys()
     fitted = step.sweep.goal.moving if step.sweep.goal else ()
     given_rows = _as_dicts(cases.columns) or [{}] * cases.size

@@ -18,6 +18,7 @@ model = Model(
     or a limit is met.""",
     accuracy=0.005,
 )
+model.sensitive = ("peak_deflection", "brace_force", "peak_moment", "regime")
 model.inputs(Column)
 model.fill(_section.sizes_by_name)
 
