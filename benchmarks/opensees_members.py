@@ -278,6 +278,8 @@ def _follow(settings: Settings, nodes: range) -> float:
     path = [(0.0, 0.0), (max(map(abs, now)), ops.getTime())]
     share = 1.0
     while path[-1][1] > path[-2][1]:
+        if len(path) > 2000:
+            raise RuntimeError("the load does not stop rising")
         (x0, p0), (x1, p1) = path[-2:]
         size = max(map(abs, now))
         steepness = (p1 - p0) / (x1 - x0) * size / p1 if x0 else 0.5
