@@ -41,7 +41,7 @@ def inlined(
     file = named_file(typed, folder)
     table = read_columns(file)
     for text in table.notices:
-        notice(f"{file.name}: {text}")
+        notice(f"{file.name}: {text.partition(';')[0]}")  # Its remedies are keys of `cases`.
     try:
         return quantity.from_table(table.columns)
     except ValueError as error:

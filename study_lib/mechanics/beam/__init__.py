@@ -14,5 +14,4 @@ The section, the material, the supports and the loads are data. Read the files i
 | `path` | the steps from zero load to the first event |
 | `curves` | the shape at the peak, and the whole path |
 | `batch` | the choice of mesh, and the regime, for many members |
-| `pinned` | the fast path |
 """

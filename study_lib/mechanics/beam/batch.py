@@ -11,18 +11,20 @@ from study_lib.mechanics.beam.curves import describe_shape, trace_path
 from study_lib.mechanics.beam.data import Beam, Member, Mesh, PathPoint, Peak, ShapePoint
 from study_lib.mechanics.beam.mesh import find_symmetry, give_sections, place_stations, scale
 from study_lib.mechanics.beam.path import find_peak
-from study_lib.mechanics.beam.response import tabulate
+from study_lib.mechanics.beam.response import on_curve, tabulate
 from study_lib.mechanics.numerics.compiled import kernel, lean
+from study_lib.mechanics.numerics.lanes import lowest, spread
 from study_lib.mechanics.numerics.records import records, scratch
-from study_lib.mechanics.sections.data import TWO_FLANGE, Shape
+from study_lib.mechanics.sections.data import LEHIGH, NO_PATTERN, TWO_FLANGE, Shape
 
-SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(7)
+ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
 MESHES = (
+    Mesh(5.0, 2, 0.5, 0.1, 1e-3, hinges=False),
     Mesh(6.0, 5, 0.35, 0.1, 1.5e-3, hinges=False),
     Mesh(8.0, 6, 0.35, 0.1, 1e-3, hinges=False),
-    Mesh(14.0, 10, 0.25, 0.05, 3e-4, hinges=False),
-    Mesh(10.0, 10, 0.35, 0.1, 5e-4, hinges=True),
-    Mesh(20.0, 12, 0.15, 0.02, 2e-4, hinges=True),
+    Mesh(12.0, 8, 0.3, 0.05, 3e-4, hinges=False),
+    Mesh(12.0, 14, 0.35, 0.1, 5e-4, hinges=True),
+    Mesh(20.0, 14, 0.15, 0.02, 2e-4, hinges=True),
     Mesh(32.0, 16, 0.05, 1e-3, 2e-5, hinges=True),
     Mesh(48.0, 20, 0.05, 1e-3, 1e-5, hinges=True),
 )
@@ -31,7 +33,7 @@ MESHES = (
 _NEARLY_PERFECT = 0.0037
 # The tangent modulus jumps as each fibre yields, so a perfect member with residual stress needs many.
 _STRIPS_IF_PERFECT = 300
-_DOUBT = 0.04
+_DOUBT = 0.03
 
 
 class Batch(NamedTuple):
@@ -49,9 +51,7 @@ class Solution(NamedTuple):
     shapes: NDArray[Any]
 
 
-def solve_members(
-    batch: Batch, *, path: bool = False, shape: bool = False, fine: bool = False, meshes: Any = MESHES
-) -> Solution:
+def solve_members(batch: Batch, *, path: bool = False, shape: bool = False, fine: bool = False) -> Solution:
     """With `fine`, each is solved again on a mesh that serves to measure the error of the others."""
     count = len(batch.members)
     solution = Solution(
@@ -61,7 +61,7 @@ def solve_members(
         ),
         records(ShapePoint, count * data.SHAPE_POINTS * shape).reshape(-1, data.SHAPE_POINTS),
     )
-    beam_solver(*batch, scratch(Beam), fine, *solution, meshes)
+    beam_solver(*batch, scratch(Beam), fine, *solution, MESHES)
     return solution
 
 
@@ -76,7 +76,7 @@ def beam_solver(
     peaks: NDArray[Any],
     paths: NDArray[Any],
     deflected: NDArray[Any],
-    meshes: Any,
+    meshes: tuple[Mesh, ...],
 ) -> None:
     beam: Beam = memory[0]
     beam.curve.source = -1
@@ -128,8 +128,11 @@ def _first_mesh(beam: Beam, shape: Shape) -> int:
         return MEDIUM  # With all its area at the edges, a member loses its stiffness abruptly.
     if not beam.pinned or member.top_depth_ratio != 1:
         return COARSE
+    if member.law == data.CURVE and member.residual_pattern == NO_PATTERN and member.euler_load < 6:
+        # A curve that is well below its proof stress at the yield strain softens a slender column smoothly.
+        return ROUNDED if lowest(on_curve(beam.curve, spread(1.0))[0]) < 0.88 else COARSE
     # Residual stress makes yield set in gently and over a long stretch; too much leaves a thin core.
-    gentle = 0 < member.residual_pattern <= 2 and 0.15 <= member.residual_stress <= 0.6
+    gentle = NO_PATTERN < member.residual_pattern <= LEHIGH and 0.15 <= member.residual_stress <= 0.6
     return SPARSE if gentle else COARSE
 
 

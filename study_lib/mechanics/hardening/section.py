@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
 from study_lib.mechanics.numerics.compiled import compiled, inlined, kernel, lean, vectorised
 
 Array: TypeAlias = NDArray[Any]
@@ -236,3 +235,15 @@ def _describe(section: Section, slips: Array, state: State, end: Any) -> None:
         compressed += elastic_strain >= _AT_YIELD
         stretched += elastic_strain <= -_AT_YIELD
     end.compression_zone, end.tension_zone = compressed / (2 * _LAYERS), stretched / (2 * _LAYERS)
+
+
+@inlined
+def perfectly_plastic(trial: float, yield_stress: float) -> tuple[float, float]:
+    """Stress and slope, where `trial` is the last stress plus the strain added since."""
+    return min(max(trial, -yield_stress), yield_stress), 1.0 if abs(trial) < yield_stress else 0.0
+
+
+@inlined
+def with_hardening(plastic: float, elastic: float, modulus_ratio: float) -> float:
+    """A bilinear material's stress, slope or any sum of them, from its plastic and elastic parts."""
+    return plastic + modulus_ratio * (elastic - plastic)

@@ -17,7 +17,7 @@ PROOF_STRAIN = 0.002
 _BEYOND_ANY_LIMIT = 0.3
 _UP_TO_PROOF = np.r_[2e-8, 1.5e-7, 6e-7, PROOF_STRAIN * 1.68 ** np.arange(-14.0, 1)]
 _BEYOND_PROOF = np.geomspace(PROOF_STRAIN, _BEYOND_ANY_LIMIT, 12)[1:]
-_SHARES_OF_SECOND_STAGE = 1.7 ** np.arange(-17.0, 1)
+_SHARES_OF_SECOND_STAGE = 1.85 ** np.arange(-13.0, 1)
 
 # EN 1993-1-2:2005, Table 3.1: the shares of yield stress, proportional limit and modulus.
 _TEMPERATURES = (20, 100, 200, 300, 400, 500, 600, 700, 800, 900, 1000, 1100)
@@ -39,10 +39,9 @@ class CurvePoint:
 
 
 def _points(strain: Floats, stress: Floats, slope_below: Floats, slope_above: Floats) -> NDArray[Any]:
-    points = records(CurvePoint, stress.size).reshape(stress.shape)
-    points["strain"], points["stress"] = strain, stress
-    points["slope_below"], points["slope_above"] = slope_below, slope_above
-    return points
+    return np.stack([strain, stress, slope_below, slope_above], axis=-1).view(records(CurvePoint, 0).dtype)[
+        ..., 0
+    ]
 
 
 def straight_lines(strain: Floats, stress: Floats) -> NDArray[Any]:

@@ -94,7 +94,9 @@ def _readings(columns: Mapping[str, Column]) -> tuple[Floats, Floats]:
     named = [[name for name in columns if word in name.lower()] for word in ("strain", "stress")]
     if [len(names) for names in named] != [1, 1] or named[0] == named[1]:
         if len(columns) != 2:
-            raise ValueError(f"keep one column of strain and one of stress, out of: {', '.join(columns)}")
+            raise ValueError(
+                f"head one column 'strain' and one 'stress'; the headers are: {', '.join(columns)}"
+            )
         named = [[name] for name in columns]
     for [name] in named:
         if isinstance(columns[name], Labels):
@@ -121,6 +123,7 @@ def _smoothed(strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
     y = np.r_[limit, np.bincount(bins, stress[later]) / np.bincount(bins)]
     off_chord = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
     noise = median_filter(np.r_[0, np.abs(off_chord), 0], 21, mode="mirror")
+    y = isotonic_regression(y).x  # An upper yield point sinks into the plateau.
     knots = x[_corners(x, y, np.maximum(_THINNING * y / 2, 6 * noise))]
     hats = np.array([np.interp(x, knots, unit) for unit in np.eye(len(knots))]).T
     fitted = np.linalg.lstsq(hats[:, 1:], y - hats[:, 0] * limit, rcond=None)[0]

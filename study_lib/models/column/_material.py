@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from study_lib.mechanics.materials import laws, measured
 from study_lib.mechanics.numerics.records import records
-from study_lib.mechanics.sections import local_buckling
 from study_lib.modelling import Floats, Integers, Mask, Uncovered
 from study_lib.models.column._section import given_or
 
-_BLOCK = 1024  # Keeps the working arrays of the curves in the processor's cache.
+_BLOCK = 512  # Keeps the working arrays of the curves in the processor's cache.
+_PLATE = np.pi**2 / 10.92  # For a Poisson's ratio of 0.3.
 _PLOTTED_SHARES = np.arange(1, 5) / 4
 
 
@@ -126,10 +126,13 @@ def curves(bar: Any) -> tuple[NDArray[Any], Integers, Integers]:
             constants = np.array([column[rows] for column in columns])
             new = np.r_[True, (constants[:, 1:] != constants[:, :-1]).any(axis=0)]
             distinct = constants[:, new, None]
-            made = [make(*distinct[:, start : start + _BLOCK]) for start in range(0, new.sum(), _BLOCK)]
-            count[rows], first[rows] = made[0].shape[1], stored + made[0].shape[1] * (np.cumsum(new) - 1)
-            tables += [block.ravel() for block in made]
-            stored += sum(block.size for block in made)
+            size = make(*distinct[:, :1]).size
+            tables.append(np.empty(new.sum() * size, tables[0].dtype))
+            for start in range(0, new.sum(), _BLOCK):
+                made = make(*distinct[:, start : start + _BLOCK]).view(float).ravel()
+                tables[-1][start * size :].view(float)[: made.size] = made
+            count[rows], first[rows] = size, stored + size * (np.cumsum(new) - 1)
+            stored += tables[-1].size
     if (tabulated := bar.material == "tabulated").any():
         given = [
             laws.straight_lines(*c[:2]) if isinstance(c, measured.Measured) else tables[0]
@@ -138,7 +141,7 @@ def curves(bar: Any) -> tuple[NDArray[Any], Integers, Integers]:
         sizes, codes = np.array([len(points) for points in given]), bar.stress_strain.codes[tabulated]
         count[tabulated], first[tabulated] = sizes[codes], stored + (np.cumsum(sizes) - sizes)[codes]
         tables += given
-    return np.concatenate([table.view(np.float64) for table in tables]).view(tables[0].dtype), first, count
+    return tables[1] if len(tables) == 2 else np.concatenate(tables), first, count
 
 
 def plotted(bar: Any) -> tuple[Floats, Floats, Mask]:
@@ -204,18 +207,16 @@ def plates(bar: Any, depth_ratio: Floats | float) -> Plates:
         [
             np.nan,
             bar.local_buckling_stress,
-            modulus * local_buckling.of_tube(depth_ratio * bar.diameter, bar.thickness),
-            modulus * local_buckling.of_box(depth, bar.width, bar.thickness),
+            modulus * _buckling_of_tube(depth_ratio * bar.diameter, bar.thickness),
+            modulus * _buckling_of_box(depth, bar.width, bar.thickness),
         ],
-        modulus * local_buckling.of_i_section(depth, bar.width, bar.flange_thickness, bar.web_thickness),
+        modulus * _buckling_of_i_section(depth, bar.width, bar.flange_thickness, bar.web_thickness),
     )
     slenderness, offset = (
         np.sqrt(bar.yield_stress / stress),
         laws.PROOF_STRAIN * (bar.material == "two_stage"),
     )
-    limit = local_buckling.strain_limit(
-        tube, slenderness, bar.yield_stress / modulus, offset, bar.hardening_exponent
-    )
+    limit = _csm_strain_limit(tube, slenderness, bar.yield_stress / modulus, offset, bar.hardening_exponent)
     return Plates(stress, slenderness, limit)
 
 
@@ -276,7 +277,7 @@ def impossible_materials(bar: Any) -> Uncovered:
         )
         slenderness = np.maximum(bar.plates.slenderness, plates(bar, bar.top_depth_ratio).slenderness)
         yield (
-            slenderness > np.where(bar.section == "tube", *local_buckling.MOST_SLENDER),
+            slenderness > np.where(bar.section == "tube", 0.6, 1.6),
             "too slender for local_buckling csm: local_slenderness is above 1.6, or 0.6 for a tube",
         )
 
@@ -295,3 +296,45 @@ def _impossible_residual_stress(bar: Any) -> Uncovered:
             welded & box & ((bar.corner_radius > 0) | (bar.box_inner_radius > 0)),
             "a welded residual_pattern needs sharp corners: corner_radius and box_inner_radius of 0",
         )
+
+
+def _buckling_of_tube(diameter: Floats, thickness: Floats) -> Floats:
+    """The elastic stress over E, in uniform compression. Fillets and radii are left out."""
+    return 2 * thickness / (diameter * 2.73**0.5)
+
+
+def _buckling_of_box(depth: Floats, width: Floats, thickness: Floats) -> Floats:
+    """The narrower walls restrain the wider ones."""
+    wide: Floats = np.maximum(depth, width) - thickness
+    narrow: Floats = np.minimum(depth, width) - thickness
+    return _PLATE * (thickness / wide) ** 2 * (4 + 1.5741 * (1 - (narrow / wide) ** 2))
+
+
+def _buckling_of_i_section(
+    depth: Floats, width: Floats, flange_thickness: Floats, web_thickness: Floats
+) -> Floats:
+    """Between the plates with hinged and with clamped edges, after Gardner, Fieber and Macorini (2019)."""
+    flange, web = (
+        _PLATE * (2 * flange_thickness / width) ** 2,
+        _PLATE * (web_thickness / (depth - flange_thickness)) ** 2,
+    )
+    hinged, clamped = np.minimum(0.43 * flange, 4 * web), np.minimum(1.25 * flange, 6.97 * web)
+    ratio, thicker = 0.43 * flange / (4 * web), flange_thickness / web_thickness
+    flange_first = np.maximum(0.15 * ratio * thicker, (0.4 - 0.25 * ratio) / thicker)
+    restraint = np.where(ratio < 1, flange_first, (0.45 - 0.3 / ratio**2) * thicker)
+    stress: Floats = hinged + np.minimum(restraint, 1) * (clamped - hinged)
+    return stress
+
+
+def _csm_strain_limit(
+    tube: Mask, slenderness: Floats, yield_strain: Floats, offset: Floats, exponent: Floats
+) -> Floats:
+    """`offset` is a rounded curve's plastic strain at its proof stress."""
+    stocky = np.where(tube, 0.00444, 0.25) / slenderness ** np.where(tube, 4.5, 3.6)
+    power = slenderness ** np.where(tube, 0.342, 1.05)
+    effective = (1 - np.where(tube, 0.224, 0.222) / power) / power
+    return np.where(
+        slenderness <= np.where(tube, 0.3, 0.68),
+        np.minimum(stocky * yield_strain + offset, 15 * yield_strain),
+        effective * yield_strain + offset * np.abs(effective) ** exponent,
+    )

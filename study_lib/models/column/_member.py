@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from study_lib.mechanics.beam import data
-from study_lib.mechanics.beam.effective_length import length_factor
 from study_lib.mechanics.materials.laws import PROOF_STRAIN
+from study_lib.mechanics.numerics.batched_roots import falling_root
 from study_lib.mechanics.numerics.records import records
 from study_lib.modelling import Floats, Mask, Uncovered, choose
 from study_lib.models.column import _material
@@ -96,7 +96,7 @@ def _length_factor(bar: Any, stiffness: Floats, length: Floats) -> Floats:
         length = given_or(length, 1.0)
         bottom, top, sway = _springs(bar, stiffness / length)
         relative = (bottom * length / stiffness, top * length / stiffness, sway * length**3 / stiffness)
-        factor[rows] = length_factor(*(spring[rows] for spring in relative))
+        factor[rows] = _spring_length_factor(*(spring[rows] for spring in relative))
     return factor
 
 
@@ -215,14 +215,14 @@ def solver_input(bar: Any) -> "Batch":
         elastic_modulus=known.modulus,
         yield_stress=known.first_yield_stress,
         modulus_ratio=choose(bar.material == "bilinear", bar.modulus_ratio, np.zeros(())),
-        proof_strain=PROOF_STRAIN * bar.material.among(*_ROUNDED),
-        first_curve_point=first_point,
-        curve_points=point_count,
+        proof_strain=choose(bar.material.among(*_ROUNDED), np.array(PROOF_STRAIN), np.zeros(())),
+        first_curve_point=first_point if len(points) else 0,
+        curve_points=point_count if len(points) else 0,
         supports=bar.supports.codes,
         rotation_spring_bottom=sizes.springs[0],
         rotation_spring_top=sizes.springs[1],
         sway_spring=sizes.springs[2],
-        brace_count=bar.equal_brace_count,
+        brace_count=bar.columns["equal_brace_count"],
         foundation=bar.continuous_brace_stiffness,
         euler_load=sizes.euler_load,
         bow=sizes.bow,
@@ -239,6 +239,47 @@ def solver_input(bar: Any) -> "Batch":
         reference_load=bar.reference_axial_load,
         factor_limit=given_or(bar.load_factor_limit, np.inf),
         local_strain_limit=bar.plates.strain_limit,
-        local_limit_row=local_rows,
+        local_limit_row=local_rows if len(varies) else -1,
     )
     return Batch(members, section.shapes, points, local_limits)
+
+
+def _spring_length_factor(bottom: Floats, top: Floats, sway: Floats) -> Floats:
+    """The rotation springs are over EI / L and the sway spring is over EI / L^3; infinite where rigid."""
+    freedoms = (1 / (1 + spring) for spring in (bottom, top, sway))
+    fixities = (1 / (1 + 1 / spring) for spring in (bottom, top, sway))
+    return (
+        np.pi / 2 / np.sqrt(falling_root(_least_minor, 1e-300, (1 - 1e-15) * np.pi**2, *freedoms, *fixities))
+    )
+
+
+def _least_minor(
+    square: Floats,
+    bottom: Floats,
+    top: Floats,
+    sway: Floats,
+    bottom_fixity: Floats,
+    top_fixity: Floats,
+    sway_fixity: Floats,
+) -> Floats:
+    """Positive while the stiffness against the two end rotations and sway is positive definite.
+
+    `square` is P L^2 / (4 EI). Each row and column is scaled by the root of its freedom, 1 / (1 + spring).
+    """
+    half_wave = np.sqrt(square)
+    # The stability functions: the end moments for equal and for opposite rotations.
+    single = 2 * half_wave / np.tan(half_wave)
+    double = np.where(square < 1e-3, 6 - square * (0.4 + square * 2 / 175), 4 * square / (2 - single))
+    near = (single + double) / 2
+    both_free, one_free, both_fixed = (
+        bottom * top,
+        bottom * top_fixity + top * bottom_fixity,
+        bottom_fixity * top_fixity,
+    )
+    held = both_free * single * double + one_free * near + both_fixed
+    swaying = both_free * -4 * square * single * double + one_free * (double * single - 4 * square * near)
+    swaying += both_fixed * (2 * double - 4 * square)
+    least: Floats = np.minimum(
+        np.minimum(bottom * near + bottom_fixity, held), sway * swaying + sway_fixity * held
+    )
+    return np.maximum(least, -10)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from study_lib.mechanics.beam import data
-from study_lib.modelling import Choice, Floats, Model, Number, Outputs, Uncovered
+from study_lib.modelling import Choice, Floats, Model, Number, Outputs, Uncovered, choose
 from study_lib.models.column import _material, _member, _section
 from study_lib.models.column._inputs import Column
 
@@ -177,10 +177,10 @@ def exact(bar: Column) -> Strength:
         critical_load=peaks["critical_load"],
         first_yield_load=peaks["first_yield_load"],
         peak_deflection=peaks["deflection"],
-        brace_force=np.where(bar.brace_stiffness > 0, peaks["brace_force"], np.nan),
+        brace_force=choose(bar.brace_stiffness > 0, peaks["brace_force"], np.array(np.nan)),
         **_section.outputs(bar),
         peak_moment=peaks["moment"],
-        load_factor=np.where(has_factor, peaks["factor"], np.nan),
+        load_factor=choose(has_factor, peaks["factor"], np.array(np.nan)),
         first_order_moment=peaks["first_order_moment"],
         moment_capacity=peaks["first_order_moment"] / (section.plastic_modulus * law.cold_yield_stress),
         effective_length_factor=span.length_factor,

@@ -1,7 +1,12 @@
 """The cache of machine code, on nodes that differ and beside an installation that is read-only."""
 
+import os
 import subprocess
 import sys
+
+from numba.core.codegen import JITCodeLibrary
+
+from study_lib.mechanics.numerics import compiled
 
 PROGRAM = """
     import sys
@@ -32,6 +37,20 @@ def test_each_kind_of_processor_compiles_once_and_nothing_is_written_beside_the_
         False,
     ]
     assert {file.name for file in lab.folder.iterdir()} == {"program.py", "cache"}
+
+
+def test_numba_still_has_the_private_methods_that_are_replaced():
+    replaced = [name for name, member in vars(compiled._Part).items() if callable(member)]
+    assert len(replaced) == 3
+    assert all(hasattr(JITCodeLibrary, name) for name in replaced)
+
+
+def test_compiling_removes_machine_code_that_has_long_been_unused(lab):
+    lab.write(PROGRAM, "program.py")
+    old, recent = (lab.write("", f"cache/strutlab/solver-{digit * 16}/lock").parent for digit in "01")
+    os.utime(old, (0, 0))
+    assert compiles(lab)
+    assert (old.exists(), recent.exists()) == (False, True)
 
 
 def test_a_damaged_cache_is_made_again(lab):

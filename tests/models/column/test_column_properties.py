@@ -33,6 +33,18 @@ def test_the_solver_finds_no_peak_above_the_critical_load():
     assert 0.999 < ratios.max() < 1.0005
 
 
+def test_the_fast_path_agrees_with_the_general_equations():
+    """A foundation too weak to matter sends a column down the general path."""
+    cases = samples.rolled(200, seed=6) | {"material": np.resize(["bilinear", "two_stage"], 200)}
+    fast, general = (
+        solve_members(solver_input_for(cases | {"continuous_brace_stiffness": stiffness}), fine=True).peaks
+        for stiffness in (0, 1e-30)
+    )
+    assert (fast["load"] != general["load"]).any()
+    for name in ("load", "first_yield_load", "first_order_moment"):
+        np.testing.assert_allclose(fast[name], general[name], rtol=1e-4)
+
+
 def test_scaling_all_lengths_leaves_the_capacity_unchanged():
     cases, rows = sampled()
     scaled = {name: 3.7 * cases[name] for name in (*LENGTHS, "brace_stiffness")}

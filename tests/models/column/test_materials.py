@@ -147,6 +147,7 @@ def test_an_unusable_curve_says_what_to_change(text, remedy):
 @pytest.mark.parametrize(
     ("seed", "noise", "tolerance"), [(0, 0, 0.01), (1, 1, 0.015), (2, 1, 0.015), (3, 3, 0.05)]
 )
+@pytest.mark.filterwarnings("ignore:coupon.csv. converted")
 def test_a_noisy_coupon_gives_the_columns_of_its_law(lab, seed, noise, tolerance):
     """Each MPa of noise gives the modulus a standard error of 0.6 %."""
     strain, stress = coupon(seed, noise=noise)
@@ -159,6 +160,14 @@ def test_a_noisy_coupon_gives_the_columns_of_its_law(lab, seed, noise, tolerance
     assert len(tested.stress_strain[0].split()) < 60
     for name in ("effective_modulus", "effective_yield_stress", "peak_load"):
         np.testing.assert_allclose(tested[name], exact[name], rtol=tolerance)
+
+
+def test_an_upper_yield_point_does_not_lift_the_plateau(lab):
+    strain = np.linspace(0, 0.2, 5000)
+    stress = np.interp(strain, [0, 0.0019, 0.0021, 0.02, 0.16, 0.2], [0, 385, 355, 355, 490, 400])
+    file = lab.write(table("strain,stress", strain, stress), "coupon.csv")
+    row = study_lib.solve("column", **TUBE, length=900, material="tabulated", stress_strain=str(file)).iloc[0]
+    assert row.effective_yield_stress == pytest.approx(355, rel=0.004)
 
 
 def test_a_study_repeats_without_its_coupon_file(lab):
@@ -183,7 +192,7 @@ def test_a_study_repeats_without_its_coupon_file(lab):
     [
         (table("strain,stress", *coupon(4)), "strain (%)"),
         (table("strain,stress", *(column[:1400] for column in coupon(4))), "strain (%)"),
-        ("time,load,extension\n1,2,3", "one column of strain"),
+        ("time,load,extension\n1,2,3", "one column 'strain'"),
         ("strain,stress\n0.001,200\n0.01,broke", "holds text"),
     ],
     ids=["per cent", "small per cent", "other columns", "text"],

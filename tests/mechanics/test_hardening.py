@@ -1,6 +1,6 @@
 import numpy as np
 
-from study_lib.mechanics.materials.fibre import perfectly_plastic, with_hardening
+from study_lib.mechanics.hardening.section import perfectly_plastic, with_hardening
 from study_lib.mechanics.numerics.compiled import kernel
 
 
