@@ -74,10 +74,6 @@ def braced_critical_load(flexibility: Flexibility, stiffness: Floats, position: 
     return falling_root(spare_stiffness, 1, SECOND_MODE_LOAD, stiffness, position)
 
 
-def rigidly_braced_critical_load(flexibility: Flexibility, position: Floats) -> Floats:
-    return falling_root(lambda load, at: flexibility(load, at, at), 1, SECOND_MODE_LOAD, position)
-
-
 def _amplification(load: Floats | float, left: Floats | float, right: Floats | float) -> Floats:
     """(1 - p) (sinc(u left) sinc(u right) / sinc(u) - 1) / p, for the load p and u = pi sqrt(p).
 

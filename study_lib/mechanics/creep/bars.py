@@ -128,25 +128,15 @@ def bending_dissipation(distributed_fraction: Floats, exponent: Floats) -> Float
     return for_distinct(integrate, distributed_fraction, exponent)[0]
 
 
-def matched_at_clamp(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
-    """The bow's shape, with the right curvature at the clamp."""
-    return _bow_shaped(distributed_fraction, load_ratio, _STATIONS[:1], np.array([4 / np.pi**2]))
-
-
-def weighted_by_curvature(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
-    """The bow's shape, with an error in curvature that is orthogonal to the bow's curvature."""
-    weights = 8 / np.pi**2 * _WEIGHTS * np.cos(np.pi / 2 * _STATIONS)
-    return _bow_shaped(distributed_fraction, load_ratio, _STATIONS, weights)
-
-
-def weighted_by_moment(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
-    """The bow's shape, with the power of the loads equal to that of the moments."""
-    moments = bow_moments(distributed_fraction, _STATIONS)
-    weights = _WEIGHTS * moments / load_work(distributed_fraction)[:, None]
-    return _bow_shaped(distributed_fraction, load_ratio, _STATIONS, weights)
-
-
-def _bow_shaped(distributed_fraction: Floats, load_ratio: Floats, stations: Floats, weights: Floats) -> Bars:
+def bow_shaped(method: str, distributed_fraction: Floats, load_ratio: Floats) -> Bars:
+    stations = _STATIONS
+    if method == "collocation":  # the curvature is right at the clamp
+        stations, weights = _STATIONS[:1], np.array([4 / np.pi**2])
+    elif method == "galerkin":  # its error is orthogonal to the bow's curvature
+        weights = 8 / np.pi**2 * _WEIGHTS * np.cos(np.pi / 2 * _STATIONS)
+    else:  # the loads' power equals that of the moments
+        moments = bow_moments(distributed_fraction, _STATIONS)
+        weights = _WEIGHTS * moments / load_work(distributed_fraction)[:, None]
     amplification = 1 / (1 - load_ratio[:, None])
     return Bars(
         start=amplification,
@@ -181,11 +171,11 @@ class Histories(NamedTuple):
     grown_shape: Floats
 
 
-_MARCHED = {
-    "exact": (free_shape, sections.real_laws),
-    "collocation": (matched_at_clamp, sections.flange_laws),
-    "galerkin": (weighted_by_curvature, sections.flange_laws),
-    "calladine_drucker": (weighted_by_moment, sections.quadratic_laws),
+_LAWS = {
+    "exact": sections.real_laws,
+    "collocation": sections.flange_laws,
+    "galerkin": sections.flange_laws,
+    "calladine_drucker": sections.quadratic_laws,
 }
 
 
@@ -195,8 +185,10 @@ def follow(method: str, problems: Problems, points: int) -> Histories:
     histories = Histories(*np.full((2, len(standing)), np.nan), *np.full((4, len(standing), points), np.nan))
     if standing.any():
         left = Problems(*(column[standing] for column in problems))
-        if method in _MARCHED:
-            solved = for_distinct(lambda *block: march(Problems(*block), points, *_MARCHED[method]), *left)
+        if method in _LAWS:
+            solved = for_distinct(
+                lambda *block: march(Problems(*block), points, method, _LAWS[method]), *left
+            )
         else:
             solved = list(_by_energy(left, points, uniform=method == "energy_uniform"))
         for whole, part in zip(histories, solved, strict=True):
@@ -228,13 +220,12 @@ def _by_energy(problems: Problems, points: int, *, uniform: bool) -> Histories:
     )
 
 
-def march(
-    problems: Problems, points: int, make_bars: Callable[..., Bars], make_laws: Callable[..., sections.Laws]
-) -> Histories:
-    """Integrate the creep of any kind of bar under any section law."""
+def march(problems: Problems, points: int, method: str, make_laws: Callable[..., sections.Laws]) -> Histories:
+    """Integrate the creep of a method's bar under any section law."""
     from study_lib.mechanics.creep.marching import creep_growth
 
-    block = make_bars(problems.distributed_fraction, problems.load_ratio)
+    loads = problems.distributed_fraction, problems.load_ratio
+    block = free_shape(*loads) if method == "exact" else bow_shaped(method, *loads)
     laws = make_laws(problems.spread, problems.exponent)
     even = np.linspace(0, 1, points)
     amplification = dot(block.start, block.amplitude)

@@ -19,6 +19,7 @@ MIDSPAN = 0.5
 bow_ratio = partial(
     Number, "initial half-sine bow at midspan, over the length", label="Bow / L", at_most=0.05, default=0.001
 )
+brace_force_ratio = partial(Number, label="Brace force / Euler load", optional=True)
 probe_position_ratio = partial(
     Number,
     "a further position at which to report the deflection, over the length",

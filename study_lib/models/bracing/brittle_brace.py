@@ -1,5 +1,7 @@
 """A bowed elastic bar with a brace that cracks and softens (Dorogov)."""
 
+from functools import partial
+
 import numpy as np
 
 from study_lib.mechanics.bracing import SECOND_MODE_LOAD, SofteningBrace, half_sine, under_end_couple
@@ -14,6 +16,7 @@ model = Model(
 
 # The paper's equations can have several roots; the first is sought between these loads.
 _SCANNED_LOADS = np.arange(81) / 20
+_published_flexibility = partial(under_end_couple, position=MIDSPAN, force_position=MIDSPAN)
 
 
 @model.inputs
@@ -80,18 +83,14 @@ class Failure(Outputs):
         "greatest force that the brace can carry, over the Euler load", label="Brace strength / Euler load"
     )
     total_deflection_ratio = total_deflection("at the brace, under a probe load that can be carried")
-    brace_force_ratio = Number(
-        "force in the brace over the Euler load, under that load",
-        label="Brace force / Euler load",
-        optional=True,
-    )
+    brace_force_ratio = bracing.brace_force_ratio("force in the brace over the Euler load, under that load")
 
 
 @model.curve("path")
 class Path(bracing.Path):
     """Load against deflection up to the limit; `exact` only, and empty if fitting breaks the brace."""
 
-    brace_force_ratio = Number("force in the brace over the Euler load", label="Brace force / Euler load")
+    brace_force_ratio = bracing.brace_force_ratio("force in the brace over the Euler load", optional=False)
 
 
 @model.check
@@ -159,10 +158,6 @@ def exact(bar: Bar) -> Failure:
             keep=(limit > 0)[:, None],
         )
     return result
-
-
-def _published_flexibility(load: Floats | float) -> Floats:
-    return under_end_couple(load, MIDSPAN, MIDSPAN)
 
 
 @model.variants(published=7e-6, published_literal=7e-6)

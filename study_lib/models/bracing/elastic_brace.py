@@ -4,19 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from study_lib.mechanics.bracing import (
-    SECOND_MODE_LOAD,
-    Flexibility,
-    half_sine,
-    higher_harmonics,
-    rigidly_braced_critical_load,
-)
+from study_lib.mechanics.bracing import SECOND_MODE_LOAD, Flexibility, half_sine, higher_harmonics
+from study_lib.mechanics.numerics.batched_roots import falling_root
 from study_lib.modelling import Choice, Floats, Model, Number, Outputs, by_method, first_of
 from study_lib.models import bracing
 from study_lib.models.bracing import CURVE_STEPS, MIDSPAN, total_deflection
 
 model = Model("elastic_brace", "How much does one elastic brace strengthen a pinned bar?", bracing.NOTES)
-
 
 _finds_deflections = by_method("exact", "published")
 
@@ -59,11 +53,7 @@ class Buckling(Outputs):
     probe_total_deflection_ratio = total_deflection(
         "at the probe position, under that load", label="Total deflection at the probe / L"
     )
-    brace_force_ratio = Number(
-        "force in the brace over the Euler load, under that load",
-        label="Brace force / Euler load",
-        optional=True,
-    )
+    brace_force_ratio = bracing.brace_force_ratio("force in the brace over the Euler load, under that load")
 
 
 model.curve("shape")(bracing.Shape)
@@ -116,6 +106,7 @@ def by_equilibrium(bar: Bar, method: str) -> Buckling:
     bending, full = bracing.theory(method)
     brace, probe_load = bar.brace_position, bar.probe_load_ratio
     critical = bar.critical_load(method)
+    rigid = falling_root(lambda load, at: bending(load, at, at), 1, SECOND_MODE_LOAD, brace)
     load = np.where(probe_load < critical, probe_load, np.nan)
     deflection, force = _at_brace(bar, bending, load)
     first_harmonic = (deflection + force * higher_harmonics(bending, load, brace, brace)) / half_sine(brace)
@@ -126,7 +117,7 @@ def by_equilibrium(bar: Bar, method: str) -> Buckling:
     result = _buckling(
         bar,
         full,
-        rigidly_braced_critical_load(bending, brace),
+        rigid,
         (probe_load - 1) / bending(probe_load, brace, brace),
         critical_load_ratio=critical,
         total_deflection_ratio=deflection,

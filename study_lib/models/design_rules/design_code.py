@@ -197,10 +197,6 @@ class ColumnCurve(NamedTuple):
     plateau: Mask
     core_bow_ratio: Floats | float = np.nan
 
-    @property
-    def regime(self) -> Labels:
-        return first_of("transition", elastic=self.elastic, plateau=self.plateau)
-
 
 class BeamColumn(NamedTuple):
     capacity: Floats
@@ -210,12 +206,12 @@ class BeamColumn(NamedTuple):
 
 def _strength(bar: Member, column: ColumnCurve, bent: BeamColumn | None = None) -> Strength:
     """The beam-column where there are moments, the column curve elsewhere."""
-    capacity = column.capacity
-    result = Strength(regime=column.regime, axial_capacity=capacity, core_bow_ratio=column.core_bow_ratio)
+    capacity, regime = column.capacity, first_of("transition", elastic=column.elastic, plateau=column.plateau)
+    result = Strength(regime=regime, axial_capacity=capacity, core_bow_ratio=column.core_bow_ratio)
     if bent is not None:
         has_moments = bar.relative_eccentricity > 0
         capacity = np.where(has_moments, bent.capacity, capacity)
-        result.columns["regime"] = choose(has_moments, bent.regime, column.regime)
+        result.columns["regime"] = choose(has_moments, bent.regime, regime)
         result.columns["moment_factor"] = np.where(has_moments, bent.moment_factor, np.nan)
     result.columns |= {
         "capacity": capacity,
@@ -291,10 +287,8 @@ def ssrc(bar: Member) -> Strength:
             s = slenderness[on_piece]
             capacity[on_piece] = constant + linear * s + square * s**2 + inverse / s + inverse_square / s**2
     elastic = np.isnan(capacity)
-    return _strength(
-        bar,
-        ColumnCurve(np.where(elastic, 1 / slenderness**2, np.minimum(capacity, 1)), elastic, capacity >= 1),
-    )
+    capacity = np.where(elastic, 1 / slenderness**2, np.minimum(capacity, 1))
+    return _strength(bar, ColumnCurve(capacity, elastic, capacity == 1))
 
 
 @model.method(cost=3e-7)

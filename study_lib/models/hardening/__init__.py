@@ -83,12 +83,12 @@ class Buckling(Outputs):
     regime = Choice(
         "how the bar starts to bend, and what the load does next",
         {
-            "euler": "Euler: bends while elastic",
+            "euler": "bends while elastic",
             "yield_falling": "bends at yield, load falls",
-            "karman": "Kármán: bends at the reduced-modulus load",
+            "karman": "bends at the reduced-modulus load",
             "yield_rising": "bends at yield, load rises",
-            "shanley": "Shanley: load rises from the tangent-modulus load",
-            "engesser": "Engesser: stays at the tangent-modulus load",
+            "shanley": "load rises from the tangent-modulus load",
+            "engesser": "stays at the tangent-modulus load",
             "imperfect_limit": "bowed, passes a peak",
             "imperfect_stable": "bowed, no peak",
         },

@@ -9,9 +9,7 @@ def curvature_rate(section, n, moment):
     """Under a unit force, read from the first instant of a bar that is matched at its clamp."""
     growth = 1 + 2**-40
     problem = (0.0, 0.0, moment, growth, float(n), sections.SPREADS[section])
-    history = bars.march(
-        bars.Problems(*np.array(problem)[:, None]), 2, bars.matched_at_clamp, sections.real_laws
-    )
+    history = bars.march(bars.Problems(*np.array(problem)[:, None]), 2, "collocation", sections.real_laws)
     return np.pi**2 / 4 * moment * np.log(growth) / history.times[0, -1]
 
 
