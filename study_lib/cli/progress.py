@@ -54,7 +54,7 @@ class Progress(Listener):
 def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
     for name, record in manifest.sweeps.items():
         statuses = f"{record.ok:,} ok, {record.invalid:,} invalid, {record.failed:,} failed"
-        work = f"{record.solved:,} solved, {record.reused:,} reused"
+        work = f"{record.solved:,} solved, {record.reused:,} reused" if record.model else "computed"
         say(f"{name}: {counted(record.cases, 'case')}: {statuses}; {work}")
         _say_commonest(record.messages)
         for entry, other in record.others.items():

@@ -123,7 +123,7 @@ def _notices(sweep: Sweep, rows: Cases, results: Results) -> Iterator[tuple[Mask
         for name, bounds in zip(fit.sought, fit.bounds, strict=True):
             for bound in bounds:
                 ended = np.asarray(rows.columns[name]) == bound
-                yield ended, f"{fit.place}: the fit ends on the bound {name} = {bound:g}; try wider bounds"
+                yield ended, f"{fit.place}: the fit ends on the bound {name} = {bound:g}; widen it if you can"
         reasons = results[FIT]["message"]
         assert isinstance(reasons, Labels)
         yield from ((reasons == text, f"{fit.place}: {text}") for text in reasons.options[:_MESSAGES_KEPT])
