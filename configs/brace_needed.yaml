@@ -1,42 +1,62 @@
-title: How stiff a brace gives full strength?
+title: How stiff must several braces be?
 description: |
-  An HEB 200 in S355 is braced about its weak axis at mid-height. Full strength is that of one bay
-  as a pinned column, here by Eurocode 3, curve c. `solve` finds the brace at which the real column,
-  with a bow and residual stress, first carries that load.
+  An HEB 200 in S355 has equal braces about its weak axis, *L*b = 4 m apart. How stiff must they be for it to carry 98 %
+  of *P*, the strength of one bay as a pinned column? And what do Winter (1958) and AISC 360-22 ask for?
 
-  Winter's ideal stiffness is 2 P / bay. A bow of L / 500 needs up to 1.45 times that; a bow of L / 2000
-  needs a little less, since the code's load leaves a margin. So soft a brace carries up to 5 % of the
-  load, which is why the usual rule asks for twice the ideal.
-units: {length: m, brace_stiffness: kN/mm, brace_force: kN, peak_load: kN}
+  The column is made of plates, with residual stresses and a bow of L / 1000. A second bow of *L*b / 1000 offsets the
+  braced points in a zigzag; with one brace it is an S shape.
+
+  **About 3 *P* / *L*b is needed, whatever the number of braces.** For one brace that is half as much again as Winter's
+  ideal stiffness. For two or more the ideal stiffness suffices, since a continuous column helps its braces as hinged
+  links cannot. Every rule's required stiffness is enough. At that of AISC 360, a brace carries 0.7 to 1.2 % of
+  the load.
+units: {length: m, N: kN, brace_stiffness: kN/mm, force_fraction: "%"}
+labels:
+  equal_brace_count: Number of braces
+  relative_stiffness: 'Stiffness $k L_b / P$'
+  strength_ratio: 'Strength / $P$'
+  force_fraction: Greatest brace force / load
+  needed_stiffness: 'Stiffness $k L_b / P$, needed by GMNIA'
+  winter.ideal_stiffness: 'Stiffness $k L_b / P$, ideal by Winter'
+  winter.required_stiffness: 'Stiffness $k L_b / P$, required by Winter'
+  aisc.required_stiffness: 'Stiffness $k L_b / P$, required by AISC 360'
+
+x-braced: &braced
+  model: column
+  cases: {sweep: bay, keep: {bay_strength: peak_load, bay: length}}
+x-geometry: &geometry
+  length: (equal_brace_count + 1) * bay
+  second_bow: bay / 1000
+  second_bow_waves: max(equal_brace_count, 2)
 
 sweeps:
-  needed:
+  bay:
     model: column
-    fixed: {section: i_section, depth: 200 mm, width: 200 mm, flange_thickness: 15 mm, web_thickness: 9 mm,
-            axis: weak, residual_pattern: eccs, residual_stress: 0.3,
-            gross_area: 7530 mm^2, gyration: 51.55 mm}
+    fixed: {designation: HEB 200, web_fillet_radius: 0, axis: weak, length: 4 m,
+            residual_pattern: eccs, residual_stress: 0.5}
+  springs:
+    <<: *braced
     grid:
-      length_over_bow: [2000, 1000, 500]
-      length: {from: 5 m, to: 16 m, step: 0.25 m}
-    derived:
-      bow_ratio: 1 / length_over_bow
-      second_bow: length / 2000
-      bay_slenderness: length / 2 / gyration * sqrt(yield_stress / elastic_modulus) / pi
-      phi: (1 + 0.49 * (bay_slenderness - 0.2) + bay_slenderness**2) / 2
-      full_strength: {value: gross_area * yield_stress / (phi + sqrt(phi**2 - bay_slenderness**2)), unit: N}
-      ideal_stiffness: {value: 4 * full_strength / length, unit: N/mm}
-    solve:
-      for: brace_stiffness
-      target: {peak_load: full_strength}
-      between: [0.1 * ideal_stiffness, 20 * ideal_stiffness]
-    computed:
-      stiffness_over_ideal: brace_stiffness / ideal_stiffness
-      force_in_per_cent: 100 * brace_force / peak_load
+      equal_brace_count: [1, 2, 3, 5]
+      relative_stiffness: {from: 1, to: 8, step: 0.25}
+    derived: {<<: *geometry, brace_stiffness: relative_stiffness * bay_strength / bay}
+    computed: {strength_ratio: peak_load / bay_strength, force_fraction: brace_force / peak_load}
+  needed:
+    <<: *braced
+    grid: {equal_brace_count: {from: 1, to: 5, step: 1}}
+    derived: *geometry
+    solve: {for: brace_stiffness, target: {peak_load: 98 % * bay_strength}, between: [100 N/mm, 3 kN/mm]}
+    with:
+      winter: {model: brace_rule, derived: {braces: equal_brace_count}}
+      aisc: {model: brace_rule, fixed: {method: aisc360}}
+    computed: {needed_stiffness: brace_stiffness * bay / bay_strength}
 
 reports:
-  - {kind: lines, name: stiffness, title: The stiffness needed, sweep: needed, x: length,
-     y: {name: stiffness_over_ideal, label: Brace stiffness over Winter's ideal}, by: length_over_bow}
-  - {kind: lines, name: force, title: The force in that brace, sweep: needed, x: length,
-     y: {name: force_in_per_cent, label: "Brace force (% of the load)"}, by: length_over_bow}
-  - {kind: comparison, name: braces, title: Braces for a bow of L / 1000, sweep: needed, rows: length,
-     where: length_over_bow == 1000 and length % 1000 == 0, value: [peak_load, brace_stiffness, brace_force]}
+  - kind: lines
+    name: rules
+    title: The stiffness needed, beside the rules
+    sweep: needed
+    x: {name: equal_brace_count, min: 0.5, max: 5.5}
+    y: [needed_stiffness, winter.ideal_stiffness, winter.required_stiffness, aisc.required_stiffness]
+  - {kind: lines, name: strength, title: Strength and brace force against the stiffness, sweep: springs,
+     x: relative_stiffness, y: [strength_ratio, force_fraction], by: equal_brace_count}

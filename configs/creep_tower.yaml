@@ -1,14 +1,17 @@
 title: A creeping tower by six methods
 description: |
-  **Can a one-term formula be trusted for the creep life of a tower under its own weight?**
+  Can a one-term formula be trusted for the creep life of a tower under its own weight?
 
-  Only when the bow is large. The tower is Romanov's (2002): a round cantilever with a creep exponent of 5.
-  Its bow is measured in *h*, the distance of the equivalent flanges from the axis, which is 0.221 diameters.
+  Only when the bow is large. The tower is Romanov's (2002): a round cantilever with a creep exponent of 5. Its bow
+  is measured in *h*, the distance of the equivalent flanges from the axis, which is 0.221 diameters.
 
-  His upper bound, `energy`, is 2.1 times too long at a bow of 4 *h* and 120,000 times at 0.1 *h*. His
-  shortcut, `energy_uniform`, is on the safe side only above 2.3 *h*. `collocation` is always safe here, by a
-  factor of 1.8 to 5.3. The last table repeats his worked example, for which he prints 0.00163 by
-  `collocation` and 0.00277 by `energy_uniform`; both rest on too large an *h*.
+  His upper bound, `energy`, is 2.1 times too long at a bow of 4 *h* and 120,000 times at 0.1 *h*. His shortcut,
+  `energy_uniform`, is on the safe side only above 2.3 *h*. `collocation` is always safe here, by a factor of 1.8 to
+  5.3. The last table repeats his worked example, for which he prints 0.00163 by `collocation` and 0.00277 by
+  `energy_uniform`; both rest on too large an *h*.
+
+  How much warning is there? By `energy`, a sixteenth of the life is left when the lean has doubled. In truth a
+  nearly straight tower doubles its lean early, with about four fifths of its life to come.
 
 x-tower: &tower
   model: creep_buckling
@@ -37,6 +40,14 @@ reports:
     sweep: all_bows
     x: {name: bow_over_h, label: Initial bow / h}
     y: {name: time_factor, scale: log}
+    by: method
+  - kind: lines
+    name: warning
+    title: Share of the life that is used when the lean has doubled
+    sweep: all_bows
+    where: method in ['exact', 'energy']
+    x: {name: bow_over_h, label: Initial bow / h}
+    y: growth_fraction
     by: method
   - kind: comparison
     name: errors

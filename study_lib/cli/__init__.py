@@ -168,7 +168,9 @@ def _init(example: Annotated[str | None, Argument(metavar="[EXAMPLE]")] = None) 
         copies = copy_example(example, Path())
         say(f"Wrote {', '.join(map(str, copies))}. Next: strutlab run {copies[0]}")
     else:
-        say_table(list(example_titles().items()))
+        for question, studies in example_titles().items():
+            say(question)
+            say_table([(f"{name:20}", title) for name, title in studies], "  ")
 
 
 @_app.command("schema")

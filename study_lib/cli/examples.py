@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tomllib
 from pathlib import Path
 
 from study_lib._errors import StudyError, quoted, suggest
@@ -10,18 +11,29 @@ from study_lib.study.config.document import Document
 from study_lib.study.config.studies import read_study
 
 
-def example_titles() -> dict[str, str]:
-    return {file.stem: Document(file).tree.get("title", "") for file in sorted(CONFIGS.glob("*.yaml"))}
+def _questions() -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads((CONFIGS / "examples.toml").read_text(encoding="utf-8"))
 
 
-def copy_example(name: str, folder: Path) -> list[Path]:
+def example_titles() -> dict[str, list[tuple[str, str]]]:
+    """For each question, its studies' names and titles."""
+    return {
+        question: [(name, Document(CONFIGS / f"{name}.yaml").tree["title"]) for name in studies]
+        for question, studies in _questions().items()
+    }
+
+
+def copy_example(typed: str, folder: Path) -> list[Path]:
     """The copies, the config first. One that would replace a different file stops them all."""
-    known = {file.stem: file for file in sorted(CONFIGS.glob("*.yaml"))}
-    config = known.get(name.lower().removesuffix(".yaml"))
-    if config is None:
-        raise StudyError(f"there is no example {quoted(name)}; {suggest(name, known)}")
-    originals = [config, *Document(config).included, *read_study(config).attachments.files.values()]
-    copies = {folder / original.relative_to(CONFIGS): original for original in originals}
+    name = typed.lower().removesuffix(".yaml")
+    studies = {study: earlier for group in _questions().values() for study, earlier in group.items()}
+    found = [study for study, earlier in studies.items() if name in (study, *earlier)]
+    if not found:
+        raise StudyError(f"there is no example {quoted(typed)}; {suggest(typed, studies)}")
+    config = CONFIGS / f"{found[0]}.yaml"
+    needed = [*Document(config).included, *read_study(config).attachments.files.values()]
+    # The copy takes the name that was asked for, which a script goes on to run.
+    copies = {folder / f"{name}.yaml": config} | {folder / file.relative_to(CONFIGS): file for file in needed}
     for copy, original in copies.items():
         shared = original != config and copy.is_file() and copy.read_bytes() == original.read_bytes()
         if os.path.lexists(copy) and not shared:
