@@ -66,7 +66,8 @@ def _value(quantity: Quantity[Any]) -> Schema:
         return default | {
             "anyOf": [{"enum": [*quantity.options, None]}, {"type": "string", "pattern": f"^({any_case})$"}]
         }
-    assert isinstance(quantity, Bounded)
+    if not isinstance(quantity, Bounded):
+        return {"type": ["string", "number", "boolean", "null"]}
     bounds = {
         "exclusiveMinimum": quantity.above,
         "minimum": quantity.at_least,
