@@ -58,4 +58,6 @@ Pair = Annotated[list[Scalar], Field(min_length=2, max_length=2)]
 
 ANY_CASE = BeforeValidator(lambda word: word.lower() if isinstance(word, str) else word)
 
-ONE_IS_A_LIST = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+ONE_IS_A_LIST = BeforeValidator(
+    lambda value: [value] if isinstance(value, str) else value, json_schema_input_type=Any
+)
