@@ -45,8 +45,8 @@ def run(
         warnings.warn(notice, stacklevel=2)
     folder = Path(out) / study.name
     manifest = run_study(study, folder, Options(cores), Listener())
-    if manifest and manifest.faults:
-        raise RunError("\n".join(manifest.faults))
+    if manifest and manifest.errors:
+        raise RunError("\n".join(manifest.errors))
     return folder
 
 

@@ -47,7 +47,7 @@ class Lab:
     def study(self, *settings):
         return read_studies([self.config], self.out, settings)[0]
 
-    def faults(self, *settings):
+    def errors(self, *settings):
         with pytest.raises(study_lib.StudyError) as raised:
             self.study(*settings)
         return str(raised.value).replace(f"{self.config}:", "").splitlines()

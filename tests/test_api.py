@@ -75,7 +75,7 @@ def test_no_cases_give_no_rows():
         ({"length": [1, 2], "bow": [1, 2, 3]}, "shapes do not match"),
     ],
 )
-def test_faults(inputs, complaint):
+def test_errors(inputs, complaint):
     with pytest.raises(study_lib.StudyError, match=complaint):
         study_lib.solve("column", **inputs)
 

@@ -55,7 +55,7 @@ def test_every_study_on_a_page_runs(lab, page):
             manifests.append(lab.run(report=True))
     assert manifests
     for manifest in manifests:
-        assert not manifest.faults
+        assert not manifest.errors
         assert all(sweep.ok == sweep.cases > 0 for sweep in manifest.sweeps.values())
 
 

@@ -74,7 +74,7 @@ def _run(
         if manifest:
             say_summary(manifest, out / study.name, time.monotonic() - began)
             statuses |= {_SOME_FAILED for record in manifest.sweeps.values() if record.has_failures}
-            statuses |= {_OTHER_ERROR for _ in manifest.faults}
+            statuses |= {_OTHER_ERROR for _ in manifest.errors}
         began = time.monotonic()
     raise typer.Exit(min(statuses, default=_DONE))
 

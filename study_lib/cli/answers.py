@@ -101,8 +101,8 @@ def say_status(folder: Path, running: bool, tallies: Mapping[str, "Tally"], *, a
 
 
 def say_verification(verification: "Verification") -> None:
-    for fault in verification.damaged:
-        warn(fault)
+    for error in verification.damaged:
+        warn(error)
     if not verification.damaged:
         say(f"All {counted(verification.files, 'file')} match the manifest.")
     for found in verification.comparisons:

@@ -65,7 +65,7 @@ def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
         for notice in record.notices:
             warn(f"{name}: {notice}")
     notices = [text for record in manifest.reports.values() for text in record.notices]
-    for text in (*notices, *manifest.faults):
+    for text in (*notices, *manifest.errors):
         warn(text)
     if any(record.has_failures for record in manifest.sweeps.values()):
         say(f"Log: {folder / LOG}")

@@ -123,16 +123,16 @@ def is_current(stored: Stored, keys: Keys, *, report: bool) -> bool:
         manifest.key == keys.study
         and stored.intact == manifest.files.keys()
         and all(stored.has_sweep(name, key) for name, key in keys.sweeps.items())
-        and (not report or (manifest.page is not None and not manifest.faults))
+        and (not report or (manifest.page is not None and not manifest.errors))
     )
 
 
 def read_studies(
     configs: Sequence[Path | Mapping[str, Any]], out: Path, settings: Sequence[str] = ()
 ) -> list[Study]:
-    """All of them or none, with every fault of every config in one `StudyError`."""
+    """All of them or none, with every error of every config in one `StudyError`."""
     studies: dict[str, Study] = {}
-    faults = []
+    errors = []
     for config in (each for number, each in enumerate(configs) if each not in configs[:number]):
         try:
             study = read_study(config, settings)
@@ -141,8 +141,8 @@ def read_studies(
                 raise StudyError(
                     f"{study.file}:1: {namesake.file} is named {study.name!r} too; rename one of them"
                 )
-        except StudyError as fault:
-            faults.append(str(fault))
-    if faults:
-        raise StudyError("\n".join(faults))
+        except StudyError as error:
+            errors.append(str(error))
+    if errors:
+        raise StudyError("\n".join(errors))
     return list(studies.values())

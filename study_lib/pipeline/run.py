@@ -237,6 +237,6 @@ class PlainRun:
             for attempt in self.attempts:
                 if attempt.published.exists():
                     clear_work(attempt.results)
-                    errors += required_manifest(attempt.results).faults
+                    errors += required_manifest(attempt.results).errors
         if errors:
             raise StudyError("\n".join(errors))

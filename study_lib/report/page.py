@@ -34,7 +34,7 @@ _MEDIA_TYPES = {
 def build_page(
     context: ReportContext, sections: Sequence[dict[str, Any]], files: Mapping[str, Path], page: Path
 ) -> None:
-    """A section is what `build_report` returned, or `{name, title, fault}` if it could not be made.
+    """A section is what `build_report` returned, or `{name, title, error}` if it could not be made.
 
     `files` says where each file of the result folder is at present.
     """

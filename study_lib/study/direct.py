@@ -45,7 +45,7 @@ class DirectCases:
                 texts = [str(value) for value in pd.unique(values)[:1000] if pd.notna(value) and value != ""]
                 self._model.settle(name, infer_kind(texts)[0])
         self.quantities: dict[str, Quantity[Any]] = {"label": _LABEL, **inputs}
-        faults = [
+        errors = [
             f"{quoted(name)} is no input of {model}; {suggest(name, inputs)}"
             for name in given
             if name not in self.quantities
@@ -54,8 +54,8 @@ class DirectCases:
             for name, quantity in inputs.items()
             if quantity.required and name not in given
         ]
-        if faults:
-            raise StudyError("\n".join(faults))
+        if errors:
+            raise StudyError("\n".join(errors))
 
     def solve(self, given: Mapping[str, Column], size: int) -> Iterator[Rows]:
         """In batches, all with the same fields."""
@@ -82,17 +82,17 @@ class DirectCases:
 def solve_typed(model: str, texts: Mapping[str, str]) -> Rows:
     """One case from the command line. An empty value takes the default."""
     cases = DirectCases(model, texts)
-    given, faults = {}, []
+    given, errors = {}, []
     for name, text in texts.items():
         quantity = cases.quantities[name]
         try:
             given[name] = column_of(
                 [None if text in ("", "null") else _read_one(quantity, text)], quantity.kind
             )
-        except QuantityError as fault:
-            faults.append(f"{name}: {fault}")
-    if faults:
-        raise StudyError("\n".join(faults))
+        except QuantityError as error:
+            errors.append(f"{name}: {error}")
+    if errors:
+        raise StudyError("\n".join(errors))
     return next(cases.solve(given, 1))
 
 
@@ -104,8 +104,8 @@ def broadcast_inputs(
     for name, values in inputs.items():
         try:
             read[name] = _read(quantities[name], values)
-        except (ValueError, TypeError, OverflowError) as fault:
-            raise StudyError(f"{name}: {fault}") from None
+        except (ValueError, TypeError, OverflowError) as error:
+            raise StudyError(f"{name}: {error}") from None
     try:
         shape = np.broadcast_shapes(*(own_shape for _, own_shape in read.values()))
     except ValueError:

@@ -133,7 +133,7 @@ def test_a_group_that_cannot_be_fitted_is_invalid(lab, setting, reason):
 )
 def test_a_bad_fit_is_a_config_error(lab, setting, error):
     lab.write(POINTS)
-    assert any(error in line for line in lab.faults(f"sweeps.a.{setting}")), lab.faults(f"sweeps.a.{setting}")
+    assert any(error in line for line in lab.errors(f"sweeps.a.{setting}")), lab.errors(f"sweeps.a.{setting}")
 
 
 @pytest.mark.parametrize("more", ["", ", robertson_constant: k / 1000"])

@@ -68,7 +68,7 @@ def test_every_aggregate_agrees_with_pandas_however_the_rows_arrive(read, monkey
         "at_max(seed, floor(x / 5))": lambda rows: (rows.x // 5).idxmax(),
     }
     grouping = read(["name", "g"], **{f"c{i}": text for i, text in enumerate(wanted)})
-    assert grouping.needs == {"name", "g", "x", "seed"} and not read.document.faults
+    assert grouping.needs == {"name", "g", "x", "seed"} and not read.document.errors
     columns = {name: frame[name].to_numpy() for name in ("g", "x", "seed")}
     columns["name"] = Labels.of([name if isinstance(name, str) else None for name in frame.name])
     found, notices = grouped(grouping, **columns)
@@ -146,7 +146,7 @@ def test_aggregates_have_units(read):
 )
 def test_errors_name_their_line(read, text, complaint):
     read([], n="count()", y=text)
-    ((_, message),) = read.document.faults
+    ((_, message),) = read.document.errors
     assert "study.yaml:4: " in message and complaint in message
 
 

@@ -69,7 +69,7 @@ def test_a_bad_config_gives_status_2_and_writes_nothing(lab, keys, remedy):
     assert list(lab.folder.iterdir()) == [lab.config]
 
 
-def test_failed_cases_give_3_and_a_late_fault_of_a_report_outranks_it(lab):
+def test_failed_cases_give_3_and_a_late_error_of_a_report_outranks_it(lab):
     lab.write("def f(x): return {'y': 1 / x}", "m.py")
     lab.write("""
         sweeps: {a: {model: 'm.py:f', grid: {x: [0, 1]}}}

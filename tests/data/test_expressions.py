@@ -129,7 +129,7 @@ def test_a_dotted_name_is_a_plain_name():
     ],
     ids=lambda value: value[:30],
 )
-def test_faults(text, complaint):
+def test_errors(text, complaint):
     with pytest.raises(ExpressionError, match=complaint):
         values(text)
 
@@ -140,6 +140,6 @@ WORDS += " % kN m °F mean"
 
 @settings(max_examples=1000)
 @given(st.text() | st.lists(st.sampled_from(WORDS.split()), max_size=7).map(" ".join))
-def test_any_text_gives_a_column_or_a_fault(text):
+def test_any_text_gives_a_column_or_an_error(text):
     with suppress(ExpressionError):
         assert len(values(text)) == 3

@@ -136,6 +136,6 @@ def test_rounding_a_column_is_rounding_each_value(values):
 
 
 @given(st.text() | st.from_regex(r"[-0-9./e ]{1,8}[a-zA-Z/*^2-9% ]{0,8}", fullmatch=True))
-def test_any_text_gives_a_finite_number_or_a_fault(text):
+def test_any_text_gives_a_finite_number_or_an_error(text):
     with suppress(QuantityError):
         assert math.isfinite(parse_quantity(text, ANY_UNIT))

@@ -167,7 +167,7 @@ def test_check_says_that_a_count_is_not_known_yet(lab):
 )
 def test_a_bad_chain_is_a_config_error(lab, setting, error):
     lab.write(CHAIN)
-    (line,) = lab.faults(setting)
+    (line,) = lab.errors(setting)
     assert error in line
 
 
@@ -201,7 +201,7 @@ def test_stacked_columns_share_one_unit(lab):
     assert list(lab.rows("ab").p) == [1, 2] and lab.rows("ab").attrs["units"]["p"] == "kN"
     assert list(lab.rows("ba").p) == [2000, 1000]
     assert list(lab.rows("ab").origin) == list(lab.rows("ba").sweep[::-1]) == ["a", "b"]
-    assert "pure number" in lab.faults("sweeps.b.computed.p=x / x")[0]
+    assert "pure number" in lab.errors("sweeps.b.computed.p=x / x")[0]
 
 
 def test_a_computed_name_is_not_carried_into_the_input_that_it_hides(lab):

@@ -79,4 +79,4 @@ def test_a_runtime_as_slurm_writes_it(lab, text, runtime):
 @pytest.mark.parametrize("text", ["01:30", "soon", "-5"])
 def test_an_unclear_runtime(lab, text):
     lab.write_sweep(f"{GRID}\nresources: {{runtime: {text}}}")
-    assert lab.faults()[0].startswith(f"5: runtime: '{text}' is no clear time")
+    assert lab.errors()[0].startswith(f"5: runtime: '{text}' is no clear time")

@@ -184,7 +184,7 @@ def test_a_folder_of_a_newer_format_is_refused_untouched(lab):
 def test_a_users_own_study_file_is_never_overwritten(lab):
     lab.write_sweep(GRID)
     lab.write("sweeps: mine", "results/study/study.yaml")
-    assert "would overwrite" in lab.faults()[0]
+    assert "would overwrite" in lab.errors()[0]
 
 
 def test_a_module_found_through_sys_path_is_watched_and_copied_and_never_stale(lab):

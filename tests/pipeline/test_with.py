@@ -174,7 +174,7 @@ def test_check_says_where_each_input_comes_from(lab):
 )
 def test_a_bad_entry_is_named_with_its_line(lab, entry, error):
     lab.write_sweep(f"fixed: {{relative_slenderness: 1}}\nwith: {{other: {entry}}}")
-    assert any(line.startswith(error) for line in lab.faults()), lab.faults()
+    assert any(line.startswith(error) for line in lab.errors()), lab.errors()
 
 
 @pytest.mark.parametrize(
@@ -198,7 +198,7 @@ def test_a_bad_entry_is_named_with_its_line(lab, entry, error):
 def test_a_name_that_no_own_model_can_give_is_refused_before_solving(lab, keys, error):
     lab.write(COUNTING, "own.py")
     lab.write("sweeps:\n  a:\n    grid: {span: [1, 2]}\n" + textwrap.indent(keys, "    "))
-    (line,) = lab.faults()
+    (line,) = lab.errors()
     assert error in line
 
 

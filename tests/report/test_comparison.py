@@ -81,7 +81,7 @@ def test_a_zero_or_missing_baseline_gives_an_empty_cell_and_the_summary_skips_it
     assert results.notes == "Left out of 8 cases: 1 invalid."
 
 
-def test_a_baseline_that_never_occurs_is_a_fault(loads):
+def test_a_baseline_that_never_occurs_is_an_error(loads):
     with pytest.raises(StudyError, match=r"'bow' is never '3'; use one of: 0\.5, 2"):
         loads.report(KIND + "rows: [length, method], across: bow, value: load, baseline: 3")
 
@@ -128,7 +128,7 @@ def test_a_listing_of_statuses_keeps_the_unsolved_cases(results):
     assert results.report(KIND + "rows: x, value: y")["x"].tolist() == [1]
 
 
-def test_a_condition_that_no_case_meets_is_a_fault(loads):
+def test_a_condition_that_no_case_meets_is_an_error(loads):
     with pytest.raises(StudyError, match="no case meets 'length < 4'"):
         loads.report(KIND + "rows: bow, value: sway, where: length < 4")
 

@@ -48,7 +48,7 @@ def file(tmp_path_factory):
     results.report("kind: regime_map, name: coarse, sweep: coarse, x: x, y: y")
     results.add("heap", pd.DataFrame({"x": 1.0, "y": 1.0, "label": list("ABCD")}))
     results.report("kind: scatter, name: heap, sweep: heap, x: x, y: y")
-    results.sections.append({"name": "broken", "title": "", "fault": f"no such column {SCRIPT}"})
+    results.sections.append({"name": "broken", "title": "", "error": f"no such column {SCRIPT}"})
     return results.page()
 
 

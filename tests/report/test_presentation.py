@@ -94,7 +94,7 @@ def test_a_base_unit_stands_for_its_columns_and_a_columns_own_entry_wins(lab):
 )
 def test_a_wrong_entry_is_named_with_its_line(lab, keys, error):
     lab.write(CODE + keys)
-    (found,) = lab.faults()
+    (found,) = lab.errors()
     assert re.match(f"3: .*{error}", found)
 
 
@@ -123,7 +123,7 @@ def test_a_report_past_a_limit_is_refused_before_solving(lab, count, report, err
         reports: [{{name: r, sweep: a, {report}}}]
     """)
     if error:
-        assert re.match(f"3: .*{error}", lab.faults()[0])
+        assert re.match(f"3: .*{error}", lab.errors()[0])
     else:
         assert len(lab.study().presentation.reports) == 1
 

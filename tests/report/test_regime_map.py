@@ -138,7 +138,7 @@ def test_contours_are_labelled_in_the_display_unit(results):
     assert all(f">{text}<" in results.text("figures/r.svg") for text in ("33", "77", "Contours: Load (kN)"))
 
 
-def test_cases_of_different_regimes_on_one_point_are_a_fault(results):
+def test_cases_of_different_regimes_on_one_point_are_an_error(results):
     cases = grid(x=[0.0, 1.0], y=[0.0, 1.0], bow=[1.0, 2.0])
     results.add("a", cases.assign(regime=np.where(cases["bow"] > 1, "b", "a")), ["x", "y", "bow"])
     with pytest.raises(StudyError, match="because 'bow' varies; add 'bow' to `facet`"):

@@ -38,7 +38,7 @@ def test_the_ishigami_function_has_its_known_sobol_indices(lab):
     )
 
 
-def test_a_fault_that_shows_after_solving_costs_no_other_report(lab):
+def test_an_error_that_shows_after_solving_costs_no_other_report(lab):
     lab.write("""
         sweeps:
           a: {model: design_code, grid: {relative_slenderness: [1, 2], curve: [a, b]}}

@@ -52,7 +52,7 @@ def test_run_says_that_it_is_only_a_column(lab):
 def test_it_is_an_input_where_a_case_uses_it(lab):
     rows = lab.sweep(BAR + "grid: {material: [bilinear, heated_steel], temperature: [500]}", "column")
     assert list(rows.case_id) == [plain_id(), plain_id(material="heated_steel", temperature=500)]
-    assert "out of range" in lab.faults("sweeps.a.grid.temperature=[1500]")[0]
+    assert "out of range" in lab.errors("sweeps.a.grid.temperature=[1500]")[0]
 
 
 def test_an_entry_of_with_may_be_the_one_to_use_it(lab):

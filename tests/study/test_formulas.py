@@ -55,7 +55,7 @@ def test_the_target_of_solve_is_converted(lab):
     assert rows.peak_load[0] == pytest.approx(5e5, rel=1e-6)
     assert rows.bow[0] == pytest.approx(rows.length[0] / 500)
     lab.write_sweep(keys + "5 m}}", "column")
-    assert "wrong kind of unit" in lab.faults()[0]
+    assert "wrong kind of unit" in lab.errors()[0]
 
 
 def test_a_derived_input_is_converted_once(lab):
@@ -86,8 +86,8 @@ def test_a_derived_input_is_converted_once(lab):
 )
 def test_a_wrong_unit_is_an_error(lab, keys, complaint):
     lab.write_sweep(BAR.replace(", n: 2", "") + keys, "column")
-    (fault,) = lab.faults()
-    assert fault.startswith("5: ") and complaint in fault
+    (error,) = lab.errors()
+    assert error.startswith("5: ") and complaint in error
 
 
 @pytest.mark.parametrize(
@@ -96,8 +96,8 @@ def test_a_wrong_unit_is_an_error(lab, keys, complaint):
 )
 def test_an_input_cannot_be_derived_from_what_the_model_has_yet_to_work_out(lab, derived):
     lab.write_sweep(f"{SLENDER}derived: {{{derived}}}", "column")
-    (fault,) = lab.faults()
-    assert fault.startswith("5: bow needs length") and "bow_ratio" in fault
+    (error,) = lab.errors()
+    assert error.startswith("5: bow needs length") and "bow_ratio" in error
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ def test_temperatures_reach_an_own_model(lab, keys, seen):
 def test_kelvin_and_celsius_cannot_share_a_column(lab):
     lab.write(ECHO, "own.py")
     lab.write_sweep("grid: {heat: [500 °C, 500 K]}", "own.py:echo")
-    assert "4: heat: kelvin is mixed with °C" in lab.faults()[0]
+    assert "4: heat: kelvin is mixed with °C" in lab.errors()[0]
 
 
 SEED = 1234567890123456781
@@ -192,4 +192,4 @@ def test_long_whole_numbers_and_temperatures_come_from_a_table_and_from_python(l
 def test_a_longer_whole_number_is_refused(lab):
     lab.write(ECHO, "own.py")
     lab.write_sweep(f"grid: {{seed: [1, {2**63}]}}", "own.py:echo")
-    assert "(64 bits)" in lab.faults()[0]
+    assert "(64 bits)" in lab.errors()[0]

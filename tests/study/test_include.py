@@ -15,7 +15,7 @@ SWEEP = "sweeps: {a: {model: design_code, grid: {relative_slenderness: [1, 2]}, 
 
 
 def errors(lab, *settings):
-    return [line.replace(f"{lab.folder}/", "") for line in lab.faults(*settings)]
+    return [line.replace(f"{lab.folder}/", "") for line in lab.errors(*settings)]
 
 
 def test_anchors_keys_and_paths_come_from_included_files(lab):

@@ -1,4 +1,4 @@
-"""Faults in a report's entry that are found before anything is solved."""
+"""Errors in a report's entry that are found before anything is solved."""
 
 import jsonschema
 import pytest
@@ -99,8 +99,8 @@ def test_sound_entries_pass_the_checks_and_the_schema(lab, write):
         ("kind: sensitivity, sweep: sampled, value: capacity", "for each value of 'curve'"),
     ],
 )
-def test_a_fault_is_found_with_its_line(lab, write, keys, words):
+def test_an_error_is_found_with_its_line(lab, write, keys, words):
     write(keys)
-    (fault,) = lab.faults()
-    assert fault.startswith(f"{len(SWEEPS.splitlines()) + 1}: ")
-    assert words in fault
+    (error,) = lab.errors()
+    assert error.startswith(f"{len(SWEEPS.splitlines()) + 1}: ")
+    assert words in error

@@ -87,8 +87,8 @@ def test_correlation_joins_the_underlying_normals_and_keeps_the_margins(lab, met
 )
 def test_an_impossible_correlation_is_an_error(lab, correlation, method, complaint):
     write(lab, THREE, f"correlation: [{correlation}]", method)
-    (fault,) = lab.faults()
-    assert fault.startswith("10: correlation") and complaint in fault
+    (error,) = lab.errors()
+    assert error.startswith("10: correlation") and complaint in error
 
 
 @pytest.mark.parametrize(
@@ -103,5 +103,5 @@ def test_an_impossible_correlation_is_an_error(lab, correlation, method, complai
 )
 def test_a_bad_distribution_is_an_error(lab, keys, complaint):
     write(lab, f"x: {{{keys}}}")
-    (fault,) = lab.faults()
-    assert fault.startswith("9: x") and complaint in fault
+    (error,) = lab.errors()
+    assert error.startswith("9: x") and complaint in error

@@ -68,8 +68,8 @@ class Reports:
             for folder in ("figures", "tables"):
                 for unfinished in (staged / folder).glob(f"{spec.name}.*"):
                     unfinished.unlink()
-            fault = f"{entry.place}: the report {spec.name}: {_in_words(error)}"
-            section = {"name": spec.name, "title": spec.title or spec.name, "fault": fault}
+            reason = f"{entry.place}: the report {spec.name}: {_in_words(error)}"
+            section = {"name": spec.name, "title": spec.title or spec.name, "error": reason}
         write_json(staged / _section_file(spec), section)
 
     def record(self, entry: ReportEntry) -> ReportRecord | None:
@@ -81,7 +81,7 @@ class Reports:
         files = [file.relative_to(staged) for file in sorted(staged.glob(f"*/{spec.name}.*"))]
         names = [file.as_posix() for file in files if file.parent.name in ("figures", "tables", _SECTIONS)]
         notices = [f"report {spec.name}: {text}" for text in section.get("notices", ())]
-        return ReportRecord(self.key(spec), names, section.get("fault"), notices)
+        return ReportRecord(self.key(spec), names, section.get("error"), notices)
 
     def write_page(self, records: Mapping[str, ReportRecord]) -> str | None:
         """The error, if the page could not be made."""

@@ -60,6 +60,7 @@ class ReportRecord:
     key: str
     files: list[str]
     fault: str | None = None
+    """Why it could not be made. The stored format fixes this name."""
     notices: list[str] = field(default_factory=list)
 
 
@@ -76,7 +77,7 @@ class Manifest:
     platform: dict[str, str] = field(default_factory=dict)
 
     @property
-    def faults(self) -> list[str]:
+    def errors(self) -> list[str]:
         return [record.fault for record in (*self.reports.values(), self.page) if record and record.fault]
 
     def write(self, folder: Path) -> None:
@@ -92,7 +93,7 @@ def curve_file(sweep: str, curve: str) -> str:
 
 
 def read_manifest(folder: Path) -> Manifest | None:
-    """None if there is none, or it is damaged. One that is not ours to replace is a fault."""
+    """None if there is none, or it is damaged. One that is not ours to replace is an error."""
     file = folder / MANIFEST
     try:
         saved = read_json(file)

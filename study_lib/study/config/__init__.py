@@ -1,1 +1,1 @@
-"""Reading a config: YAML with line numbers, its keys, and the faults in it."""
+"""Reading a config: YAML with line numbers, its keys, and the errors in it."""

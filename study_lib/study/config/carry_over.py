@@ -58,13 +58,13 @@ def read_companion(
 ) -> Companion | None:
     """`outer` has the names of the sweep."""
     if not (entry := str(place.path[-1])).isidentifier() or entry in outer.fields:
-        place.fault(f"{quoted(entry)} cannot begin a column's name; use a new word of letters, digits and _")
+        place.error(f"{quoted(entry)} cannot begin a column's name; use a new word of letters, digits and _")
     if any(column.startswith(f"{entry}.") for column in outer.fields):
-        place.fault(f"the cases have columns that begin with {entry}. already; choose another name")
+        place.error(f"the cases have columns that begin with {entry}. already; choose another name")
     model = own_model if keys.model is None else read_model(keys.model, keys.files or files, place)
     if model is None or not model.name:
         if model:
-            place.fault(f"{entry} needs a model, since the sweep has none; give one")
+            place.error(f"{entry} needs a model, since the sweep has none; give one")
         return None
     names, fields, set_here = Names(model), row.outline.fields, {*keys.fixed, *keys.derived}
     fixed = read_fixed(keys.fixed, names, place / "fixed")
@@ -82,12 +82,12 @@ def read_companion(
     derived = Scope(names, open_ended, fields, inherits=True).formulas(keys.derived, place / "derived")
     for name, quantity in names.inputs.items():
         if quantity.required and name not in names.places and outer.complete:
-            place.fault(
+            place.error(
                 f"{model.name} needs the input {quoted(name)} ({quantity.meaning}), and the row has no such "
                 f"column; set it in the fixed or derived of {entry}"
             )
     for name in (set_here & names.places.keys()) - names.inputs.keys() - names.used:
-        names.places[name].fault(f"{quoted(name)} is no input of {model.name}; {suggest(name, names.inputs)}")
+        names.places[name].error(f"{quoted(name)} is no input of {model.name}; {suggest(name, names.inputs)}")
     row_names = {
         name
         for formula in derived
@@ -95,7 +95,7 @@ def read_companion(
         if name in fields or name not in names.inputs
     }
     for name in sorted({*row_names, *from_results}.intersection(row.computed)):
-        (place / "derived").fault(f"{name} is computed after with; repeat its expression here")
+        (place / "derived").error(f"{name} is computed after with; repeat its expression here")
     outer.used |= {*row_names, *from_given, *from_results}
     return Companion(model, fixed, derived, from_given, from_results, frozenset(row_names))
 

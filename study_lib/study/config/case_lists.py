@@ -124,9 +124,9 @@ def read_case_table(
     except TableError as error:
         for path, text in error.errors:
             if path is None:
-                place.document.faults.append(((place / "file").origin, text))
+                place.document.errors.append(((place / "file").origin, text))
             else:
-                place.within(path).fault(text)
+                place.within(path).error(text)
         return None
     for name in table.axis.series:
         key = "columns" if name in keys.columns else "keep" if name not in names.inputs else "file"

@@ -1,4 +1,4 @@
-"""A config file, the places in it, and the faults found there."""
+"""A config file, the places in it, and the errors found there."""
 
 import copy
 import re
@@ -18,7 +18,7 @@ from study_lib.study.config.yaml_tree import (
     Block,
     Origin,
     Parser,
-    YamlFault,
+    YamlError,
     line_of,
     origin_of,
     python_tree,
@@ -26,7 +26,7 @@ from study_lib.study.config.yaml_tree import (
 from study_lib.study.files import named_file, text_encoding
 
 LARGEST_CONFIG = 10_000_000
-_MOST_FAULTS_SHOWN = 100
+_MOST_ERRORS_SHOWN = 100
 
 KeyPath = tuple[str | int, ...]
 
@@ -36,7 +36,7 @@ class Document:
         self.is_mapping = isinstance(config, Mapping)
         self.file = Path("study") if isinstance(config, Mapping) else config
         """A mapping is read like a file of this name in the current folder."""
-        self.faults: list[tuple[Origin, str]] = []
+        self.errors: list[tuple[Origin, str]] = []
         self.notices: list[str] = []
         self.remarks: list[str] = []
         self.unused_columns: list[str] = []
@@ -54,16 +54,16 @@ class Document:
                 )
             else:
                 self.tree = self._read(config, ())[0]
-        except YamlFault as fault:
-            raise StudyError(self._located(fault)) from None
-        self.faults += [(fault.origin, self._located(fault)) for fault in self._parser.faults]
+        except YamlError as error:
+            raise StudyError(self._located(error)) from None
+        self.errors += [(error.origin, self._located(error)) for error in self._parser.errors]
         for setting in settings:
             self._apply(setting)
 
     @contextmanager
     def set_aside(self) -> Iterator[Callable[[], None]]:
         """Withhold what is said inside the block. The function that it gives says it after all."""
-        lists: list[list[Any]] = [self.faults, self.notices, self.remarks, self.unused_columns]
+        lists: list[list[Any]] = [self.errors, self.notices, self.remarks, self.unused_columns]
         earlier = [len(each) for each in lists]
         withheld: list[list[Any]] = []
 
@@ -76,17 +76,17 @@ class Document:
             withheld.append(each[count:])
             del each[count:]
 
-    def raise_faults(self) -> None:
-        faults = list(dict.fromkeys(text for _, text in sorted(self.faults, key=lambda fault: fault[0][:2])))
-        if len(faults) > _MOST_FAULTS_SHOWN:
-            faults[_MOST_FAULTS_SHOWN:] = [f"... and {len(faults) - _MOST_FAULTS_SHOWN:,} more errors"]
-        if faults:
-            raise StudyError("\n".join(faults))
+    def raise_errors(self) -> None:
+        errors = list(dict.fromkeys(text for _, text in sorted(self.errors, key=lambda error: error[0][:2])))
+        if len(errors) > _MOST_ERRORS_SHOWN:
+            errors[_MOST_ERRORS_SHOWN:] = [f"... and {len(errors) - _MOST_ERRORS_SHOWN:,} more errors"]
+        if errors:
+            raise StudyError("\n".join(errors))
 
-    def _located(self, fault: YamlFault) -> str:
-        file, line, _ = fault.origin
+    def _located(self, error: YamlError) -> str:
+        file, line, _ = error.origin
         return (
-            f"config.include: {fault}" if self.is_mapping and file == self.file else f"{file}:{line}: {fault}"
+            f"config.include: {error}" if self.is_mapping and file == self.file else f"{file}:{line}: {error}"
         )
 
     def _read(self, file: Path, outer: tuple[Path, ...]) -> tuple[Block, dict[str, Any]]:
@@ -102,7 +102,7 @@ class Document:
         if not isinstance(root, yaml.MappingNode):
             found = "the file is empty" if root is None else "this is not a study"
             remedy = "a study has a 'sweeps' key, and 'strutlab init' gives examples"
-            raise YamlFault(line_of(file), f"{found}; {remedy}")
+            raise YamlError(line_of(file), f"{found}; {remedy}")
         entry = next((entry for entry in root.value if getattr(entry[0], "value", "") == "include"), None)
         names, origin = (
             (self._parser.value(entry[1]), origin_of(entry[0])) if entry else (None, line_of(file))
@@ -112,7 +112,7 @@ class Document:
             alias.target = inherited.get(alias.anchor)
         own = self._parser.value(root)
         if "include" in own and not entry:
-            raise YamlFault(
+            raise YamlError(
                 own.origins["include"], "`include` cannot be merged in; write it at the top level"
             )
         return self._merged(own, beneath), inherited | anchors
@@ -130,7 +130,7 @@ class Document:
                 if len(outer) > DEEPEST_NESTING:
                     raise StudyError(f"the nesting passes the limit of {DEEPEST_NESTING} files; flatten it")
             except StudyError as error:
-                raise YamlFault(at, f"include: {error}") from None
+                raise YamlError(at, f"include: {error}") from None
             if file not in self.included:
                 self.included[file] = self._read(file, outer)
             blocks.append(self.included[file][0])
@@ -169,10 +169,10 @@ class Document:
             parser = Parser()
             root = parser.compose(text, self.file).root if is_yaml else None
             value = root and parser.value(root) if is_yaml else text.strip()
-            for fault in parser.faults:
-                raise fault
-        except (StudyError, YamlFault) as fault:
-            raise StudyError(f"{Place(self, path)}: --set {quoted(setting)}: {fault}") from None
+            for error in parser.errors:
+                raise error
+        except (StudyError, YamlError) as error:
+            raise StudyError(f"{Place(self, path)}: --set {quoted(setting)}: {error}") from None
         self.tree = replaced(self.tree, path, value)
         self.settings = {key: text for key, text in self.settings.items() if key[: len(path)] != path}
         self.settings[path] = setting
@@ -224,9 +224,9 @@ class Place:
             return ".".join(map(str, ("config", *self.path)))
         return f"{file}:{line}"
 
-    def fault(self, text: str) -> None:
+    def error(self, text: str) -> None:
         source = f" (from --set {self._setting})" if self._setting else ""
-        self.document.faults.append((self.origin, f"{self}: {text}{source}"))
+        self.document.errors.append((self.origin, f"{self}: {text}{source}"))
 
     def notice(self, text: str) -> None:
         """A warning that matters, which `run` and `check` both show."""
@@ -242,11 +242,11 @@ class Place:
 
     @contextmanager
     def catching(self, about: str) -> Iterator[None]:
-        """Note a fault raised inside as one of this place, and go on after the block."""
+        """Note an error raised inside as one of this place, and go on after the block."""
         try:
             yield
-        except (QuantityError, ExpressionError, StudyError) as fault:
-            self.fault(f"{about}: {fault}")
+        except (QuantityError, ExpressionError, StudyError) as error:
+            self.error(f"{about}: {error}")
 
     @property
     def _setting(self) -> str:
@@ -293,11 +293,11 @@ def _read_text(file: Path, before: int) -> tuple[str, int]:
             data = stream.read(LARGEST_CONFIG + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise YamlFault(
+        raise YamlError(
             line_of(file), f"the config cannot be read: {reason}; give the path of a YAML file"
         ) from None
     if (size := before + max(size, len(data))) > LARGEST_CONFIG:
-        raise YamlFault(
+        raise YamlError(
             line_of(file),
             f"the config has {size:,} bytes ({size / 1e6:.1f} MB), and the limit is "
             f"{LARGEST_CONFIG // 10**6} MB; put long lists in a table",

@@ -74,7 +74,7 @@ class Scope:
         """For a column that `key` names."""
         self.names.used.add(name)
         if name not in self.fields and not self.may_appear(name):
-            place.fault(f"{key}: there is no column {quoted(name)}; {suggest(name, self.fields)}")
+            place.error(f"{key}: there is no column {quoted(name)}; {suggest(name, self.fields)}")
 
     def parse(self, text: str, place: Place) -> Expression:
         expression = Expression(text, self.fields)
@@ -168,7 +168,7 @@ def check_derived(model: AnyModel, formulas: Sequence[Formula], cases: Cases, na
             refused.add(awaited)
             ratio = f"{formula.name}_ratio"
             remedy = ratio if ratio in names.inputs else "the names that are set"
-            names.places[formula.name].fault(
+            names.places[formula.name].error(
                 f"{formula.name} needs {awaited}, which {model.name} works out only when it solves a case; "
                 f"set {awaited} itself, or use {remedy} instead"
             )
@@ -186,7 +186,7 @@ def read_per(
     fields = {}
     for index, name in enumerate(per):
         if name in fields:
-            (place / "per" / index).fault(f"per: {name} is named twice; name it once")
+            (place / "per" / index).error(f"per: {name} is named twice; name it once")
         rows.require(name, place / "per" / index, "per")
         fields[name] = rows.fields.get(name, Field(name, "number"))
     kinds: dict[str, Kind | None] = {name: fields[name].kind if name in rows.fields else None for name in per}
@@ -336,5 +336,5 @@ def _dependency_order(
     except CycleError as error:
         cycle = error.args[1]
         remedy = f"; an output of that name is now model_{cycle[0]}" if place.path[-1] == "computed" else ""
-        (place / cycle[0]).fault(f"{' needs '.join(reversed(cycle))}, a circle; use other names{remedy}")
+        (place / cycle[0]).error(f"{' needs '.join(reversed(cycle))}, a circle; use other names{remedy}")
         return []

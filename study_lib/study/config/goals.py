@@ -48,11 +48,11 @@ def declare_fitted(keys: FitKeys, names: Names, place: Place) -> list[tuple[floa
         quantity = names.declare(name, at, texts, numeric=True)
         low, high = (typed_value(quantity, text, at) for text in texts)
         if quantity.kind == "integer":
-            at.fault(f"{name} is a whole number; fit a real one")
+            at.error(f"{name} is a whole number; fit a real one")
         elif isinstance(low, float) and isinstance(high, float):
             bounds.append((min(low, high), max(low, high)))
             if low == high:
-                at.fault(f"the two bounds of {name} are equal; give [low, high]")
+                at.error(f"the two bounds of {name} are equal; give [low, high]")
     return bounds
 
 
@@ -73,7 +73,7 @@ def read_search(keys: SolveKeys, sweep: Sweep, scope: Scope, place: Place) -> Se
     if sought is None:
         return None
     if sought.kind != "number":
-        (place / "for").fault(f"{keys.sought} is not a real number; solve for an input that is")
+        (place / "for").error(f"{keys.sought} is not a real number; solve for an input that is")
     ((output, target),) = keys.target.items()
     parts = []
     with (place / "target" / output).catching("target"):
@@ -86,7 +86,7 @@ def read_search(keys: SolveKeys, sweep: Sweep, scope: Scope, place: Place) -> Se
         return None
     aim, low, high = parts
     if low.expression.text == high.expression.text:
-        (place / "between").fault("between: the two ends are equal; give [low, high]")
+        (place / "between").error("between: the two ends are equal; give [low, high]")
     influence = _Influence(sweep, [keys.sought], solves_main=True)
     ends = low.expression.names | high.expression.names
     influence.require_steady(ends, place / "between")
@@ -191,13 +191,13 @@ class _Influence:
     def require_steady(self, names: Collection[str], place: Place) -> None:
         """These names, written at `place`, and those in `exclude` have to be the same in every trial."""
         for name in sorted(name for name in names if self.changes(name) or name in self._computed):
-            place.fault(
+            place.error(
                 f"{place.path[-1]}: {name} is not known beforehand; use names that are set or derived"
             )
         for index, condition in enumerate(self._sweep.exclude):
             for name in sorted(condition.names & self._names):
                 at = place.parent.parent / "exclude" / index
-                at.fault(f"exclude comes before {name} is found; use other names")
+                at.error(f"exclude comes before {name} is found; use other names")
 
     def trial(self, target: Formula, columns: Collection[str]) -> Trial:
         """That which gives the target, these columns, and the status that says whether a row counts."""

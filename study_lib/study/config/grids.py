@@ -53,15 +53,15 @@ def read_grid(grid: Mapping[str, Given], names: Names, place: Place) -> list[Axi
 
 
 def read_zip(zipped: Mapping[str, Given], names: Names, place: Place) -> list[Axis]:
-    faults_before = len(place.document.faults)
+    errors_before = len(place.document.errors)
     read = {name: _read_series(name, given, names, place / name) for name, given in zipped.items()}
     sizes = {name: size for name, (size, _) in read.items()}
     if not sizes:
         return []
     first, size = next(iter(sizes.items()))
-    for name in sizes if len(place.document.faults) == faults_before else ():
+    for name in sizes if len(place.document.errors) == errors_before else ():
         if sizes[name] != size:
-            (place / name).fault(
+            (place / name).error(
                 f"{name} has {sizes[name]:,} values and {first} has {size:,}; give a zip lists of one length"
             )
     return [Axis(size, {name: series for name, (_, series) in read.items()})]
@@ -78,7 +78,7 @@ def _read_series(name: str, given: Given, names: Names, place: Place) -> tuple[i
         for key, text in (("from", given.start), ("to", given.to), ("step", given.step))
     )
     if (given.count is None) == (given.step is None):
-        place.fault(f"{name}: a range needs exactly one of count and step")
+        place.error(f"{name}: a range needs exactly one of count and step")
     elif (
         isinstance(first, int | float) and isinstance(last, int | float) and (given.count or step is not None)
     ):
@@ -126,11 +126,11 @@ def read_refinement(keys: RefineKeys, axes: list[Axis], names: Names, place: Pla
         for name in axis.series
         if name in names.places and names.places[name].path[2] == "grid"
     }
-    faults_before = len(place.document.faults)
+    errors_before = len(place.document.errors)
     for index, name in enumerate(keys.axes):
         with (place / "axes" / index).catching("refine"):
             if name not in grid and name in names.places and names.places[name].path[2] == "grid":
-                return None  # That axis has a fault of its own.
+                return None  # That axis has an error of its own.
             if name not in grid:
                 raise StudyError(f"{quoted(name)} is no axis of the grid; {suggest(name, grid)}")
             if name in keys.axes[:index]:
@@ -138,10 +138,10 @@ def read_refinement(keys: RefineKeys, axes: list[Axis], names: Names, place: Pla
             if names.fields[name].kind != "number" or axes[grid[name]].size < 2:
                 raise StudyError(f"{name} cannot be halved; refine an axis of two or more real numbers")
             axes[grid[name]] = _finest(name, axes[grid[name]], 2**keys.levels)
-    if len(place.document.faults) > faults_before:
+    if len(place.document.errors) > errors_before:
         return None
     if math.prod(axis.size for axis in axes) >= 2**62:
-        (place / "levels").fault("the finest grid has too many points to number; give fewer levels")
+        (place / "levels").error("the finest grid has too many points to number; give fewer levels")
     return Refinement(keys.by, (grid[keys.axes[0]], grid[keys.axes[1]]), keys.levels)
 
 

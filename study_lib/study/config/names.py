@@ -48,7 +48,7 @@ class Names:
         self.unknown_kinds: set[str] = set()
         """Those that depend on what an own model will return."""
         self.complete = True
-        """False once a fault has hidden some names; what would only follow from that is not reported."""
+        """False once an error has hidden some names; what would only follow from that is not reported."""
         self.read_before_solving: list[tuple[Expression, Place]] = []
         self._model = model
 
@@ -59,10 +59,10 @@ class Names:
     def claim(self, name: str, place: Place, field: Field | None = None) -> bool:
         """Note where a name is set; False if it cannot be set there."""
         if name in RESERVED or name in CONSTANTS:
-            place.fault(f"the name {quoted(name)} is reserved; choose another")
+            place.error(f"the name {quoted(name)} is reserved; choose another")
         elif name in self.places:
             first, second = sorted([self.places[name], place], key=lambda place: place.line)
-            second.fault(
+            second.error(
                 f"{quoted(name)} is set in two places, in '{second.path[2]}' here and in '{first.path[2]}' "
                 f"on line {first.line}; keep one of them"
             )
@@ -106,7 +106,7 @@ class Names:
                 unit = unit if kind == "number" else ""
                 quantity = OF_KIND[kind]("", name=name, unit=unit, unit_known=known, optional=True)
         if numeric and not isinstance(quantity, Bounded):
-            place.fault(f"{name} is not a number; list its values, as in [a, b]")
+            place.error(f"{name} is not a number; list its values, as in [a, b]")
         self.claim(name, place, replace(Field.of(quantity), scale=scale))
         return quantity
 
@@ -120,13 +120,13 @@ class Names:
     def check_all_set(self, sweep: Place) -> None:
         for name, quantity in self.inputs.items():
             if self.complete and quantity.required and name not in self.places:
-                (sweep / "model").fault(
+                (sweep / "model").error(
                     f"{self._model.name} needs the input {quoted(name)} ({quantity.meaning}); "
                     "set it in fixed, grid, zip, cases, sample or derived"
                 )
 
     def check_all_used(self, by_reports: Collection[str] | None) -> None:
-        """`by_reports` is None if a fault hides what they use."""
+        """`by_reports` is None if an error hides what they use."""
         certain = self.complete and by_reports is not None
         self.used.update(by_reports or ())
         unset = [name for name in self.inputs if name not in self.places]
@@ -134,9 +134,9 @@ class Names:
             if name in self.inputs or name in self.used:
                 continue
             looks_misspelt = get_close_matches(name.lower(), unset, n=1, cutoff=0.8)
-            # A derived name may be wanted only as a column, so there it takes a likeness to make a fault.
+            # A derived name may be wanted only as a column, so there it takes a likeness to make an error.
             if looks_misspelt or (certain and place.path[2] != "derived"):
-                place.fault(
+                place.error(
                     f"{quoted(name)} is no input of {self._model.name}, and no expression or report uses it; "
                     f"{suggest(name, looks_misspelt or self.inputs)}"
                 )
@@ -147,13 +147,13 @@ class Names:
 def typed_value(
     quantity: Quantity[Any], text: str | None, place: Place, *, difference: bool = False
 ) -> Scalar:
-    """Null after a fault."""
+    """Null after an error."""
     try:
         if (contents := inlined(quantity, text, place.folder, place.notice)) != text:
             text = place.document.inlined[place.path] = contents or ""
         value = read_value(quantity, text, difference=difference)
-    except (QuantityError, StudyError) as fault:
-        place.fault(f"{quantity.name}: {fault}")
+    except (QuantityError, StudyError) as error:
+        place.error(f"{quantity.name}: {error}")
         return None
     if quantity.kind == "number" and quantity.unit == ANY_UNIT and _loses_digits(text or ""):
         place.notice(f"{quantity.name} is a float, which loses digits of {text}; annotate it as int")
@@ -161,12 +161,12 @@ def typed_value(
 
 
 def allowed_value(quantity: Quantity[Any], text: str | None, place: Place) -> Scalar:
-    """As `typed_value`, where a value out of range is a fault of the config."""
+    """As `typed_value`, where a value out of range is an error of the config."""
     value = typed_value(quantity, text, place)
     if text is None and quantity.required:
-        place.fault(f"{quantity.name} has no value and no default; give it one")
+        place.error(f"{quantity.name} has no value and no default; give it one")
     elif isinstance(quantity, Choice) and isinstance(value, str) and value not in quantity.options:
-        place.fault(unknown_choice(quantity, value))
+        place.error(unknown_choice(quantity, value))
     elif isinstance(value, float | int):
         check_range(quantity, np.array([value]), place)
     return value
@@ -184,7 +184,7 @@ def check_range(quantity: Quantity[Any], values: Floats, place: Place) -> None:
         unit = Field.of(quantity).unit
         for value in values[~quantity.allows(values)][:1]:
             given = f"{value:.15g} {unit}".strip()
-            place.fault(f"{quantity.name} is {given}, which is out of range; it must be {limits(quantity)}")
+            place.error(f"{quantity.name} is {given}, which is out of range; it must be {limits(quantity)}")
 
 
 def infer_kind(texts: Sequence[str]) -> tuple[Kind, str]:

@@ -32,23 +32,23 @@ def _check_names(named: list[tuple[str, Place]]) -> None:
     seen = set()
     for name, place in named:
         if not re.fullmatch(r"[\w-]+", name) or len(name.encode()) > _LONGEST_NAME:
-            place.fault(
+            place.error(
                 f"the name {quoted(name)} cannot be a file's; use letters, digits, _ and - only, "
                 f"{_LONGEST_NAME} bytes at most"
             )
         elif name.casefold() in seen:
-            place.fault(f"the name {quoted(name)} is used twice (letter case does not count); rename one")
+            place.error(f"the name {quoted(name)} is used twice (letter case does not count); rename one")
         seen.add(name.casefold())
 
 
 def _read_reports(entries: list[Any], place: Place) -> list[ReportSpec | None]:
-    """None for an entry with a fault."""
+    """None for an entry with an error."""
     reports = []
     for index, entry in enumerate(entries):
         if isinstance(entry, dict) and isinstance(entry.get("kind"), str):
             entry = replaced(entry, ("kind",), entry["kind"].lower())
-        report, faulty = validated(_REPORT_KEYS, entry, place / index)
-        reports.append(None if faulty else report)
+        report, unsound = validated(_REPORT_KEYS, entry, place / index)
+        reports.append(None if unsound else report)
     _check_names([(report.name, place / index / "name") for index, report in enumerate(reports) if report])
     return reports
 
@@ -65,10 +65,10 @@ def _check_report(
     """`named` has every sweep of the config, and `sweeps` those that could be read."""
     for index, sweep in enumerate(report.sweeps):
         if sweep not in named:
-            (place / "sweep" / index).fault(f"there is no sweep {quoted(sweep)}; {suggest(sweep, named)}")
+            (place / "sweep" / index).error(f"there is no sweep {quoted(sweep)}; {suggest(sweep, named)}")
     for path, text in check_report(report, {name: sweep.outline for name, sweep in sweeps.items()}):
-        place.within(path).fault(text)
-    if not place.document.faults and sweeps.keys() >= set(report.sweeps):
+        place.within(path).error(text)
+    if not place.document.errors and sweeps.keys() >= set(report.sweeps):
         stack = Stack({name: sweeps[name].outline for name in report.sweeps})
         for notice in stack.condition(report.where).notices if report.where else ():
             (place / "where").notice(notice)
@@ -85,7 +85,7 @@ def _check_limits(report: ReportSpec, sweeps: list[Sweep], stack: Stack, place: 
             found = {own for sweep in sweeps for own in _combinations(sweep, names, report.where, stack)}
             if len(found) * weight > limit.most:
                 least = "at least " * any(sweep.size > _CASES_TRIED for sweep in sweeps)
-                (place / key).fault(limit.error(len(found) * weight, least))
+                (place / key).error(limit.error(len(found) * weight, least))
 
 
 def _combinations(sweep: Sweep, names: list[str], where: str | None, stack: Stack) -> set[tuple[Any, ...]]:

@@ -78,7 +78,7 @@ def read_sample(keys: SampleKeys, names: Names, place: Place) -> Axis:
             distributions[name] = _distribution(name, given, names, place / "inputs" / name)
     size = keys.count * (len(keys.inputs) + 2 if keys.method == "saltelli" else 1)
     if len(distributions) > _MOST_INPUTS:
-        place.fault(f"the sample has {len(distributions):,} inputs, and the limit is {_MOST_INPUTS:,}")
+        place.error(f"the sample has {len(distributions):,} inputs, and the limit is {_MOST_INPUTS:,}")
     if size > MOST_CASES or not 0 < len(distributions) <= _MOST_INPUTS:
         return Axis(size, {})
     shares = design(keys.method, keys.count, keys.seed, [*distributions])

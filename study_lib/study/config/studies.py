@@ -79,12 +79,12 @@ _STUDY_KEYS = TypeAdapter(StudyKeys)
 
 
 def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -> Study:
-    """Raises one `StudyError` with every fault found."""
+    """Raises one `StudyError` with every error found."""
     document = Document(config, settings)
     file, top = document.file, Place(document)
     keys, _ = validated(_STUDY_KEYS, document.tree, top)
     if keys is None:
-        document.raise_faults()
+        document.raise_errors()
     assert keys
     name = keys.name if keys.name is not None else re.sub(r"[^\w-]", "_", file.stem)[:50]
     _check_names([(name, top / "name")])
@@ -103,10 +103,10 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     columns = StudyColumns(list(sweeps.values()), all_read=len(sweeps) == len(read))
     units = read_units(keys.units, columns, top / "units")
     check_labels(keys.labels, columns, top / "labels")
-    document.raise_faults()
+    document.raise_errors()
     for found in filter(None, read.values()):
         check_some_cases(found.sweep, found.names)
-    document.raise_faults()
+    document.raise_errors()
     tree, attachments = _self_contained(document, name, sweeps)
     for key in {key for key, _ in columns.foreign if isinstance(key, str)}:
         tree[key] = {own: text for own, text in tree[key].items() if (key, own) not in columns.foreign}
@@ -135,7 +135,7 @@ def _feeding_order(sweeps: Mapping[str, Any], place: Place) -> dict[str, list[st
                     if other in sweeps
                     else f"is no sweep; {suggest(other, sweeps)}"
                 )
-                (place / name / "cases" / "sweep").fault(f"{quoted(other)} {cause}")
+                (place / name / "cases" / "sweep").error(f"{quoted(other)} {cause}")
             else:
                 feeding[name].append(other)
     while True:
@@ -143,7 +143,7 @@ def _feeding_order(sweeps: Mapping[str, Any], place: Place) -> dict[str, list[st
             return {name: feeding[name] for name in TopologicalSorter(feeding).static_order()}
         except CycleError as error:
             cycle = error.args[1][::-1]
-            (place / cycle[0] / "cases" / "sweep").fault(
+            (place / cycle[0] / "cases" / "sweep").error(
                 f"{' takes its cases from '.join(cycle)}, which is a cycle; give one of them other cases"
             )
             feeding[cycle[0]].remove(cycle[1])

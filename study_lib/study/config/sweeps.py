@@ -1,4 +1,4 @@
-"""Reading one sweep, stage by stage, so that each fault is found where it stands."""
+"""Reading one sweep, stage by stage, so that each error is found where it stands."""
 
 import math
 import re
@@ -130,13 +130,13 @@ def read_sweep(
     tree: Any, used_by_reports: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
 ) -> Reading | None:
     """`earlier` has the sweeps that feed it."""
-    keys, faulty = validated(_SWEEP_KEYS, tree, place)
-    if keys is None or any(path[0] in ("model", "per") for path in faulty) or not _go_together(keys, place):
+    keys, unsound = validated(_SWEEP_KEYS, tree, place)
+    if keys is None or any(path[0] in ("model", "per") for path in unsound) or not _go_together(keys, place):
         return None
     model = NoModel() if keys.model is None else read_model(keys.model, keys.files, place)
     if model is None or (isinstance(keys.cases, FeedKeys) and earlier.keys() != set(keys.cases.sweep)):
         return None
-    read = _Reader(keys, faulty, model, earlier, used_by_reports, place).read
+    read = _Reader(keys, unsound, model, earlier, used_by_reports, place).read
     with (place / "model").catching("model"):
         found = with_added_inputs_settled(read, keys.cases, keys.computed, model, earlier)
         if any(outline.open_ended for outline in earlier.values()):
@@ -150,7 +150,7 @@ def _read_again(
     tree: Any, used_by_reports: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
 ) -> Sweep:
     found = read_sweep(tree, used_by_reports, place, earlier)
-    place.document.raise_faults()
+    place.document.raise_errors()
     assert found
     return found.sweep
 
@@ -161,20 +161,20 @@ def _go_together(keys: SweepKeys, place: Place) -> bool:
     if keys.per is not None:
         clashes += [("per", other) for other, value in (has | {"model": keys.model}).items() if value]
     for key, other in clashes:
-        (place / key).fault(
+        (place / key).error(
             f"{key} does not go with {other}; put {key} in a second sweep, "
             f"with cases: {{sweep: {place.path[-1]}}}"
         )
     idle = keys.model is None and keys.per is None and not (keys.cases or keys.computed or keys.companions)
     if idle:
-        place.fault(f"{place.path[-1]} lacks the key 'model'; add it, or add computed to use no model")
+        place.error(f"{place.path[-1]} lacks the key 'model'; add it, or add computed to use no model")
     return not clashes and not idle
 
 
 @dataclass
 class _Reader:
     _keys: SweepKeys
-    _faulty: Collection[KeyPath]
+    _unsound: Collection[KeyPath]
     _full_model: AnyModel
     _earlier: Mapping[str, Outline]
     _used_by_reports: Collection[str] | None
@@ -182,12 +182,12 @@ class _Reader:
 
     def read(self, users: Collection[str]) -> Reading:
         """`users` are names of inputs that came after the first release, to be read as the user's own."""
-        place, errors, reported = self._place, self._place.document.faults, self._used_by_reports or ()
+        place, errors, reported = self._place, self._place.document.errors, self._used_by_reports or ()
         self._model = self._full_model.without(users)
         self._names = names = Names(self._model)
         with place.document.set_aside() as say:
             before = len(errors)
-            for path in self._faulty:
+            for path in self._unsound:
                 if len(path) == 2 and path[0] in ("fixed", "grid", "zip") and path[1] in names.inputs:
                     names.claim(str(path[1]), place.within(path))
                 elif path[0] not in ("curves", "timeout", "resources"):
@@ -198,8 +198,8 @@ class _Reader:
                 names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
             names.used.update(users, () if self._model.name else names.places)
             names.check_all_used(self._used_by_reports)
-            names.complete &= not self._faulty
-            found = " ".join(text for _, text in errors[before:]) or " " * bool(self._faulty)
+            names.complete &= not self._unsound
+            found = " ".join(text for _, text in errors[before:]) or " " * bool(self._unsound)
         return Reading(sweep, names, found, say)
 
     def _sweep(self) -> Sweep:
@@ -208,7 +208,7 @@ class _Reader:
         size = math.prod(axis.size for axis in axes)
         if too_large := size > MOST_CASES and not feed:
             figure = f"{size:,}" if size < 10**30 else "over 10^30"
-            place.fault(
+            place.error(
                 f"the sweep has {figure} cases, and the limit is {MOST_CASES:,} (100 million); "
                 "make it smaller"
             )
@@ -240,7 +240,7 @@ class _Reader:
         outline = self._outline(sweep, fields, any(self._open_ended(sweep.companions).values()))
         if keys.refine and names.complete and not too_large:
             if keys.sample:
-                (place / "refine").fault("refine needs a plain grid; remove either it or sample")
+                (place / "refine").error("refine needs a plain grid; remove either it or sample")
             after.require(keys.refine.by, place / "refine" / "by", "refine")
             sweep = replace(sweep, refinement=read_refinement(keys.refine, axes, names, place / "refine"))
         return replace(sweep, outline=outline, users_fields=names.users_fields, axes=tuple(axes))
@@ -275,7 +275,7 @@ class _Reader:
         if keys.fit:
             claim_fit_results(keys.fit, names, place / "fit")
         for name in keys.computed.keys() & names.inputs.keys() - names.places.keys():
-            (place / "computed" / name).fault(
+            (place / "computed" / name).error(
                 f"{name} is an input; set it under derived, or give the result another name"
             )
         names.used.update(keys.computed)
@@ -399,7 +399,7 @@ def _curves(wanted: list[str], model: AnyModel, place: Place) -> dict[str, dict[
         elif model.open_ended and re.fullmatch(r"[\w-]{1,40}", name):
             curves[name] = {}
         else:
-            (place / index).fault(
+            (place / index).error(
                 f"{model.name or 'the sweep'} has no curve {quoted(name)}; {suggest(name, model.curves)}"
             )
     return curves
@@ -422,12 +422,12 @@ def _resources(given: Mapping[str, str], place: Place) -> dict[str, int | str]:
     resources: dict[str, int | str] = {}
     for name, text in given.items():
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
-            (place / name).fault(
+            (place / name).error(
                 f"{quoted(name)} is no resource; give one such as mem_mb, runtime or slurm_partition"
             )
         is_whole = re.fullmatch(r"0|[1-9][0-9]{0,17}", text)
         if name.endswith(("_mb", "_mib")) and not is_whole:
-            (place / name).fault(
+            (place / name).error(
                 f"{name}: {quoted(text)} is not a whole number; give megabytes, such as 2000"
             )
         resources[name] = int(text) if is_whole else text
@@ -438,7 +438,7 @@ def _resources(given: Mapping[str, str], place: Place) -> dict[str, int | str]:
         elif name == "runtime" and not re.fullmatch(
             r"\d+|[\d.]+ ?(?i:[smhdw]|sec|min|hour|day|week)\w*", text
         ):
-            (place / name).fault(
+            (place / name).error(
                 f"runtime: {quoted(text)} is no clear time; give minutes, or write 2h or 01:30:00"
             )
     return resources

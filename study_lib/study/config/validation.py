@@ -21,18 +21,18 @@ _EXPECTED = {
 
 
 def validated(adapter: TypeAdapter[Checked], tree: Any, place: Place) -> tuple[Checked | None, set[KeyPath]]:
-    """As much as is sound, so that further faults can be found in it, and the entries that were left out."""
+    """As much as is sound, so that further errors can be found in it, and the entries that were left out."""
     try:
         return adapter.validate_python(tree), set()
     except ValidationError as error:
         details = error.errors(include_url=False)
     paths = [_path(tree, detail["loc"], detail["type"] == "missing") for detail in details]
     for path, detail in zip(paths, details, strict=True):
-        place.within(path).fault(_in_words(detail, (*place.path, *path), adapter, tree, path))
+        place.within(path).error(_in_words(detail, (*place.path, *path), adapter, tree, path))
     for depth in (2, 1):
-        faulty = {path[:depth] for path in paths}
+        unsound = {path[:depth] for path in paths}
         try:
-            return adapter.validate_python(_without(tree, faulty)), faulty
+            return adapter.validate_python(_without(tree, unsound)), unsound
         except ValidationError:
             continue
     return None, {()}

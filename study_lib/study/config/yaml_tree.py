@@ -39,7 +39,7 @@ class Items(list[Any]):
     origins: list[Origin]
 
 
-class YamlFault(Exception):
+class YamlError(Exception):
     def __init__(self, where: Any, text: str) -> None:
         """`where` is a node or an origin."""
         super().__init__(text)
@@ -107,7 +107,7 @@ class _Loader(_SafeLoader, Composer):
         if not self.check_event(yaml.StreamEndEvent):
             self.get_event()
             where = line_of(self._file, self.peek_event().start_mark.line + 1)
-            raise YamlFault(where, "a second document begins; keep one study in a file")
+            raise YamlError(where, "a second document begins; keep one study in a file")
         return root
 
     def compose_node(self, parent: Any, index: Any) -> Any:
@@ -115,7 +115,7 @@ class _Loader(_SafeLoader, Composer):
         event.file = self._file
         self.nodes += 1
         if excess := _excess(self.nodes, self._depth):
-            raise YamlFault(event, excess)
+            raise YamlError(event, excess)
         if isinstance(event, yaml.AliasEvent):
             self.get_event()
             if event.anchor not in self.anchors:
@@ -123,7 +123,7 @@ class _Loader(_SafeLoader, Composer):
             return self.anchors.get(event.anchor, event)
         self.anchors.pop(event.anchor, None)  # YAML lets an anchor be defined again.
         if event.tag not in (None, "!") and event.tag not in _PLAIN_TAGS:
-            raise YamlFault(event, f"the tag {quoted(event.tag)} means nothing here; remove it")
+            raise YamlError(event, f"the tag {quoted(event.tag)} means nothing here; remove it")
         self._depth += 1
         node: Any = super().compose_node(parent, index)
         self._depth -= 1
@@ -144,7 +144,7 @@ class Parser:
     """Reads the files of one config, which share the limit on nodes."""
 
     def __init__(self) -> None:
-        self.faults: list[YamlFault] = []
+        self.errors: list[YamlError] = []
         """Those that did not stop the reading. Any other is raised."""
         self._nodes = self._composed = 0
 
@@ -155,13 +155,13 @@ class Parser:
             root = loader.get_single_node()
         except yaml.MarkedYAMLError as error:
             line, problem = _syntax_error(error, text)
-            raise YamlFault(line_of(file, line), problem) from None
+            raise YamlError(line_of(file, line), problem) from None
         except (yaml.YAMLError, UnicodeError):
             strange = re.search(
                 r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]", text
             )
             where = line_of(file, text.count("\n", 0, strange.start()) + 1 if strange else 1)
-            raise YamlFault(
+            raise YamlError(
                 where, "a control character cannot stand in YAML; save the file as plain text"
             ) from None
         self._composed = loader.nodes
@@ -171,7 +171,7 @@ class Parser:
         node = _resolved(node)
         self._nodes += 1
         if excess := _excess(self._nodes, depth):
-            raise YamlFault(node, excess)
+            raise YamlError(node, excess)
         if isinstance(node, yaml.ScalarNode):
             return None if node.tag.endswith(":null") else node.value
         if isinstance(node, yaml.MappingNode):
@@ -180,7 +180,7 @@ class Parser:
         items.origins = [origin_of(_resolved(item)) for item in node.value]
         if node.flow_style and (typed := _decimal_comma(node.value)):
             remedy = "write a point for a decimal, or a space after the comma for two values"
-            self.faults.append(YamlFault(node, f"{quoted(typed)} is ambiguous; {remedy}"))
+            self.errors.append(YamlError(node, f"{quoted(typed)} is ambiguous; {remedy}"))
         return items
 
     def _block(self, node: Any, depth: int) -> Block:
@@ -190,16 +190,16 @@ class Parser:
             # YAML takes the `1,5 m` in `{length: 1,5 m}` for a value and a further key.
             if node.flow_style and _joined_by_comma(before, key):
                 remedy = "use a point for decimals and nothing between thousands"
-                raise YamlFault(node, f"{quoted(f'{before.value},{key.value}')} is not a number; {remedy}")
+                raise YamlError(node, f"{quoted(f'{before.value},{key.value}')} is not a number; {remedy}")
         for key, inner in node.value:
             key = _resolved(key)
             origin = origin_of(key, _resolved(inner))
             if not isinstance(key, yaml.ScalarNode):
-                raise YamlFault(key, "a key must be a word; put text that begins with { or [ in quotes")
+                raise YamlError(key, "a key must be a word; put text that begins with { or [ in quotes")
             if key.value in own:
                 remedy = f"it is already on line {own[key.value]}, so remove one of them"
                 remedy = "remove one of them" if own[key.value] == origin.line else remedy
-                self.faults.append(YamlFault(key, f"duplicate key {quoted(key.value)}; {remedy}"))
+                self.errors.append(YamlError(key, f"duplicate key {quoted(key.value)}; {remedy}"))
             own.setdefault(key.value, origin.line)
             self._nodes += 1
             value = self.value(inner, depth + 1)
@@ -208,7 +208,7 @@ class Parser:
                 continue
             for merged in value if isinstance(value, list) else [value]:
                 if not isinstance(merged, Block):
-                    raise YamlFault(key, "only mappings can be merged; write <<: *anchor or <<: [*a, *b]")
+                    raise YamlError(key, "only mappings can be merged; write <<: *anchor or <<: [*a, *b]")
                 for name in [name for name in merged if name not in block]:
                     block[name], block.origins[name] = merged[name], merged.origins[name]
         return block
@@ -219,7 +219,7 @@ def _resolved(node: Any) -> Any:
         return node
     if (target := getattr(node, "target", None)) is None:
         remedy = f"define &{node.anchor} above it, or `include` the file that does"
-        raise YamlFault(node, f"*{node.anchor} has no anchor; {remedy}")
+        raise YamlError(node, f"*{node.anchor} has no anchor; {remedy}")
     return target
 
 

@@ -1,1 +1,1 @@
-"""The entries under `reports`: their keys, and the faults that show before anything is solved."""
+"""The entries under `reports`: their keys, and the errors that show before anything is solved."""

@@ -98,12 +98,12 @@ def test_outputs_that_cannot_be_columns(lab, returned, complaint, cores):
         ("import os; os._exit(1)", "crashed"),
     ],
 )
-def test_a_function_that_cannot_be_used_is_a_config_fault(lab, source, complaint):
+def test_a_function_that_cannot_be_used_is_a_config_error(lab, source, complaint):
     lab.write(source, "m.py")
     lab.write_sweep("grid: {x: [1]}", "m.py:f")
-    (fault,) = lab.faults()
-    assert fault.startswith("3: ")
-    assert complaint in fault
+    (error,) = lab.errors()
+    assert error.startswith("3: ")
+    assert complaint in error
 
 
 def test_a_misspelt_output_costs_no_solving(lab):
@@ -154,7 +154,7 @@ def test_an_annotation_gives_a_unit(lab):
     lab.write(source, "m.py")
     rows = lab.sweep("grid: {load: [2, 3000 N]}\nfixed: {span: 2 m, t: 773.15 K}", "m.py:f")
     assert rows.got.tolist() == ["2.0 2000.0 500.0", "3.0 2000.0 500.0"]
-    assert "wrong kind of unit" in lab.faults("sweeps.a.grid.load=[2 m]")[0]
+    assert "wrong kind of unit" in lab.errors("sweeps.a.grid.load=[2 m]")[0]
     assert re.search(r"load .* kN .* required", lab.command("models", "m.py:f").stdout)
     solved = lab.command("solve", "m.py:f", "load=1MN", "span=1", "t=20", "--json")
     assert json.loads(solved.stdout)["got"] == "1000.0 1.0 20.0"

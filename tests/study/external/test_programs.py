@@ -251,14 +251,14 @@ def test_a_template_saved_on_windows(lab, encoding):
 def test_an_error_in_a_program_names_its_place(lab, template, change, complaint):
     lab.write(template.replace("\ny", "a\ny"), "deck.template")
     lab.write_sweep("grid: {x: [1 m]}", ECHO.replace(*change))
-    (error,) = lab.faults()
+    (error,) = lab.errors()
     assert error.startswith(("3: ", "4: "))
     assert complaint in error
 
 
 def test_an_old_output_among_the_files_is_refused(lab, calls):
     lab.write("P = 1", "out.txt")
-    assert "could pass for a result" in lab.faults()[0]
+    assert "could pass for a result" in lab.errors()[0]
 
 
 def test_a_missing_program_stops_the_run_before_anything_is_solved(lab):

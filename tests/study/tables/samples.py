@@ -50,14 +50,14 @@ def values(table):
     return {name: scalars(column) for name, column in table.columns.items()}
 
 
-def faults(file, **options):
+def errors(file, **options):
     with pytest.raises(TableError) as caught:
         read(file, **options)
     return caught.value.errors
 
 
-def only_fault(file, **options):
-    [(path, text)] = faults(file, **options)
+def only_error(file, **options):
+    [(path, text)] = errors(file, **options)
     return path, text.removeprefix(str(file))
 
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from study_lib.study.tables import formats
-from tests.study.tables.samples import only_fault, read, save_text, values
+from tests.study.tables.samples import only_error, read, save_text, values
 
 CLEAN = (
     "label,length,yield_stress,section\n007,3000,355.5,tube\nStütze – 2,1250.25,-0.5,Box\n1E5,12000,,tube\n"
@@ -85,12 +85,12 @@ def test_a_quoted_cell_may_span_lines_and_chunks(tmp_path, monkeypatch, chunk):
 
 @pytest.mark.parametrize("body", ['1,"a\n2,b\n', '1,"a\n2,"b\n3,c\n', '"1,a\n2,b'])
 def test_an_open_quote_does_not_swallow_rows(tmp_path, body):
-    _, text = only_fault(save_text(tmp_path, "length,label\n5,e\n" + body))
+    _, text = only_error(save_text(tmp_path, "length,label\n5,e\n" + body))
     assert text.startswith(':3: a quote (") is not closed')
 
 
 def test_cells_beyond_the_header_may_have_shifted(tmp_path):
-    _, text = only_fault(save_text(tmp_path, "length,depth\n1,2\n1,5,2\n"))
+    _, text = only_error(save_text(tmp_path, "length,depth\n1,2\n1,5,2\n"))
     assert text.startswith(":3: this row has 3 cells and the header has 2")
 
 
@@ -123,26 +123,26 @@ def test_a_single_column_may_have_decimal_commas(tmp_path):
     ids=lambda value: value[:20],
 )
 def test_what_is_no_table_is_refused_by_name(tmp_path, content, said):
-    assert said in only_fault(save_text(tmp_path, content))[1]
+    assert said in only_error(save_text(tmp_path, content))[1]
 
 
-def test_the_file_and_the_sheet_are_faults_of_the_config(tmp_path):
-    assert only_fault(tmp_path / "absent.csv")[0] == ("file",)
-    assert only_fault(tmp_path)[0] == ("file",)
-    assert only_fault(save_text(tmp_path, CLEAN), sheet="A")[0] == ("sheet",)
+def test_the_file_and_the_sheet_are_errors_of_the_config(tmp_path):
+    assert only_error(tmp_path / "absent.csv")[0] == ("file",)
+    assert only_error(tmp_path)[0] == ("file",)
+    assert only_error(save_text(tmp_path, CLEAN), sheet="A")[0] == ("sheet",)
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     file = save_text(tmp_path, CLEAN)
     os.truncate(file, 600 * 10**6)
-    _, text = only_fault(file)
+    _, text = only_error(file)
     assert "600 MB" in text and "500 MB" in text
 
 
 def test_too_many_lines_are_refused_unparsed(tmp_path, monkeypatch):
     monkeypatch.setattr(formats, "MAX_ROWS", 10)
     assert read(save_text(tmp_path, "length\n" + "1\n" * 10)).size == 10
-    assert "has 11 rows" in only_fault(save_text(tmp_path, "length\n" + "1\n" * 11))[1]
+    assert "has 11 rows" in only_error(save_text(tmp_path, "length\n" + "1\n" * 11))[1]
 
 
 def test_no_library_is_imported_before_it_is_needed(tmp_path):

@@ -2,7 +2,7 @@ import pytest
 
 from study_lib.data.fields import Field
 from study_lib.data.quantities import Number
-from tests.study.tables.samples import faults, only_fault, read, save_text, values
+from tests.study.tables.samples import errors, only_error, read, save_text, values
 
 
 def test_columns_win_over_own_matches_and_may_share_a_header(tmp_path):
@@ -31,9 +31,9 @@ def test_headers_that_differ_in_case_stay_apart(tmp_path):
     assert values(table) == {"e": [1], "E": [2], "Iy": [3], "iy": [40]}
 
 
-def test_all_faults_of_the_header_come_together(tmp_path):
+def test_all_errors_of_the_header_come_together(tmp_path):
     file = save_text(tmp_path, "title\nlength,Length (m),depth (kN),Nu,x,id\n1,2,3,4,5,6\n")
-    found = faults(file, columns={"yield_stress": ("x", "mm"), "section": ("id", "mm")}, keep=["x", "N_u"])
+    found = errors(file, columns={"yield_stress": ("x", "mm"), "section": ("id", "mm")}, keep=["x", "N_u"])
     in_config = {path: text for path, text in found if path}
     assert "did you mean 'Nu'" in in_config["keep", 1]
     assert "cannot be converted to MPa" in in_config["columns", "yield_stress"]
@@ -45,13 +45,13 @@ def test_all_faults_of_the_header_come_together(tmp_path):
 
 def test_one_name_cannot_take_two_columns(tmp_path):
     file = save_text(tmp_path, "a,b,b\n1,2,3\n")
-    assert "(column C)" in only_fault(file, keep=["b"])[1]
-    assert faults(file, columns={"length": "a"}, keep={"length": "b"})[-1][0] == ("keep", "length")
+    assert "(column C)" in only_error(file, keep=["b"])[1]
+    assert errors(file, columns={"length": "a"}, keep={"length": "b"})[-1][0] == ("keep", "length")
 
 
-def test_a_misspelt_unit_is_a_fault_unless_the_config_gives_one(tmp_path):
+def test_a_misspelt_unit_is_an_error_unless_the_config_gives_one(tmp_path):
     file = save_text(tmp_path, "L (metrs),λ(le-d)\n2,3\n")
-    assert "unit: ..." in only_fault(file, columns={"length": "L"})[1]
+    assert "unit: ..." in only_error(file, columns={"length": "L"})[1]
     table = read(file, columns={"length": ("L (metrs)", "m"), "strain_limit": "λ(le-d)"})
     assert values(table) == {"length": [2000], "strain_limit": [3]}
 
@@ -77,10 +77,10 @@ def test_a_row_of_units_is_told_from_a_case(tmp_path, content, expected):
 
 
 @pytest.mark.parametrize("content", ["length (m)\nmm\n1\n", "length\nkN\n1\n", "length,depth\nm,mmm\n1,2\n"])
-def test_a_wrong_unit_below_the_header_is_a_fault(tmp_path, content):
-    assert only_fault(save_text(tmp_path, content))[1].startswith(":2: column")
+def test_a_wrong_unit_below_the_header_is_an_error(tmp_path, content):
+    assert only_error(save_text(tmp_path, content))[1].startswith(":2: column")
 
 
 def test_cases_above_the_header_are_not_passed_over(tmp_path):
-    _, text = only_fault(save_text(tmp_path, "length\n1\n2\n\nlength,depth\n3,4\n"))
+    _, text = only_error(save_text(tmp_path, "length\n1\n2\n\nlength,depth\n3,4\n"))
     assert text.startswith(":1: rows 1 and 5 both begin a table")

@@ -8,7 +8,7 @@ import pytest
 from study_lib.data.quantities import Integer, Number
 from study_lib.data.units import ANY_UNIT
 from study_lib.study import tables
-from tests.study.tables.samples import faults, only_fault, read, save_text, save_workbook, values
+from tests.study.tables.samples import errors, only_error, read, save_text, save_workbook, values
 
 SEED = {"seed": Integer("", unit=ANY_UNIT), "length": Number("", unit="mm")}
 SEEDS = [7, 1234567890123456781, None, 1234567890123456782, 2**63 - 1, -(2**53) - 1]
@@ -83,14 +83,14 @@ def test_a_second_header_that_differs_stops_the_run(tmp_path, second, workbook):
     text = f"label,Length (m)\nA,3\n\n{second}\nB,10"
     rows = [line.split(",") for line in text.split("\n")]
     file = save_workbook(tmp_path, data=rows) if workbook else save_text(tmp_path, text)
-    assert only_fault(file)[1].startswith(":4: a second header")
+    assert only_error(file)[1].startswith(":4: a second header")
 
 
 def test_a_header_that_only_repeats_is_skipped(tmp_path, any_size):
     text = "label,length,x\n,m,kN\nA,3,1\nLabel,LENGTH,x\n,m,kN\nlength,n/a,2\nlabel,length,x\n"
     table = read(save_text(tmp_path, text), keep=["x"])
     assert values(table) == {"label": ["A", "length"], "length": [3000, None], "x": [1000, 2000]}
-    assert only_fault(save_text(tmp_path, text + ",ft,kN\n"), keep=["x"])[1].startswith(":8: a second header")
+    assert only_error(save_text(tmp_path, text + ",ft,kN\n"), keep=["x"])[1].startswith(":8: a second header")
 
 
 @pytest.mark.parametrize(
@@ -132,10 +132,10 @@ def test_a_cell_that_turns_numbers_to_text_is_named(tmp_path, text, noticed):
 def test_text_that_is_not_unicode(tmp_path):
     file = save_text(tmp_path, "label;length\nСтойка;3\n".encode("cp1251"))
     assert "read as Windows-1252" in read(file).notices[0]
-    assert "give `encoding`" in faults(file, columns={"depth": "Высота"})[-1][1]
+    assert "give `encoding`" in errors(file, columns={"depth": "Высота"})[-1][1]
     table = read(file, encoding="windows-1251")
     assert (values(table)["label"], table.notices) == (["Стойка"], [])
-    assert only_fault(file, encoding="utf-8")[0] == ("encoding",)
+    assert only_error(file, encoding="utf-8")[0] == ("encoding",)
     for encoding in ("ascii", "utf-8", "utf-16"):
         text = "label\na\n" if encoding == "ascii" else "label\nСтойка\n"
         assert read(save_text(tmp_path, text.encode(encoding))).notices == []
@@ -147,7 +147,7 @@ def test_temperatures(tmp_path):
     in_celsius = {"span": Number("", unit="°C")}
     assert values(read(save_text(tmp_path, "span\n20\n300 K\n"), inputs=in_celsius))["span"] == [20, 26.85]
     for text in ("span\n20 °C\n300 K\n", "span (K)\n300\n68 °F\n"):
-        assert only_fault(save_text(tmp_path, text))[1].startswith(":3: cell A3 (column 'span")
+        assert only_error(save_text(tmp_path, text))[1].startswith(":3: cell A3 (column 'span")
 
 
 @pytest.mark.parametrize("kind", ["csv", "xlsx", "parquet"])
@@ -165,10 +165,10 @@ def test_whole_numbers_stay_exact(tmp_path, kind, any_size):
 def test_whole_numbers_that_cannot_be_exact_are_refused(tmp_path):
     too_large = save_text(tmp_path, f"seed\n1\n{2**63}\n")
     assert (
-        "cell A3 (column 'seed'): '9223372036854775808' is too large" in only_fault(too_large, inputs=SEED)[1]
+        "cell A3 (column 'seed'): '9223372036854775808' is too large" in only_error(too_large, inputs=SEED)[1]
     )
     rounded = save_workbook(tmp_path, data=[["seed"], [1.234567890123456e18]])
-    assert "may have lost digits" in only_fault(rounded, inputs=SEED)[1]
+    assert "may have lost digits" in only_error(rounded, inputs=SEED)[1]
     mixed = read(save_text(tmp_path, f"seed\n2.5\n{2**53 + 1:,}\n".replace(",", "'")), inputs=SEED)
     assert values(mixed)["seed"] == [None, 2**53 + 1]
     assert "2.5 is not a whole number" in mixed.problems.tolist()[0]
@@ -202,4 +202,4 @@ def test_through_the_commands(lab):
     assert lab.study().remarks == [
         f"{lab.config}:4: columns of cases.csv that are not used: Заметка (sweep a)"
     ]
-    assert lab.faults("sweeps.a.cases.encoding=russian")[0].startswith("4: encoding: 'russian' is unknown")
+    assert lab.errors("sweeps.a.cases.encoding=russian")[0].startswith("4: encoding: 'russian' is unknown")

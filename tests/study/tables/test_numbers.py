@@ -4,7 +4,7 @@ import pytest
 from study_lib.data.fields import Field
 from study_lib.data.units import parse_quantity
 from study_lib.study.tables import formats
-from tests.study.tables.samples import only_fault, read, save_text, values
+from tests.study.tables.samples import only_error, read, save_text, values
 
 
 def lengths(folder, *cells, header="length"):
@@ -91,13 +91,13 @@ def test_other_numbers_settle_the_decimal_mark(tmp_path, monkeypatch, content, l
     ],
 )
 def test_without_a_clue_the_cell_is_named(tmp_path, content):
-    _, text = only_fault(save_text(tmp_path, content))
+    _, text = only_error(save_text(tmp_path, content))
     assert text.startswith(":3: cell B3 (column 'length'): '1,234")
     assert "write '1234" in text and "or '1,2340" in text
 
 
 def test_one_decimal_comma_between_commas_does_not_make_thousands(tmp_path):
-    assert "'2.125' is ambiguous" in only_fault(save_text(tmp_path, 'length,depth\n"1,5",2.125'))[1]
+    assert "'2.125' is ambiguous" in only_error(save_text(tmp_path, 'length,depth\n"1,5",2.125'))[1]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.study.tables.samples import only_fault, read, save_text, values
+from tests.study.tables.samples import only_error, read, save_text, values
 
 
 def save(folder, columns, schema=None):
@@ -50,10 +50,10 @@ def test_a_fields_unit_is_used(tmp_path):
     assert (values(table), table.fields["load"].unit) == ({"load": [2000], "length": [1]}, "N")
 
 
-def test_faults(tmp_path):
-    assert "in column 'length'" in only_fault(save(tmp_path, {"length": [[1]]}))[1]
-    assert "no rows" in only_fault(save(tmp_path, {"length": pa.array([], pa.float64())}))[1]
-    assert "cannot be read as Parquet" in only_fault(save_text(tmp_path, "length\n1\n", "text.parquet"))[1]
+def test_errors(tmp_path):
+    assert "in column 'length'" in only_error(save(tmp_path, {"length": [[1]]}))[1]
+    assert "no rows" in only_error(save(tmp_path, {"length": pa.array([], pa.float64())}))[1]
+    assert "cannot be read as Parquet" in only_error(save_text(tmp_path, "length\n1\n", "text.parquet"))[1]
 
 
 def test_too_many_rows_are_refused_from_the_footer(tmp_path):
@@ -61,5 +61,5 @@ def test_too_many_rows_are_refused_from_the_footer(tmp_path):
     with pq.ParquetWriter(tmp_path / "long.parquet", table.schema) as writer:
         for _ in range(101):
             writer.write_table(table)
-    _, text = only_fault(tmp_path / "long.parquet")
+    _, text = only_error(tmp_path / "long.parquet")
     assert "101,000,000 rows" in text and "100,000,000" in text

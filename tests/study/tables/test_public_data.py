@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from study_lib.data.quantities import Number
-from tests.study.tables.samples import DATASETS, INPUTS, needs_datasets, only_fault, read, values
+from tests.study.tables.samples import DATASETS, INPUTS, needs_datasets, only_error, read, values
 
 pytestmark = needs_datasets
 
@@ -49,4 +49,4 @@ def test_the_workbook():
 
 
 def test_json_is_refused():
-    assert "is JSON" in only_fault(DATASETS / "european_i_shapes.json")[1]
+    assert "is JSON" in only_error(DATASETS / "european_i_shapes.json")[1]

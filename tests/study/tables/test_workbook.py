@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from tests.study.tables.samples import only_fault, read, save_text, save_workbook, values
+from tests.study.tables.samples import only_error, read, save_text, save_workbook, values
 
 
 def rewritten(file, *changes):
@@ -74,7 +74,7 @@ def test_the_sheet_is_the_named_one_or_the_first_with_cases(tmp_path):
     }
     file = save_workbook(tmp_path, hide, **sheets)
     assert [values(read(file, sheet=name))["length"] for name in (None, "old", "more")] == [[2], [1], [3]]
-    assert only_fault(file, sheet="nwe") == (("sheet",), "cases.xlsx has no sheet 'nwe'; did you mean 'new'?")
+    assert only_error(file, sheet="nwe") == (("sheet",), "cases.xlsx has no sheet 'nwe'; did you mean 'new'?")
 
 
 FORMULAS = [["length", "note"], [1, "=1+1"], ["=A2*2"]]
@@ -85,7 +85,7 @@ CALCULATED = (' fullCalcOnLoad="1"', "")
 @pytest.mark.parametrize("stored", ["<v />", "<v>0</v>"])
 def test_a_formula_without_a_stored_value_is_named(tmp_path, stored):
     file = rewritten(save_workbook(tmp_path, data=FORMULAS), (UNSTORED, f'<c r="A3"><f>A2*2</f>{stored}</c>'))
-    assert only_fault(file)[1].startswith(":3: cell A3 (column 'length') is a formula without a stored value")
+    assert only_error(file)[1].startswith(":3: cell A3 (column 'length') is a formula without a stored value")
 
 
 @pytest.mark.parametrize(
@@ -97,10 +97,10 @@ def test_a_formula_gives_its_stored_value(tmp_path, kind, stored, lengths):
     assert values(read(file)) == {"length": lengths}
 
 
-def test_a_damaged_workbook_is_a_fault(tmp_path):
-    assert "cannot be read as an xlsx" in only_fault(save_text(tmp_path, "length\n1\n", "text.xlsx"))[1]
+def test_a_damaged_workbook_is_an_error(tmp_path):
+    assert "cannot be read as an xlsx" in only_error(save_text(tmp_path, "length\n1\n", "text.xlsx"))[1]
     file = rewritten(save_workbook(tmp_path, data=[["length"]] + [[1]] * 300), ("</sheetData>", "</broken>"))
-    assert "cannot be read as an xlsx" in only_fault(file)[1]
+    assert "cannot be read as an xlsx" in only_error(file)[1]
 
 
 def test_a_zip_bomb_is_refused_from_its_directory(tmp_path):
@@ -108,5 +108,5 @@ def test_a_zip_bomb_is_refused_from_its_directory(tmp_path):
     with zipfile.ZipFile(file, "a") as archive:
         archive.writestr("xl/worksheets/sheet2.xml", "")
         archive.getinfo("xl/worksheets/sheet2.xml").file_size = 900 * 10**6
-    path, text = only_fault(file)
+    path, text = only_error(file)
     assert path == ("file",) and "901 MB unpacked" in text and "500 MB" in text

@@ -1,4 +1,4 @@
-"""Each fault names its line and a remedy."""
+"""Each error names its line and a remedy."""
 
 import re
 from contextlib import suppress
@@ -68,10 +68,10 @@ SOLVE = "solve: {for: relative_slenderness, target: {capacity: 0.5}, between: [0
     ],
     ids=lambda value: re.sub(r"\W+", "_", str(value))[-30:],
 )
-def test_fault_in_a_sweep(lab, keys, line, complaint):
+def test_error_in_a_sweep(lab, keys, line, complaint):
     lab.write_sweep(keys)
-    faults = lab.faults()
-    assert any(fault.startswith(f"{line}: ") and re.search(complaint, fault) for fault in faults), faults
+    errors = lab.errors()
+    assert any(error.startswith(f"{line}: ") and re.search(complaint, error) for error in errors), errors
 
 
 @pytest.mark.parametrize(
@@ -100,12 +100,12 @@ def test_fault_in_a_sweep(lab, keys, line, complaint):
     ],
     ids=lambda value: re.sub(r"\W+", "_", value)[-30:],
 )
-def test_fault_in_a_study(lab, text, complaint):
+def test_error_in_a_study(lab, text, complaint):
     lab.write(text)
-    assert any(complaint in fault for fault in lab.faults()), lab.faults()
+    assert any(complaint in error for error in lab.errors()), lab.errors()
 
 
-def test_every_fault_is_listed_in_order(lab):
+def test_every_error_is_listed_in_order(lab):
     lab.write_sweep("""
         fixed: {relative_slenderness: -1}
         grid:
@@ -114,20 +114,20 @@ def test_every_fault_is_listed_in_order(lab):
           end_moment_ratio: [1 kN]
         colour: red
     """)
-    assert [fault.partition(":")[0] for fault in lab.faults()] == ["4", "6", "7", "8", "9"]
+    assert [error.partition(":")[0] for error in lab.errors()] == ["4", "6", "7", "8", "9"]
 
 
-def test_an_empty_list_hides_no_other_fault(lab):
+def test_an_empty_list_hides_no_other_error(lab):
     lab.write_sweep("grid: {curve: []}\ncomputed: {z: foo}\nfixed: {colour: red, relative_slenderness: 1}")
-    assert [fault.partition(":")[0] for fault in lab.faults()] == ["4", "5", "6"]
+    assert [error.partition(":")[0] for error in lab.errors()] == ["4", "5", "6"]
 
 
-def test_a_fault_from_the_command_line_says_so(lab):
+def test_an_error_from_the_command_line_says_so(lab):
     lab.write_sweep(S)
-    (fault,) = lab.faults("sweeps.a.fixed.relative_slenderness=-1")
-    assert "(from --set sweeps.a.fixed.relative_slenderness=-1)" in fault
-    assert "no sweep 'b'" in lab.faults("sweeps.b.fixed.curve=a")[0]
-    assert "PATH=VALUE" in lab.faults("curve")[0]
+    (error,) = lab.errors("sweeps.a.fixed.relative_slenderness=-1")
+    assert "(from --set sweeps.a.fixed.relative_slenderness=-1)" in error
+    assert "no sweep 'b'" in lab.errors("sweeps.b.fixed.curve=a")[0]
+    assert "PATH=VALUE" in lab.errors("curve")[0]
 
 
 KEYS = (
