@@ -15,7 +15,7 @@ def test_shards_share_the_cases_out_evenly(shards, cases):
 @pytest.mark.parametrize(("material", "jobs"), [("bilinear", 1), ("ramberg_osgood", 2)])
 def test_only_slow_columns_are_worth_a_second_job(lab, material, jobs):
     lab.write_sweep(
-        f"fixed: {{material: {material}}}\ngrid: {{length: {{from: 1, to: 9, count: 9000}}}}", "column"
+        f"fixed: {{material: {material}}}\ngrid: {{length: {{from: 1, to: 9, count: 50000}}}}", "column"
     )
     sweep = lab.study().sweeps["a"]
     costs = {step: pass_cost(step) for step in passes_of(sweep)}

@@ -81,10 +81,18 @@ def first_yield_load(beam: Beam) -> float:
 
 
 @lean
+def _is_symmetric_strut(beam: Beam) -> bool:
+    """Plain, with a symmetric section, and bent only by its axial load."""
+    section = beam.stations[0].section
+    bent = beam.bends or beam.member.second_bow != 0
+    return not bent and section.upper_edge == -section.lower_edge and _is_plain(beam)
+
+
+@lean
 def _is_textbook(beam: Beam) -> bool:
     """Whether the greatest moment is that of the amplified bow, plus that of the secant formula."""
-    member, section = beam.member, beam.stations[0].section
-    if beam.bends or member.second_bow or section.upper_edge != -section.lower_edge or not _is_plain(beam):
+    member = beam.member
+    if not _is_symmetric_strut(beam):
         return False
     if member.supports == data.PINNED_PINNED:
         return (
@@ -103,6 +111,13 @@ def _excess_strain(load: float, beam: Beam) -> float:
     if _is_textbook(beam):
         secant = 1 / math.cos(math.pi / 2 * math.sqrt(ratio))
         lever = member.bow / (1 - ratio) + abs(member.eccentricity_top) * secant
+        return (load * (1 + lever * section.upper_edge) - 1 + section.tip_compression) * (1 - ratio)
+    if member.bow == 0 and member.supports == data.PINNED_PINNED and _is_symmetric_strut(beam):
+        # The secant formula for unequal ends. The greatest moment leaves the end as the load grows.
+        bottom, top, phase = member.eccentricity_bottom, member.eccentricity_top, math.pi * math.sqrt(ratio)
+        lever = max(abs(bottom), abs(top))
+        if bottom * top > lever * lever * math.cos(phase):
+            lever = math.hypot(top - bottom * math.cos(phase), bottom * math.sin(phase)) / math.sin(phase)
         return (load * (1 + lever * section.upper_edge) - 1 + section.tip_compression) * (1 - ratio)
     if load == 0 and (member.reference_load > 0 or not beam.bends):
         return section.tip_compression - 1

@@ -89,6 +89,26 @@ def _springs(bar: Any, member_stiffness: Floats) -> tuple[Floats, Floats, Floats
     )
 
 
+def refined_critical_load(bar: Any, on_mesh: Floats) -> Floats:
+    """That of a uniform, pinned column with one brace is the root of a closed form, close to the mesh's."""
+    single = (bar.brace_stiffness > 0) & (bar.equal_brace_count == 1) & (bar.continuous_brace_stiffness == 0)
+    rows = np.flatnonzero(single & (bar.supports == "pinned_pinned") & (bar.top_depth_ratio == 1))
+    if not len(rows):
+        return on_mesh
+    euler, below = bar.span.euler_load[rows], bar.brace_position[rows]
+    stiffness = bar.brace_stiffness[rows] * bar.span.length[rows] / euler
+    low, high = (np.clip(np.sqrt(on_mesh[rows] / euler) * side, 1, 2) for side in (0.995, 1.005))
+    for _ in range(32):
+        waves = (low + high) / 2
+        phase = np.pi * waves
+        bent = np.sin(phase * below) * np.sin(phase * (1 - below)) / phase
+        stable = stiffness * bent > np.sin(phase) * (stiffness * below * (1 - below) - waves**2)
+        low, high = np.where(stable, waves, low), np.where(stable, high, waves)
+    refined = on_mesh.copy()
+    refined[rows] = euler * high**2
+    return refined
+
+
 def _length_factor(bar: Any, stiffness: Floats, length: Floats) -> Floats:
     """An unknown length is NaN. All springs are then G factors, for which any length serves."""
     factor: Floats = bar.supports.pick(_LENGTH_FACTORS)

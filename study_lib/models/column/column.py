@@ -157,8 +157,9 @@ def exact(bar: Column) -> Strength:
     peaks, paths, shapes = solve_members(
         _member.solver_input(bar), path=bar.wants("path"), shape=bar.wants("shape")
     )
+    critical_load = _member.refined_critical_load(bar, peaks["critical_load"])
     # The mesh's error can lift a nearly perfect column a little above its critical load.
-    load, regime = np.minimum(peaks["load"], peaks["critical_load"]), np.ascontiguousarray(peaks["regime"])
+    load, regime = np.minimum(peaks["load"], critical_load), np.ascontiguousarray(peaks["regime"])
     squash_load, has_factor = section.area * law.cold_yield_stress, _member.has_load_factor(bar)
     result = Strength(
         length=span.length,
@@ -174,7 +175,7 @@ def exact(bar: Column) -> Strength:
         capacity=load / squash_load,
         max_load_ratio=load / span.euler_load,
         squash_load=squash_load,
-        critical_load=peaks["critical_load"],
+        critical_load=critical_load,
         first_yield_load=peaks["first_yield_load"],
         peak_deflection=peaks["deflection"],
         brace_force=choose(bar.brace_stiffness > 0, peaks["brace_force"], np.array(np.nan)),
