@@ -19,7 +19,7 @@ from study_lib.mechanics.sections.data import LEHIGH, NO_PATTERN, TWO_FLANGE, Sh
 
 ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
 MESHES = (
-    Mesh(5.0, 2, 0.5, 0.1, 1e-3, hinges=False),
+    Mesh(5.0, 2, 0.35, 0.1, 1e-3, hinges=False),
     Mesh(6.0, 5, 0.35, 0.1, 1.5e-3, hinges=False),
     Mesh(8.0, 6, 0.35, 0.1, 1e-3, hinges=False),
     Mesh(12.0, 8, 0.3, 0.05, 3e-4, hinges=False),
@@ -130,7 +130,7 @@ def _first_mesh(beam: Beam, shape: Shape) -> int:
         return COARSE
     if member.law == data.CURVE and member.residual_pattern == NO_PATTERN and member.euler_load < 6:
         # A curve that is well below its proof stress at the yield strain softens a slender column smoothly.
-        return ROUNDED if lowest(on_curve(beam.curve, spread(1.0))[0]) < 0.88 else COARSE
+        return ROUNDED if lowest(on_curve(beam.curve, spread(1.0))[0]) < 0.94 else COARSE
     # Residual stress makes yield set in gently and over a long stretch; too much leaves a thin core.
     gentle = NO_PATTERN < member.residual_pattern <= LEHIGH and 0.15 <= member.residual_stress <= 0.6
     return SPARSE if gentle else COARSE
