@@ -81,7 +81,8 @@ def size(folder: Path) -> dict[str, bool]:
     ten = CODE_GRID.format(to=0.001, count=10)
     run(folder, "warm", ten)
     runs = {
-        "10 cases": run(folder, "ten", ten),
+        # Any argument for Snakemake makes even small work go through it.
+        "10 cases": run(folder, "ten", ten, "--", "--quiet", "rules"),
         "the same again": run(folder, "ten", ten),
         "1 million": run(folder, "million", CODE_GRID.format(to=1, count=1000)),
         "10 million": run(folder, "large", CODE_GRID.format(to=10, count=1000)),
