@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from study_lib._errors import quoted
 from study_lib.data.columns import Column, Floats, Labels
@@ -110,7 +111,6 @@ def _readings(columns: Mapping[str, Column]) -> tuple[Floats, Floats]:
 
 def _smoothed(strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
     """A line fitted to the elastic range, and then straight lines that bend only by more than the noise."""
-    from scipy.ndimage import median_filter
     from scipy.optimize import isotonic_regression
 
     loading = stress > np.maximum.accumulate(stress) - _UNLOADING * stress[-1]
@@ -122,7 +122,8 @@ def _smoothed(strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
     x = np.r_[limit * flexibility, np.bincount(bins, strain[later]) / np.bincount(bins)]
     y = np.r_[limit, np.bincount(bins, stress[later]) / np.bincount(bins)]
     off_chord = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
-    noise = median_filter(np.r_[0, np.abs(off_chord), 0], 21, mode="mirror")
+    # A running median. That of scipy 1.15 corrupts memory.
+    noise = np.median(sliding_window_view(np.pad(np.r_[0, np.abs(off_chord), 0], 10, "reflect"), 21), axis=1)
     y = isotonic_regression(y).x  # An upper yield point sinks into the plateau.
     knots = x[_corners(x, y, np.maximum(_THINNING * y / 2, 6 * noise))]
     hats = np.array([np.interp(x, knots, unit) for unit in np.eye(len(knots))]).T
