@@ -1,32 +1,35 @@
 """Solving a batch of members: each on the coarsest mesh that suits it, with its regime and its curves."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from study_lib.mechanics.beam import data, elastic, states
 from study_lib.mechanics.beam.curves import describe_shape, trace_path
-from study_lib.mechanics.beam.data import Beam, Member, Mesh, PathPoint, Peak, ShapePoint
+from study_lib.mechanics.beam.data import Beam, Deflected, LocalLimit, Member, Mesh, Path, Peak
 from study_lib.mechanics.beam.mesh import find_symmetry, give_sections, place_stations, scale
 from study_lib.mechanics.beam.path import find_peak
 from study_lib.mechanics.beam.response import on_curve, tabulate
+from study_lib.mechanics.materials.laws import CurvePoint
 from study_lib.mechanics.numerics.compiled import kernel, lean
-from study_lib.mechanics.numerics.lanes import lowest, spread
-from study_lib.mechanics.numerics.records import records, scratch
+from study_lib.mechanics.numerics.records import Records, layout, records, scratch
+from study_lib.mechanics.numerics.views import assign
 from study_lib.mechanics.sections.data import LEHIGH, NO_PATTERN, TWO_FLANGE, Shape
 
 ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
-MESHES = (
-    Mesh(5.0, 2, 0.35, 0.1, 1e-3, hinges=False),
-    Mesh(6.0, 5, 0.35, 0.1, 1.5e-3, hinges=False),
-    Mesh(8.0, 6, 0.35, 0.1, 1e-3, hinges=False),
-    Mesh(12.0, 8, 0.3, 0.05, 3e-4, hinges=False),
-    Mesh(12.0, 14, 0.35, 0.1, 5e-4, hinges=True),
-    Mesh(20.0, 14, 0.15, 0.02, 2e-4, hinges=True),
-    Mesh(32.0, 16, 0.05, 1e-3, 2e-5, hinges=True),
-    Mesh(48.0, 20, 0.05, 1e-3, 1e-5, hinges=True),
+MESHES = np.array(
+    [
+        (5.0, 2, 0.35, 0.1, 1e-3, False),
+        (6.0, 5, 0.35, 0.1, 1.5e-3, False),
+        (8.0, 6, 0.35, 0.1, 1e-3, False),
+        (12.0, 8, 0.3, 0.05, 3e-4, False),
+        (12.0, 14, 0.35, 0.1, 5e-4, True),
+        (20.0, 14, 0.15, 0.02, 2e-4, True),
+        (32.0, 16, 0.05, 1e-3, 2e-5, True),
+        (48.0, 20, 0.05, 1e-3, 1e-5, True),
+    ],
+    layout(Mesh),
 )
 
 # Crookedness, over the radius of gyration, below which the path has a sharp knee.
@@ -37,52 +40,52 @@ _DOUBT = 0.03
 
 
 class Batch(NamedTuple):
-    members: NDArray[Any]
-    shapes: NDArray[Any]
-    curve_points: NDArray[Any]
-    local_limits: NDArray[Any]
+    members: Records
+    shapes: Records
+    curve_points: Records
+    local_limits: Records
 
 
 class Solution(NamedTuple):
     """Records of `Peak`, and rows of `PathPoint` and `ShapePoint` records if those were asked for."""
 
-    peaks: NDArray[Any]
-    paths: NDArray[Any]
-    shapes: NDArray[Any]
+    peaks: Records
+    paths: Records
+    shapes: Records
 
 
 def solve_members(batch: Batch, *, path: bool = False, shape: bool = False, fine: bool = False) -> Solution:
     """With `fine`, each is solved again on a mesh that serves to measure the error of the others."""
     count = len(batch.members)
-    solution = Solution(
+    peaks, paths, shapes = (
         records(Peak, count),
-        records(PathPoint, count * data.MOST_PATH_POINTS * path, load=np.nan).reshape(
-            -1, data.MOST_PATH_POINTS
-        ),
-        records(ShapePoint, count * data.SHAPE_POINTS * shape).reshape(-1, data.SHAPE_POINTS),
+        records(Path, count * path),
+        records(Deflected, count * shape),
     )
-    beam_solver(*batch, scratch(Beam), fine, *solution, MESHES)
-    return solution
+    paths["points"]["load"] = np.nan
+    beam_solver(count, *batch, MESHES, scratch(Beam), peaks, paths, shapes, (path, shape, fine))
+    return Solution(peaks, paths["points"], shapes["points"])
 
 
 @kernel
 def beam_solver(
-    members: NDArray[Any],
-    shapes: NDArray[Any],
-    curve_points: NDArray[Any],
-    local_limits: NDArray[Any],
-    memory: NDArray[Any],
-    fine: bool,
-    peaks: NDArray[Any],
-    paths: NDArray[Any],
-    deflected: NDArray[Any],
-    meshes: tuple[Mesh, ...],
+    count: int,
+    members: list[Member],
+    shapes: list[Shape],
+    curve_points: list[CurvePoint],
+    local_limits: list[LocalLimit],
+    meshes: list[Mesh],
+    memory: list[Beam],
+    peaks: list[Peak],
+    paths: list[Path],
+    deflected: list[Deflected],
+    wanted: tuple[bool, bool, bool],
 ) -> None:
-    beam: Beam = memory[0]
+    beam, (path, shape, fine) = memory[0], wanted
     beam.curve.source = -1
-    for case in range(len(members)):
-        given: Member = members[case]
-        beam.member = given
+    for case in range(count):
+        given = members[case]
+        assign(beam.member, given)
         scale(given, beam.member)
         find_symmetry(beam)
         beam.law, beam.elastic_limit = given.law, 1.0
@@ -97,16 +100,16 @@ def beam_solver(
             number = FINE if fine else _next_mesh(beam, number, event)
 
         _report_peak(given, beam, event, peaks[case])
-        if len(deflected):
-            describe_shape(given, beam, deflected[case])
-        if len(paths) and event < data.NOT_CARRIED:
-            trace_path(given, beam, meshes[MEDIUM], event, paths[case])
+        if shape:
+            describe_shape(given, beam, deflected[case].points)
+        if path and event < data.NOT_CARRIED:
+            trace_path(given, beam, meshes[MEDIUM], event, paths[case].points)
         unit = given.area * given.yield_stress * given.radius_of_gyration
         peaks[case].first_order_moment = unit * elastic.first_order_moment(beam)
 
 
 @lean
-def _analyse(beam: Beam, shape: Shape, mesh: Mesh, local_limits: NDArray[Any]) -> int:
+def _analyse(beam: Beam, shape: Shape, mesh: Mesh, local_limits: list[LocalLimit]) -> int:
     member = beam.member
     strips = (_STRIPS_IF_PERFECT if member.residual_pattern else 1) if beam.straight else mesh.strips
     place_stations(beam, mesh)
@@ -130,7 +133,7 @@ def _first_mesh(beam: Beam, shape: Shape) -> int:
         return COARSE
     if member.law == data.CURVE and member.residual_pattern == NO_PATTERN and member.euler_load < 6:
         # A curve that is well below its proof stress at the yield strain softens a slender column smoothly.
-        return ROUNDED if lowest(on_curve(beam.curve, spread(1.0))[0]) < 0.94 else COARSE
+        return ROUNDED if on_curve(beam.curve, 1.0)[0] < 0.94 else COARSE
     # Residual stress makes yield set in gently and over a long stretch; too much leaves a thin core.
     gentle = NO_PATTERN < member.residual_pattern <= LEHIGH and 0.15 <= member.residual_stress <= 0.6
     return SPARSE if gentle else COARSE

@@ -1,9 +1,6 @@
 """The shape at the peak, and the load path. Both are found after the peak, and so cannot change it."""
 
 import math
-from typing import Any
-
-from numpy.typing import NDArray
 
 from study_lib.mechanics.beam import data, path, states
 from study_lib.mechanics.beam.data import Beam, Member, Mesh, PathPoint, ShapePoint, State
@@ -18,11 +15,11 @@ _LAST_FACTOR = 0.8
 
 
 @lean
-def describe_shape(given: Member, beam: Beam, points: NDArray[Any]) -> None:
+def describe_shape(given: Member, beam: Beam, points: list[ShapePoint]) -> None:
     """Between two stations the curvature is linear, and the moment follows from statics."""
     member, state, radius = beam.member, beam.peak, given.radius_of_gyration
     for number in range(data.SHAPE_POINTS):
-        point: ShapePoint = points[number]
+        point = points[number]
         share = number / (data.SHAPE_POINTS - 1)
         height = member.length * (min(share, 1 - share) if beam.mirrored else share)
         i = 0
@@ -50,7 +47,7 @@ def describe_shape(given: Member, beam: Beam, points: NDArray[Any]) -> None:
 
 
 @lean
-def trace_path(given: Member, beam: Beam, mesh: Mesh, event: int, points: NDArray[Any]) -> None:
+def trace_path(given: Member, beam: Beam, mesh: Mesh, event: int, points: list[PathPoint]) -> None:
     """Load the member again in short steps, with the known peak among them, and on past an ordinary top."""
     accepted, trial, peak = beam.accepted, beam.trial, beam.peak
     if beam.straight:
@@ -62,8 +59,8 @@ def trace_path(given: Member, beam: Beam, mesh: Mesh, event: int, points: NDArra
             _record(given, beam, trial, points[number])
         return
     peak_strain = states.greatest_strain(beam, peak)
-    for i in range(beam.last + 1):
-        beam.stations[i].has_history = False
+    for number in range(beam.group_count):
+        beam.groups[number].has_history = False
     states.copy(beam, accepted, beam.rest)
     _record(given, beam, accepted, points[0])
     count, passed = 1, False

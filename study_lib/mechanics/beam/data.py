@@ -4,12 +4,15 @@ A `Member` arrives in N, mm and MPa, and `Peak` and the curves leave in them. In
 bottom section: forces by its squash load, strains by the yield strain, sideways distances by its radius of
 gyration r, and heights by r over the root of the yield strain. So an elastic section has force = axial strain
 and moment = curvature, and the curvature is -w''. Compression is positive.
+
+Stations lie in groups of eight, which are worked on at once wherever none needs its neighbours.
 """
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from study_lib.mechanics.materials.measured import MOST_POINTS
-from study_lib.mechanics.sections.data import MOST_FIBRES, Fibres, Outline
+from study_lib.mechanics.numerics.records import LANES
+from study_lib.mechanics.sections.data import MOST_FIBRES, Fibre, Fibres, Outline
 
 # The codes of the supports and the regimes follow the order of the model's options.
 PINNED_PINNED, FIXED_PINNED, FIXED_FIXED, FIXED_FREE, NON_SWAY, SWAY = range(6)
@@ -22,6 +25,7 @@ TOP, NOT_CARRIED, LOST = range(9, 12)
 HINGE, NO_EVENT = 12, 13
 
 MOST_INTERVALS = 1024
+MOST_GROUPS = MOST_INTERVALS // LANES + 1
 MOST_HALF_WAVES = 150
 INDEX_CELLS = 192
 LOCAL_LIMIT_POINTS = 33
@@ -34,7 +38,7 @@ SAME_HEIGHT = 1e-9
 """Heights this close, as shares of the length, are one."""
 
 
-class Mesh(NamedTuple):
+class Mesh:
     intervals: float
     """For each half-wave. More are added where stations close up."""
     strips: int
@@ -98,9 +102,13 @@ class Member:
     factor_limit: float
     strain_limit: float
     local_strain_limit: float
-    local_limit_row: int
-    """For a taper, the row of a table that holds the local strain limit at even heights; otherwise -1."""
+    first_local_limit: int
+    """For a taper, the first of its local strain limits at even heights; otherwise -1."""
     deflection_limit: float
+
+
+class LocalLimit:
+    strain: float
 
 
 class Peak:
@@ -124,11 +132,19 @@ class PathPoint:
     moment: float
 
 
+class Path:
+    points: Annotated[list[PathPoint], MOST_PATH_POINTS]
+
+
 class ShapePoint:
     position: float
     initial: float
     deflection: float
     moment: float
+
+
+class Deflected:
+    points: Annotated[list[ShapePoint], SHAPE_POINTS]
 
 
 class Piece:
@@ -142,13 +158,18 @@ class Piece:
     cube: float
 
 
+class Cell:
+    """A narrow range of strain."""
+
+    first_piece: int
+
+
 class Curve:
     source: int
     """The first of the points from which it was made."""
     hardens_again: bool
     """After a plateau."""
-    index: Annotated[list[int], INDEX_CELLS]
-    """The first piece in each of some narrow ranges of strain."""
+    index: Annotated[list[Cell], INDEX_CELLS]
     pieces: Annotated[list[Piece], MOST_POINTS + 1]
 
 
@@ -164,8 +185,29 @@ class Section:
     root_tension: float
     root_level: float
     """With the edges, this is where yield in tension is judged."""
+
+
+class History:
+    """Of a fibre."""
+
+    unstrained_stress: float
+    """Its stress if it went back elastically to no added strain."""
+    plastic_travel: float
+    """The plastic strain that it has gathered, in either direction."""
+
+    # Where the last iterate puts it on the curve of first loading.
+    strain: float
+    strength: float
+    slope: float
+
+
+class Group:
+    """Where its stations' fibres and histories are. Those lie in groups too, with a lane for each station."""
+
     first_fibre: int
+    first_history: int
     fibre_count: int
+    has_history: bool
 
 
 class Response:
@@ -184,6 +226,8 @@ class Unknowns:
 
 
 class Station:
+    present: float
+    """1, or 0 in a spare lane of the last group."""
     position: float
     tie: float
     """One over the distance to the next station; 0 at the last."""
@@ -204,17 +248,16 @@ class Station:
     is_brace: bool
     is_corner: bool
     """An end, a brace or a point load: the moment is not smooth here."""
-    never_bends: bool
-    """A pinned end without a moment. Others strain more, so its own strain does not matter."""
+    plastic_share: float
+    """Of its material. A bilinear one is two side by side: one perfectly plastic, and one elastic."""
     section: Section
     strain_limit: float
     limit_is_local: bool
-    has_history: bool
-    first_memory: int
     pace: float
     """How much faster than others its strain may grow, since it stands for little length."""
-    allowed_strain: Annotated[list[float], 2]
-    """In this step, at the lower and the upper edge."""
+    allowed_lower: float
+    allowed_upper: float
+    """The strains at the edges in this step."""
     per_allowed: float
     per_step: float
     """One over the allowed strain, and one over the correction that counts as a step."""
@@ -228,7 +271,7 @@ class Station:
     lacking_force: float
     lacking_moment: float
     moment_rate: float
-    # The inverse of the pivot, and the two right-hand sides after the forward sweep.
+    # The inverse of the pivot, and the solutions for the two right-hand sides.
     inverse_offset: float
     inverse_mixed: float
     inverse_moment: float
@@ -255,8 +298,7 @@ class State:
     load: float
     bending: float
     """The factor on the bending loads."""
-    at: Annotated[list[Deformation], MOST_INTERVALS + 2]
-    """One more than the stations, since `combine` takes two at a time."""
+    at: Annotated[list[Deformation], MOST_GROUPS, LANES]
 
 
 class Gauge:
@@ -269,14 +311,6 @@ class Gauge:
 
 class Beam:
     """One scaled member and its analysis: all the memory that the solver uses."""
-
-    unstrained_stress: Annotated[list[float], MOST_FIBRES]
-    """For each fibre of each station, its stress if it went back elastically to no added strain."""
-    plastic_travel: Annotated[list[float], MOST_FIBRES]
-    """The plastic strain that it has gathered, in either direction."""
-    initial_travel: Annotated[list[float], MOST_FIBRES]
-    """For each of `fibres`, that of being loaded once to its residual stress."""
-    fibres: Fibres
 
     member: Member
     pinned: bool
@@ -296,6 +330,7 @@ class Beam:
     hinge_at: float
     """The share of the length at which a coarser mesh found a hinge within a span; otherwise -1."""
     last: int
+    group_count: int
     law: int
     """The member's, except in an elastic analysis."""
     elastic_limit: float
@@ -328,5 +363,9 @@ class Beam:
     beyond: State
     """The nearest state known to lie past the top."""
     peak: State
-    stations: Annotated[list[Station], MOST_INTERVALS + 1]
     curve: Curve
+    stations: Annotated[list[Station], MOST_GROUPS, LANES]
+    groups: Annotated[list[Group], MOST_GROUPS]
+    cut: Fibres
+    fibres: Annotated[list[Fibre], MOST_FIBRES, LANES]
+    histories: Annotated[list[History], MOST_FIBRES, LANES]

@@ -11,6 +11,7 @@ from study_lib.mechanics.beam.mesh import CLAMPED_TOP
 from study_lib.mechanics.beam.response import respond
 from study_lib.mechanics.numerics.compiled import lean
 from study_lib.mechanics.numerics.roots import find_root
+from study_lib.mechanics.numerics.views import group
 
 _BUCKLING, _YIELD = np.int64(0), np.int64(1)
 
@@ -46,8 +47,8 @@ def critical_load(beam: Beam) -> float:
 @lean
 def _margin(beam: Beam, load: float, share: float) -> float:
     """Positive while the straight member is stable, at a share of its elastic bending stiffness."""
-    for i in range(beam.last + 1):
-        station = beam.stations[i]
+    for number in range(beam.group_count):
+        station = group(beam.stations, number)
         sagging = station.sag * (load + station.sag * beam.member.foundation)
         station.flexibility = 1 / (share * station.section.second_moment + sagging)
     return factorise(beam, load)
@@ -152,8 +153,8 @@ def first_order_moment(beam: Beam) -> float:
 @lean
 def squeezed(beam: Beam, strain: float) -> float:
     """The load of a straight, uniform member."""
-    beam.trial.at[0].axial, beam.trial.at[0].curvature = strain, 0.0
-    beam.stations[0].never_bends = False
+    now = group(beam.trial.at, 0)
+    now.axial, now.curvature = strain, 0.0
     respond(beam, 0 * beam.last)  # A literal 0 would compile it again.
     return beam.stations[0].response.force
 

@@ -11,48 +11,74 @@ and is factored as L D L' without pivoting. In a stable member each block of D h
 the moment's. By Sylvester's law, every further one is a mode in which the member is unstable.
 """
 
-from study_lib.mechanics.beam.data import Beam, Station
-from study_lib.mechanics.beam.response import condense, respond
+from study_lib.mechanics.beam.data import Beam, Deformation, Station, Unknowns
+from study_lib.mechanics.beam.response import respond
 from study_lib.mechanics.numerics.compiled import lean, pasted
+from study_lib.mechanics.numerics.lanes import spread
+from study_lib.mechanics.numerics.views import group
 
 
 @lean
 def linearise(beam: Beam) -> None:
     """At the trial state: the correction at constant load, the tangent, and whether it is stable."""
-    respond(beam, beam.last)
+    for number in range(beam.group_count):
+        respond(beam, number)
+        _load_sections(beam, group(beam.stations, number), group(beam.trial.at, number))
     if beam.pinned:
-        _linearise_pinned(beam)
+        _solve_pinned(beam)
     else:
-        _load_sections(beam)
         beam.stable = factorise(beam, beam.trial.load) > 0
         _sweep_up(beam)
         _sweep_down(beam)
+    correction, tangent = beam.correction, beam.trial_tangent
+    correction.factor = correction.load = correction.bending = 0.0
+    tangent.factor, tangent.load, tangent.bending = 1.0, beam.axial_rate, beam.bending_rate
+    for number in range(beam.group_count):
+        station, change, rate = (
+            group(beam.stations, number),
+            group(correction.at, number),
+            group(tangent.at, number),
+        )
+        _strain(beam, station, station.by_lack, station.lacking_force, station.lacking_moment, change)
+        _strain(beam, station, station.by_load, spread(beam.axial_rate), station.moment_rate, rate)
 
 
 @pasted
-def _load_sections(beam: Beam) -> None:
-    """What each section lacks of the moment on it.
+def _load_sections(beam: Beam, station: Station, now: Deformation) -> None:
+    """The section's flexibility in bending at a constant axial force, and what it lacks of its loads.
 
     The section lies on the axis and not at the chain's corner, so its moment is less by the sag times the
-    sideways load there.
+    sideways load there. That adds some stiffness.
     """
     load, foundation, line_load = beam.trial.load, beam.member.foundation, beam.member.line_load
-    for i in range(beam.last + 1):
-        station, now = beam.stations[i], beam.trial.at[i]
-        sag = station.sag
-        condense(station, load, sag * (load + sag * foundation))
-        shift = station.shift
-        push = (
-            load * now.curvature
-            + beam.trial.bending * line_load
-            - foundation * (now.offset - sag * now.curvature)
-        )
-        station.lacking_moment = (
-            now.moment - sag * push - station.response.moment - shift * station.lacking_force
-        )
-        station.moment_rate = (
-            -(shift + sag * now.curvature) * beam.axial_rate - sag * line_load * beam.bending_rate
-        )
+    response, sag = station.response, station.sag
+    axial, bending = response.axial_stiffness, response.bending_stiffness + sag * (load + sag * foundation)
+    determinant = bending * axial - response.coupling * response.coupling
+    inverse = station.present / (determinant * axial)
+    station.axial_flexibility, station.flexibility = determinant * inverse, axial * axial * inverse
+    station.shift = shift = response.coupling * determinant * inverse
+    push = (
+        load * now.curvature
+        + beam.trial.bending * line_load
+        - foundation * (now.offset - sag * now.curvature)
+    )
+    station.lacking_force = load - response.force
+    station.lacking_moment = now.moment - sag * push - response.moment - shift * station.lacking_force
+    station.moment_rate = (
+        -(shift + sag * now.curvature) * beam.axial_rate - sag * line_load * beam.bending_rate
+    )
+
+
+@pasted
+def _strain(
+    beam: Beam, station: Station, solved: Unknowns, force: float, moment: float, change: Deformation
+) -> None:
+    """The change that goes with a solution of the equations, given the section's own force and moment."""
+    change.offset, change.moment = solved.offset, solved.moment
+    change.curvature = station.flexibility * (
+        solved.moment + station.sag * beam.member.foundation * solved.offset + moment
+    )
+    change.axial = station.axial_flexibility * force - station.shift * change.curvature
 
 
 @lean
@@ -140,76 +166,46 @@ def _solve_pivot(station: Station, force: float, kink: float) -> tuple[float, fl
 
 @pasted
 def _sweep_down(beam: Beam) -> None:
-    """Back substitution, and the sections' strains that go with it."""
-    correction, tangent, load = beam.correction, beam.trial_tangent, beam.trial.load
-    correction.factor = correction.load = correction.bending = 0.0
-    tangent.factor, tangent.load, tangent.bending = 1.0, beam.axial_rate, beam.bending_rate
+    """Back substitution."""
+    load = beam.trial.load
     offset = moment = offset_rate = moment_rate = 0.0
     for down in range(beam.last + 1):
-        i = max(beam.last - down, 0)
-        station, change, rate = beam.stations[i], correction.at[i], tangent.at[i]
-        tie, lever = station.tie, station.sag * beam.member.foundation
-
+        station = beam.stations[beam.last - down]
+        tie, by_lack, by_load = station.tie, station.by_lack, station.by_load
         offset, moment = _solve_pivot(station, tie * (moment - load * offset), tie * offset)
-        offset, moment = offset + station.by_lack.offset, moment + station.by_lack.moment
-        curvature = station.flexibility * (moment + lever * offset + station.lacking_moment)
-        change.axial = station.axial_flexibility * station.lacking_force - station.shift * curvature
-        change.curvature, change.offset, change.moment = curvature, offset, moment
-
+        by_lack.offset, by_lack.moment = offset, moment = offset + by_lack.offset, moment + by_lack.moment
         offset_rate, moment_rate = _solve_pivot(
             station, tie * (moment_rate - load * offset_rate), tie * offset_rate
         )
-        offset_rate, moment_rate = offset_rate + station.by_load.offset, moment_rate + station.by_load.moment
-        curvature = station.flexibility * (moment_rate + lever * offset_rate + station.moment_rate)
-        rate.axial = station.axial_flexibility * beam.axial_rate - station.shift * curvature
-        rate.curvature, rate.offset, rate.moment = curvature, offset_rate, moment_rate
+        offset_rate, moment_rate = offset_rate + by_load.offset, moment_rate + by_load.moment
+        by_load.offset, by_load.moment = offset_rate, moment_rate
 
 
 @pasted
-def _linearise_pinned(beam: Beam) -> None:
+def _solve_pinned(beam: Beam) -> None:
     """The fast path, for a pinned column with no brace and no bending load.
 
     Statics gives its moment, M = P (u + lever). That leaves one unknown at each station and a tridiagonal
-    matrix. The member is stable while every pivot is positive.
+    matrix. The member is stable while every pivot is positive. Compatibility is linear, so no state lacks it.
     """
-    trial, correction, tangent = beam.trial, beam.correction, beam.trial_tangent
-    load, last, stable = trial.load, beam.last, True
-    tie = inverse = by_lack = by_load = slope = 0.0
-    for i in range(last + 1):
-        station, now = beam.stations[i], trial.at[i]
-        condense(station, load, station.sag * load)
-        arm = station.lever + now.offset - station.sag * now.curvature
-        station.lacking_moment = load * arm - station.response.moment - station.shift * station.lacking_force
-        station.moment_rate = arm - station.shift
-
-        next_slope = station.tie * (trial.at[i + 1].offset - now.offset) if i < last else 0.0
-        bend = station.weight * station.flexibility
-        pivot = tie + station.tie - bend * load - tie * tie * inverse
-        inverse = 0.0 if station.spring else 1 / pivot
+    load, rate, stable = beam.trial.load, beam.axial_rate, True
+    tie = inverse = by_lack = by_load = 0.0
+    for i in range(beam.last + 1):
+        station, now = beam.stations[i], beam.trial.at[i]
+        bend, arm = station.weight * station.flexibility, station.lever + now.offset
+        station.by_lack.moment, station.by_load.moment = statics, growth = load * arm - now.moment, rate * arm
+        inverse = 0.0 if station.spring else 1 / (tie + station.tie - bend * load - tie * tie * inverse)
         stable &= inverse >= 0
-        lacking = station.weight * now.curvature - slope + next_slope + bend * station.lacking_moment
-        station.by_lack.offset = by_lack = inverse * (lacking + tie * by_lack)
-        station.by_load.offset = by_load = inverse * (bend * station.moment_rate + tie * by_load)
-        tie, slope, station.inverse_offset = station.tie, next_slope, inverse
-    beam.stable = stable
-
-    correction.factor = correction.load = correction.bending = 0.0
-    tangent.factor, tangent.load, tangent.bending = 1.0, beam.axial_rate, beam.bending_rate
-    by_lack = by_load = 0.0
-    for down in range(last + 1):
-        i = max(last - down, 0)
-        station, now, change, rate = beam.stations[i], trial.at[i], correction.at[i], tangent.at[i]
-        passed, arm = station.inverse_offset * station.tie, station.lever + now.offset
-        by_lack, by_load = (
-            station.by_lack.offset + passed * by_lack,
-            station.by_load.offset + passed * by_load,
+        station.by_lack.offset = by_lack = inverse * (
+            bend * (station.lacking_moment + statics) + tie * by_lack
         )
-
-        change.offset, change.moment = by_lack, load * (arm + by_lack) - now.moment
-        change.curvature = curvature = station.flexibility * (station.lacking_moment + load * by_lack)
-        change.axial = station.axial_flexibility * station.lacking_force - station.shift * curvature
-
-        moment = load * by_load
-        rate.offset, rate.moment = beam.axial_rate * by_load, beam.axial_rate * (arm + moment)
-        rate.curvature = curvature = beam.axial_rate * station.flexibility * (station.moment_rate + moment)
-        rate.axial = beam.axial_rate * station.axial_flexibility - station.shift * curvature
+        station.by_load.offset = by_load = inverse * (bend * (station.moment_rate + growth) + tie * by_load)
+        tie, station.inverse_offset = station.tie, inverse
+    beam.stable = stable
+    for down in range(beam.last + 1):
+        station = beam.stations[beam.last - down]
+        passed = station.inverse_offset * station.tie
+        station.by_lack.offset = by_lack = station.by_lack.offset + passed * by_lack
+        station.by_load.offset = by_load = station.by_load.offset + passed * by_load
+        station.by_lack.moment += load * by_lack
+        station.by_load.moment += load * by_load

@@ -7,14 +7,23 @@ loaded end, a brace or a point load, the stations close up smoothly, so that the
 """
 
 import math
-from typing import Any
-
-from numpy.typing import NDArray
 
 from study_lib.mechanics.beam import data
-from study_lib.mechanics.beam.data import RIGID, SAME_HEIGHT, Beam, Member, Mesh, Section, Station
+from study_lib.mechanics.beam.data import (
+    RIGID,
+    SAME_HEIGHT,
+    Beam,
+    Group,
+    LocalLimit,
+    Member,
+    Mesh,
+    Section,
+    Station,
+)
 from study_lib.mechanics.beam.response import strain_at
 from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.numerics.records import LANES
+from study_lib.mechanics.numerics.views import assign, group, lane
 from study_lib.mechanics.sections.data import BOX, LEHIGH, Shape
 from study_lib.mechanics.sections.fibres import cut, residual_stresses
 from study_lib.mechanics.sections.outline import draw, elastic_properties
@@ -123,8 +132,8 @@ def place_stations(beam: Beam, mesh: Mesh) -> None:
     )
     top_is_corner = top_is_corner or member.eccentricity_top != 0 or member.moment_top != 0
 
-    beam.last, start, closes_below, passed = 0, 0.0, bottom_is_corner, 0
-    _clear(stations[0], 0.0)
+    beam.last, start, closes_below, passed = -1, 0.0, bottom_is_corner, 0
+    _add_station(beam, 0.0)
     top = 0.5 if beam.mirrored else 1.0
     while start < top:
         brace_at = (passed + 1) / (braces + 1) if braces != 1 or passed else member.brace_position
@@ -154,17 +163,28 @@ def place_stations(beam: Beam, mesh: Mesh) -> None:
             member.eccentricity_top,
             member.moment_top,
         )
-        end_station.never_bends = not top_is_corner and member.top_depth_ratio == 1
-    stations[0].never_bends = not bottom_is_corner and member.top_depth_ratio == 1
+    if member.top_depth_ratio == 1 and not beam.straight:
+        # A pinned end without a moment strains less than other stations, so it may as well stay elastic.
+        stations[0].plastic_share *= bottom_is_corner
+        stations[beam.last].plastic_share *= top_is_corner or beam.mirrored
     _join_stations(beam)
 
 
 @lean
-def _clear(station: Station, position: float) -> None:
-    station.position = position
-    station.weight = station.sag = station.spring = station.give = 0.0
-    station.eccentricity = station.applied_moment = station.applied_force = 0.0
-    station.is_brace = station.is_corner = station.never_bends = False
+def _add_station(beam: Beam, position: float) -> Station:
+    beam.last += 1
+    if beam.last % LANES == 0:
+        beam.group_count = beam.last // LANES + 1
+        new = group(beam.stations, beam.group_count - 1)
+        new.present = new.plastic_share = new.weight = new.sag = new.spring = new.give = 0.0
+        new.eccentricity = new.applied_moment = new.applied_force = 0.0
+        new.by_lack.offset = new.by_lack.moment = new.by_load.offset = new.by_load.moment = 0.0
+        new.pace = new.strain_limit = 1.0
+    station = beam.stations[beam.last]
+    station.present, station.position, station.is_brace, station.is_corner = 1.0, position, False, False
+    if beam.last == 0 or not beam.straight:
+        station.plastic_share = 1 - beam.member.modulus_ratio
+    return station
 
 
 @lean
@@ -183,14 +203,13 @@ def _fill_span(
     left_over = span
     for i in range(1, count + 1):
         t = first + reach * i * each
-        square, station = t * t, beam.stations[beam.last + i]
+        square = t * t
         mapped = t * (linear + square * (cubic + square * quintic))
-        _clear(station, bottom.position + span * (mapped - first) / reach)
+        station = _add_station(beam, bottom.position + span * (mapped - first) / reach)
         if i < count:
             station.weight = span * each * (linear + square * (3 * cubic + 5 * quintic * square))
             station.sag = station.weight * station.weight / 12
             left_over -= station.weight
-    beam.last += count
     top = beam.stations[beam.last]
     if closes_below == closes_above:
         top.weight = left_over / 2
@@ -228,35 +247,56 @@ def _join_stations(beam: Beam) -> None:
 
 
 @lean
-def give_sections(beam: Beam, shape: Shape, strips: int, local_limits: NDArray[Any]) -> None:
+def give_sections(beam: Beam, shape: Shape, strips: int, local_limits: list[LocalLimit]) -> None:
     """A section and a strain limit for each station. Those of a uniform member share their fibres."""
-    member = beam.member
-    beam.fibres.count = memory = 0
+    member, tapers, stored = beam.member, beam.member.top_depth_ratio != 1, 0
     for i in range(beam.last + 1):
-        station = beam.stations[i]
-        share = station.position / member.length
-        if i == 0 or member.top_depth_ratio != 1:
+        station, number = beam.stations[i], i // LANES
+        own, share = beam.groups[number], station.position / member.length
+        if i == 0 or tapers:
             _describe(beam, shape, 1 + share * (member.top_depth_ratio - 1), strips, station.section)
-        else:
-            station.section = beam.stations[0].section
-        station.has_history, station.first_memory = False, memory
-        memory += station.section.fibre_count
+        if i % LANES == 0:
+            assign(group(beam.stations, number).section, beam.stations[i * tapers].section)
+            own.first_fibre, own.first_history = stored * tapers, stored
+            own.fibre_count, own.has_history = beam.cut.count, False
+            for row in range(beam.cut.count if i == 0 or tapers else 0):
+                assign(group(beam.fibres, stored + row), beam.cut.at[row])
+        elif tapers:
+            _share_fibres(beam, own, i % LANES)
+        stored = own.first_history + own.fibre_count
 
         local = member.local_strain_limit
-        if member.local_limit_row >= 0:
+        if member.first_local_limit >= 0:
             place = min(share, 1 - SAME_HEIGHT) * (data.LOCAL_LIMIT_POINTS - 1)
-            row, below = member.local_limit_row, int(place)
-            local = local_limits[row, below] + (place - below) * (
-                local_limits[row, below + 1] - local_limits[row, below]
+            first = member.first_local_limit + int(place)
+            below, above = local_limits[first].strain, local_limits[first + 1].strain
+            local = (
+                (below + (place - int(place)) * (above - below))
+                * member.elastic_modulus
+                / member.yield_stress
             )
-            local *= member.elastic_modulus / member.yield_stress
         station.limit_is_local = local <= member.strain_limit
         station.strain_limit = local if station.limit_is_local else member.strain_limit
 
 
 @lean
+def _share_fibres(beam: Beam, own: Group, station: int) -> None:
+    """Put the section that was last cut into one lane of a group. Fibres of no area make up the count."""
+    for row in range(max(beam.cut.count, own.fibre_count)):
+        fibres = group(beam.fibres, own.first_fibre + row)
+        if row >= own.fibre_count:
+            assign(fibres, beam.cut.at[row])
+            fibres.area = 0.0
+        if row < beam.cut.count:
+            assign(lane(fibres, station), beam.cut.at[row])
+        else:
+            lane(fibres, station).area = 0.0
+    own.fibre_count = max(beam.cut.count, own.fibre_count)
+
+
+@lean
 def _describe(beam: Beam, shape: Shape, depth_ratio: float, strips: int, section: Section) -> None:
-    member, outline, fibres = beam.member, beam.outline, beam.fibres
+    member, outline, fibres = beam.member, beam.outline, beam.cut
     draw(shape, depth_ratio, outline)
     area, centroid, second_moment = elastic_properties(outline)
     per_area, sideways = 1 / member.area, 1 / member.radius_of_gyration
@@ -275,14 +315,11 @@ def _describe(beam: Beam, shape: Shape, depth_ratio: float, strips: int, section
     section.root_tension = section.greatest_tension if 0 < member.residual_pattern <= LEHIGH else -math.inf
     section.root_level = outline.plates[1].high * sideways if shape.weak_axis else section.upper_edge
 
-    section.first_fibre = fibres.count
+    fibres.count = 0
     if member.law != data.ELASTIC:
         cut(outline, flange, web, strips, fibres)
-    section.fibre_count = fibres.count - section.first_fibre
-    for i in range(max(section.first_fibre, 0), fibres.count):
-        fibres.level[i] = side * (fibres.level[i] - centroid)
-        fibres.area[i] *= per_area
-        stress = abs(fibres.residual_stress[i])
-        beam.initial_travel[i] = (
-            strain_at(beam.curve, stress) - stress if stress > beam.elastic_limit else 0.0
-        )
+    for i in range(fibres.count):
+        fibre = fibres.at[i]
+        fibre.level, fibre.area = side * (fibre.level - centroid), fibre.area * per_area
+        stress = abs(fibre.residual_stress)
+        fibre.initial_travel = strain_at(beam.curve, stress) - stress if stress > beam.elastic_limit else 0.0

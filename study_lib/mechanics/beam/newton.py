@@ -7,6 +7,9 @@ from study_lib.mechanics.beam.data import Beam, State
 from study_lib.mechanics.beam.equilibrium import linearise
 from study_lib.mechanics.beam.states import combine, gauged
 from study_lib.mechanics.numerics.compiled import lean, pasted
+from study_lib.mechanics.numerics.lanes import Lanes, highest, lane_of, lowest, spread
+from study_lib.mechanics.numerics.records import LANES
+from study_lib.mechanics.numerics.views import group
 
 _MOST_ITERATIONS = 20
 _MOST_CUTS = 5
@@ -20,32 +23,43 @@ def furthest_move(beam: Beam, start: State, tangent: State, sense: float, ceilin
     that strains fastest controls the step, wherever it is, and a limit is met exactly. `sense` is -1 where
     the path falls.
     """
-    move, limit, control = math.inf, data.NO_EVENT, beam.control
-    if sense > 0:
-        move, limit = ceiling - start.factor, data.LOAD_LIMIT
-    strain_move, allowed = math.inf, 0.0
-    for i in range(beam.last + 1):
-        station, now, rate = beam.stations[i], start.at[i], tangent.at[i]
+    strain_move, deflection_moves, leader, at_upper = math.inf, spread(math.inf), 0, True
+    for number in range(beam.group_count):
+        station, now, rate = group(beam.stations, number), group(start.at, number), group(tangent.at, number)
         for side in range(2):
-            edge = station.section.upper_edge if side else station.section.lower_edge
-            speed = sense * (rate.axial + edge * rate.curvature)
-            sign = math.copysign(1.0, speed)
-            room = station.allowed_strain[side] - sign * (now.axial + edge * now.curvature)
-            if room < strain_move * abs(speed):
-                strain_move, allowed = room / abs(speed), station.allowed_strain[side]
-                control.station, control.axial, control.curvature = i, sign, sign * edge
-        speed = sense * (rate.offset - station.sag * rate.curvature)
-        room = beam.member.deflection_limit - math.copysign(1.0, speed) * (
-            now.offset - station.sag * now.curvature
+            edge = station.section.lower_edge if side else station.section.upper_edge
+            allowed = station.allowed_lower if side else station.allowed_upper
+            moves = _move_to(
+                allowed, now.axial + edge * now.curvature, sense * (rate.axial + edge * rate.curvature)
+            )
+            if lowest(moves) < strain_move:
+                strain_move, at_upper = lowest(moves), side == 0
+                leader = number * LANES + lane_of(moves, strain_move)
+        deflection, speed = (
+            now.offset - station.sag * now.curvature,
+            rate.offset - station.sag * rate.curvature,
         )
-        if room < move * abs(speed):
-            move, limit = room / abs(speed), data.DEFLECTION_LIMIT
+        moves = _move_to(spread(beam.member.deflection_limit), deflection, sense * speed)
+        deflection_moves = min(moves, deflection_moves)
+
+    station, rate, control = beam.stations[leader], tangent.at[leader], beam.control
+    edge = station.section.upper_edge if at_upper else station.section.lower_edge
+    sign = math.copysign(1.0, sense * (rate.axial + edge * rate.curvature))
+    control.station, control.axial, control.curvature = leader, sign, sign * edge
+    move, beam.limit = lowest(deflection_moves), data.DEFLECTION_LIMIT
+    if sense > 0 and ceiling - start.factor <= move:
+        move, beam.limit = ceiling - start.factor, data.LOAD_LIMIT
     if strain_move < move:
-        station, move, limit = beam.stations[control.station], strain_move, data.NO_EVENT
-        if allowed == station.strain_limit:
-            limit = data.LOCAL_BUCKLING if station.limit_is_local else data.STRAIN_LIMIT
-    beam.limit = limit
+        move, beam.limit = strain_move, data.NO_EVENT
+        if (station.allowed_upper if at_upper else station.allowed_lower) == station.strain_limit:
+            beam.limit = data.LOCAL_BUCKLING if station.limit_is_local else data.STRAIN_LIMIT
     return sense * move
+
+
+@pasted
+def _move_to(bound: Lanes, value: Lanes, speed: Lanes) -> Lanes:
+    """The move that takes a value to its bound, on the side for which it is heading."""
+    return (math.copysign(bound, speed) - value) / speed
 
 
 @lean
@@ -66,14 +80,17 @@ def equilibrate(
         move = furthest_move(beam, trial, tangent, sense, ceiling)
         combine(beam, trial, 1.0, trial, move, tangent)
         combine(beam, correction, 1.0, correction, move, tangent)
-        change = length = 0.0
-        for i in range(beam.last + 1):
-            station = beam.stations[i]
-            strain = (
-                abs(correction.at[i].axial) + abs(correction.at[i].curvature) * station.section.farther_edge
+        changes = lengths = spread(0.0)
+        for number in range(beam.group_count):
+            station, added = group(beam.stations, number), group(correction.at, number)
+            strain = abs(added.axial) + abs(added.curvature) * station.section.farther_edge
+            changes, lengths = (
+                max(changes, strain * station.per_step),
+                max(lengths, strain * station.per_allowed),
             )
-            change, length = max(change, strain * station.per_step), max(length, strain * station.per_allowed)
-        if cuts == _MOST_CUTS or not abs(move) + change < math.inf:
+        change, length = highest(changes), highest(lengths)
+        # The sweeps carry a NaN at any station to the first.
+        if cuts == _MOST_CUTS or not abs(move) + change + abs(correction.at[0].curvature) < math.inf:
             return False
         if length > reach:
             combine(beam, trial, 1.0, trial, reach / length - 1, correction)

@@ -8,6 +8,8 @@ from study_lib.mechanics.beam.newton import equilibrate, furthest_move
 from study_lib.mechanics.beam.response import remember
 from study_lib.mechanics.beam.states import gauged
 from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.numerics.lanes import highest, where_below
+from study_lib.mechanics.numerics.views import assign, group
 
 _MOST_STEPS = 50_000
 _PATIENCE, _LEAST_GAIN = 100, 2e-4
@@ -80,7 +82,8 @@ def _follow(beam: Beam, mesh: Mesh, ceiling: float) -> int:
             step, growth = min(growth * step, longest), 2.0
         elif converged and beam.law != data.ELASTIC and is_past_top(beam):
             states.copy(beam, beam.beyond, trial)
-            beam.bracket, beam.beyond_slope = beam.control, 1 / gauged(beam.control, beam.trial_tangent)
+            assign(beam.bracket, beam.control)
+            beam.beyond_slope = 1 / gauged(beam.control, beam.trial_tangent)
             bracketed, opened = True, count
         else:
             step, growth, bracketed = step / 2, 1.0, False
@@ -111,10 +114,10 @@ def _has_hinge(beam: Beam) -> bool:
     """Whether bending strain has gathered, other than at a pin. If it has within a span, note where."""
     greatest, top = 0.0, _HINGE_STRAIN / 3
     beam.hinge_at = -1.0
-    for i in range(beam.last + 1):
-        station = beam.stations[i]
-        station.value = abs(beam.accepted.at[i].curvature) * station.section.farther_edge
-        greatest = max(greatest, 0.0 if station.give == data.RIGID else station.value)
+    for number in range(beam.group_count):
+        station = group(beam.stations, number)
+        station.value = abs(group(beam.accepted.at, number).curvature) * station.section.farther_edge
+        greatest = max(greatest, highest(where_below(station.give, data.RIGID, station.value, 0.0)))
     if greatest < _HINGE_STRAIN:
         return False
     for i in range(1, beam.last + 1):
@@ -135,14 +138,14 @@ def _has_hinge(beam: Beam) -> bool:
 @lean
 def _allow(beam: Beam, step: float, at_least: float) -> None:
     """Bound each station's strain for the next step."""
-    for i in range(beam.last + 1):
-        station, now = beam.stations[i], beam.accepted.at[i]
+    for number in range(beam.group_count):
+        station, now = group(beam.stations, number), group(beam.accepted.at, number)
         lower = abs(now.axial + now.curvature * station.section.lower_edge)
         upper = abs(now.axial + now.curvature * station.section.upper_edge)
         strain = max(lower, upper)
         growth = max(step * _stride(station, strain), at_least - strain)
-        station.allowed_strain[0] = min(lower + growth, station.strain_limit)
-        station.allowed_strain[1] = min(upper + growth, station.strain_limit)
+        station.allowed_lower = min(lower + growth, station.strain_limit)
+        station.allowed_upper = min(upper + growth, station.strain_limit)
         station.per_allowed = 1 / (strain + growth)
         station.per_step = 1 / min(growth, _LONG_STEP * max(1.0, (station.pace - 1) * strain))
 
@@ -206,10 +209,10 @@ def try_step(beam: Beam, mesh: Mesh, step: float, ceiling: float) -> bool:
 def accept(beam: Beam) -> None:
     states.copy(beam, beam.accepted, beam.trial)
     states.copy(beam, beam.tangent, beam.trial_tangent)
-    beam.stable_at_start, beam.leader = beam.stable, beam.control
-    for i in range(beam.last + 1):
-        if beam.stations[i].has_history:
-            remember(beam, beam.stations[i], beam.trial.at[i].axial, beam.trial.at[i].curvature)
+    beam.stable_at_start = beam.stable
+    assign(beam.leader, beam.control)
+    for number in range(beam.group_count):
+        remember(beam, number)
 
 
 @lean

@@ -1,27 +1,16 @@
-"""The forces and the stiffness of the section at one station, and its fibres' memory."""
+"""The forces and the stiffness of the sections at a group of stations, and their fibres' history."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from study_lib.mechanics.beam import data
-from study_lib.mechanics.beam.data import Beam, Curve, Member, Station
+from study_lib.mechanics.beam.data import Beam, Curve, Group, History, Member
 from study_lib.mechanics.materials.laws import CurvePoint
 from study_lib.mechanics.numerics.compiled import lean, pasted
-from study_lib.mechanics.numerics.lanes import (
-    LANES,
-    Lanes,
-    highest,
-    load,
-    lowest,
-    size,
-    spread,
-    store,
-    total,
-    where_below,
-)
+from study_lib.mechanics.numerics.lanes import Lanes, highest, spread, where_below
+from study_lib.mechanics.numerics.records import LANES
+from study_lib.mechanics.numerics.views import group, lane
 
 # A section that has yielded throughout keeps this much stiffness, but gains no strength from it.
 _LEAST_SLOPE = 1e-8
@@ -31,125 +20,104 @@ _DROPPED_BITS = 47
 _FIRST_CELL = int(np.float64(1).view(np.int64)) >> _DROPPED_BITS
 
 
+@pasted
+def respond(beam: Beam, number: int) -> None:
+    """Find the response of a group of stations to the trial state."""
+    own, station, now = beam.groups[number], group(beam.stations, number), group(beam.trial.at, number)
+    axial, curvature, section, response = now.axial, now.curvature, station.section, station.response
+    plastic = force = moment = stiffness = coupling = bending = spread(0.0)
+    if beam.law != data.ELASTIC and (own.has_history or _begins_to_yield(beam, number)):
+        plastic, curved = station.plastic_share, beam.law == data.CURVE
+        if curved:
+            _find_strengths(beam, number)
+        for i in range(own.fibre_count):
+            fibre, history = group(beam.fibres, own.first_fibre + i), _history(beam, own, i)
+            level, area = fibre.level, fibre.area
+            trial = history.unstrained_stress + axial + curvature * level
+            strength, stiff_area = spread(1.0), spread(0.0)
+            if curved:
+                strength, stiff_area = history.strength, area * history.slope
+            # Isotropic hardening: the elastic trial, or the curve of first loading if that is lower.
+            carried = area * max(min(trial, strength), -strength)
+            stiff_area = where_below(abs(trial), strength, area, stiff_area)
+            force, moment = force + carried, moment + carried * level
+            stiffness, coupling = stiffness + stiff_area, coupling + stiff_area * level
+            bending += stiff_area * level * level
+    elastic = 1.0 - plastic
+    least = max(elastic, _LEAST_SLOPE)
+    response.force = plastic * force + elastic * section.area * axial
+    response.moment = plastic * moment + elastic * section.second_moment * curvature
+    response.axial_stiffness = plastic * stiffness + least * section.area
+    response.coupling = plastic * coupling
+    response.bending_stiffness = plastic * bending + least * section.second_moment
+
+
+@pasted
+def _history(beam: Beam, own: Group, i: int) -> History:
+    return group(beam.histories, own.first_history + i)
+
+
 @lean
-def respond(beam: Beam, last: int) -> None:
-    """Find the response of the stations up to `last` to the trial state.
-
-    A bilinear material is two side by side: a share `modulus_ratio` that stays elastic, and the rest
-    perfectly plastic. Only the second has a history.
-    """
-    for i in range(last + 1):
-        station, axial, curvature = beam.stations[i], beam.trial.at[i].axial, beam.trial.at[i].curvature
-        section, response = station.section, station.response
-        elastic, force, moment, stiffness, coupling, bending = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0
-        if beam.law != data.ELASTIC and (
-            station.has_history or _begins_to_yield(beam, station, axial, curvature)
-        ):
-            elastic = beam.member.modulus_ratio
-            force, moment, stiffness, coupling, bending = _sum_fibres(beam, station, axial, curvature)
-        plastic, least = 1 - elastic, max(elastic, _LEAST_SLOPE)
-        response.force = plastic * force + elastic * section.area * axial
-        response.moment = plastic * moment + elastic * section.second_moment * curvature
-        response.axial_stiffness = plastic * stiffness + least * section.area
-        response.coupling = plastic * coupling
-        response.bending_stiffness = plastic * bending + least * section.second_moment
+def _begins_to_yield(beam: Beam, number: int) -> bool:
+    """The sections need their fibres only from then on."""
+    own, now = beam.groups[number], group(beam.trial.at, number)
+    section = group(beam.stations, number).section
+    bending = abs(now.curvature) * section.farther_edge
+    strain = bending + max(now.axial + section.tip_compression, section.greatest_tension - now.axial)
+    own.has_history = highest(strain) > beam.elastic_limit
+    for i in range(own.fibre_count * own.has_history):
+        fibre, history = group(beam.fibres, own.first_fibre + i), _history(beam, own, i)
+        history.unstrained_stress = fibre.residual_stress
+        if beam.law == data.CURVE:
+            history.plastic_travel, history.strength, history.slope = fibre.initial_travel, 0.0, 0.0
+    return own.has_history
 
 
-@pasted
-def _sum_fibres(beam: Beam, station: Station, axial: float, curvature: float) -> tuple[float, ...]:
-    forces = moments = stiffnesses = couplings = bendings = spread(0.0)
-    for i in range(0, station.section.fibre_count, LANES):
-        fibre, memory = station.section.first_fibre + i, station.first_memory + i
-        level, area = load(beam.fibres.level, fibre), load(beam.fibres.area, fibre)
-        stress, slope = _stress(
-            beam, load(beam.unstrained_stress, memory) + axial + curvature * level, memory
+@lean
+def _find_strengths(beam: Beam, number: int) -> None:
+    own, now = beam.groups[number], group(beam.trial.at, number)
+    for i in range(own.fibre_count):
+        history, level = _history(beam, own, i), group(beam.fibres, own.first_fibre + i).level
+        history.strain = (
+            abs(history.unstrained_stress + now.axial + now.curvature * level) + history.plastic_travel
         )
-        lever = area * level
-        forces, moments = forces + area * stress, moments + lever * stress
-        stiffnesses, couplings = stiffnesses + area * slope, couplings + lever * slope
-        bendings = bendings + lever * level * slope
-    return total(forces), total(moments), total(stiffnesses), total(couplings), total(bendings)
+    for station in range(LANES):
+        if lane(group(beam.stations, number), station).plastic_share > 0:
+            for i in range(own.fibre_count):
+                history = lane(_history(beam, own, i), station)
+                history.strength, history.slope = on_curve(beam.curve, history.strain)
 
 
 @pasted
-def condense(station: Station, load: float, sagging: float) -> None:
-    """The section's flexibility in bending at a constant axial force, where the sag adds some stiffness."""
-    response = station.response
-    axial = response.axial_stiffness
-    determinant = (response.bending_stiffness + sagging) * axial - response.coupling * response.coupling
-    inverse = 1 / (determinant * axial)
-    station.axial_flexibility, station.flexibility = determinant * inverse, axial * axial * inverse
-    station.shift, station.lacking_force = (
-        response.coupling * station.axial_flexibility,
-        load - response.force,
-    )
-
-
-@pasted
-def _begins_to_yield(beam: Beam, station: Station, axial: float, curvature: float) -> bool:
-    """A section needs its fibres only from then on."""
-    section = station.section
-    bending = abs(curvature) * section.farther_edge
-    strain = bending + max(axial + section.tip_compression, section.greatest_tension - axial)
-    if strain <= beam.elastic_limit or station.never_bends:
-        return False
-    station.has_history = True
-    for i in range(0, section.fibre_count, LANES):
-        fibre, memory = section.first_fibre + i, station.first_memory + i
-        store(beam.unstrained_stress, memory, load(beam.fibres.residual_stress, fibre))
+def remember(beam: Beam, number: int) -> None:
+    """Make the trial state the one from which the fibres of a group load and unload."""
+    own, now = beam.groups[number], group(beam.trial.at, number)
+    for i in range(own.fibre_count * own.has_history):
+        history, level = _history(beam, own, i), group(beam.fibres, own.first_fibre + i).level
+        trial = history.unstrained_stress + now.axial + now.curvature * level
         if beam.law == data.CURVE:
-            store(beam.plastic_travel, memory, load(beam.initial_travel, fibre))
-    return True
+            # The state is within the iteration's tolerance of the one whose strengths were found.
+            strain = abs(trial) + history.plastic_travel
+            flow: Lanes = max(abs(trial) - history.strength - history.slope * (strain - history.strain), 0.0)
+            history.plastic_travel += flow
+            history.unstrained_stress -= math.copysign(flow, trial)
+        else:
+            history.unstrained_stress -= trial - max(min(trial, 1.0), -1.0)
 
 
 @pasted
-def remember(beam: Beam, station: Station, axial: float, curvature: float) -> None:
-    """Make this deformation the one from which the fibres load and unload."""
-    for i in range(0, station.section.fibre_count, LANES):
-        memory, level = station.first_memory + i, load(beam.fibres.level, station.section.first_fibre + i)
-        unstrained = load(beam.unstrained_stress, memory)
-        trial = unstrained + axial + curvature * level
-        flow = trial - _stress(beam, trial, memory)[0]
-        store(beam.unstrained_stress, memory, unstrained - flow)
-        if beam.law == data.CURVE:
-            store(beam.plastic_travel, memory, load(beam.plastic_travel, memory) + size(flow))
-
-
-@pasted
-def _stress(beam: Beam, trial: Lanes, memory: int) -> tuple[Lanes, Lanes]:
-    """Stress and slope by isotropic hardening: the elastic trial, or the first-loading curve if lower."""
-    if beam.law != data.CURVE:
-        capped = where_below(trial, 1.0, trial, 1.0)
-        return where_below(-1.0, capped, capped, -1.0), where_below(size(trial), 1.0, 1.0, 0.0)
-    strength, slope = on_curve(beam.curve, size(trial) + load(beam.plastic_travel, memory))
-    capped, weakest = where_below(trial, strength, trial, strength), 0.0 - strength
-    return where_below(weakest, capped, capped, weakest), where_below(size(trial), strength, 1.0, slope)
-
-
-@pasted
-def on_curve(curve: Curve, strain: Lanes) -> tuple[Lanes, Lanes]:
-    """Stress and slope. Neighbouring fibres lie on a few pieces, each of which is offered to all of them."""
-    number, greatest = max(curve.index[_cell(lowest(strain))], 0), highest(strain)
-    piece = curve.pieces[number]
-    start, value, slope = spread(piece.start), spread(piece.value), spread(piece.slope)
-    square, cube = spread(piece.square), spread(piece.cube)
-    while piece.end < greatest:
+def on_curve(curve: Curve, strain: float) -> tuple[float, float]:
+    """Stress and slope."""
+    number = curve.index[_cell(strain)].first_piece
+    number += curve.pieces[number].end < strain  # Most cells hold one end at most, which needs no jump.
+    while curve.pieces[number].end < strain:
         number += 1
-        piece = curve.pieces[number]
-        begins = piece.start
-        start, value = (
-            where_below(begins, strain, begins, start),
-            where_below(begins, strain, piece.value, value),
-        )
-        slope = where_below(begins, strain, piece.slope, slope)
-        square, cube = (
-            where_below(begins, strain, piece.square, square),
-            where_below(begins, strain, piece.cube, cube),
-        )
-    past = strain - start
-    return value + past * (slope + past * (square + past * cube)), slope + past * (
-        2.0 * square + 3.0 * past * cube
-    )
+    piece = curve.pieces[number]
+    past = strain - piece.start
+    cubic = past * piece.cube
+    square = piece.square + cubic
+    chord = piece.slope + past * square
+    return piece.value + past * chord, chord + past * (square + cubic)
 
 
 @lean
@@ -172,7 +140,7 @@ def strain_at(curve: Curve, stress: float) -> float:
 
 
 @lean
-def tabulate(member: Member, points: NDArray[Any], curve: Curve) -> None:
+def tabulate(member: Member, points: list[CurvePoint], curve: Curve) -> None:
     """Join the points of the member's law by cubics that match their slopes."""
     per_stress, per_slope = 1 / member.yield_stress, 1 / member.elastic_modulus
     per_strain = member.elastic_modulus * per_stress
@@ -183,7 +151,7 @@ def tabulate(member: Member, points: NDArray[Any], curve: Curve) -> None:
         piece.start, piece.end, piece.value = start, math.inf, value
         piece.slope = piece.square = piece.cube = 0.0
         if number < member.curve_points:
-            point: CurvePoint = points[member.first_curve_point + number]
+            point = points[member.first_curve_point + number]
             piece.end, end_slope = point.strain * per_strain, point.slope_below * per_slope
             if piece.end > start:
                 per_width = 1 / (piece.end - start)
@@ -197,6 +165,6 @@ def tabulate(member: Member, points: NDArray[Any], curve: Curve) -> None:
             start, value, slope = piece.end, point.stress * per_stress, point.slope_above * per_slope
         last_cell = _cell(piece.end)
         while cell <= last_cell:
-            curve.index[cell] = number
+            curve.index[cell].first_piece = number
             cell += 1
     curve.source = member.first_curve_point

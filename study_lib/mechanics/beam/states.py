@@ -2,9 +2,7 @@
 
 from study_lib.mechanics.beam.data import Beam, Deformation, Gauge, State, Station
 from study_lib.mechanics.numerics.compiled import lean, pasted
-from study_lib.mechanics.numerics.lanes import LANES, load, store
-
-_FLOATS_A_STATION = len(Deformation.__annotations__)
+from study_lib.mechanics.numerics.views import assign, group
 
 
 @pasted
@@ -12,15 +10,17 @@ def combine(beam: Beam, result: State, a: float, first: State, b: float, second:
     """result = a first + b second."""
     result.factor = a * first.factor + b * second.factor
     result.load, result.bending = a * first.load + b * second.load, a * first.bending + b * second.bending
-    for i in range(0, _FLOATS_A_STATION * (beam.last + 1), LANES):
-        store(result.at, i, a * load(first.at, i) + b * load(second.at, i))
+    for number in range(beam.group_count):
+        sums, x, y = group(result.at, number), group(first.at, number), group(second.at, number)
+        sums.axial, sums.curvature = a * x.axial + b * y.axial, a * x.curvature + b * y.curvature
+        sums.offset, sums.moment = a * x.offset + b * y.offset, a * x.moment + b * y.moment
 
 
 @pasted
 def copy(beam: Beam, result: State, source: State) -> None:
     result.factor, result.load, result.bending = source.factor, source.load, source.bending
-    for i in range(0, _FLOATS_A_STATION * (beam.last + 1), LANES):
-        store(result.at, i, load(source.at, i))
+    for number in range(beam.group_count):
+        assign(group(result.at, number), group(source.at, number))
 
 
 @lean

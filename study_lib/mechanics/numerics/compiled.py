@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_args, get_origin
 
 import llvmlite.binding
 import numba
@@ -24,6 +24,9 @@ from numba.core.runtime import rtsys
 from numba.core.types.functions import BaseFunction
 
 from study_lib._fingerprints import fingerprint
+from study_lib.mechanics.numerics.lanes import LanesType
+from study_lib.mechanics.numerics.records import layout
+from study_lib.mechanics.numerics.views import View
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -114,16 +117,25 @@ def vectorised(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a batch function that Python calls, and keep the machine code on disk."""
-    prepared: list[Callable[..., Any]] = []
+    """Compile a batch function that Python calls, and keep the machine code on disk.
+
+    An argument declared as a list of some class takes an array from `records`.
+    """
+    prepared: dict[tuple[Any, ...], Callable[..., Any]] = {}
+    hints = [parameter.annotation for parameter in inspect.signature(function).parameters.values()]
+    views = [View(get_args(hint)[0]) if get_origin(hint) is list else None for hint in hints]
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         # numba would compile once more for each read-only or strided variant of an array.
         plain = [np.require(a, None, ["C", "W"]) if isinstance(a, np.ndarray) else a for a in arguments]
-        if not prepared:
-            prepared.append(_load_or_compile(function, tuple(numba.typeof(a) for a in plain)))
-        return prepared[0](*plain)
+        pairs = list(zip(views, plain, strict=True))
+        if any(view and array.dtype != layout(view.declared) for view, array in pairs):
+            raise TypeError(f"{function.__name__} was given records of the wrong class")
+        signature = tuple(view or numba.typeof(value) for view, value in pairs)
+        if signature not in prepared:
+            prepared[signature] = _load_or_compile(function, signature)
+        return prepared[signature](*(value.ctypes.data if view else value for view, value in pairs))
 
     return cast(Function, call)
 
@@ -136,7 +148,7 @@ class _QuickCache(FunctionCache):
         return self._load_overload(signature, target_context)
 
 
-def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
+def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     folder = _cache_folder(function)
     users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
@@ -156,14 +168,14 @@ def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -
                     damaged.unlink(missing_ok=True)
                 name = function.__name__.replace("_", " ")
                 print(f"strutlab: compiling '{name}'; this happens once", file=sys.stderr, flush=True)
-                _compile(dispatcher, signature)
+                entry = _compile(dispatcher, signature)
                 _intact(folder, declare=True)
                 _prune(folder)
-                return cast(Callable[..., Any], dispatcher)
-    dispatcher.compile(signature)
+                return entry
+    entry = dispatcher.compile(signature)
     if dispatcher.stats.cache_misses:
         _intact(folder, declare=True)
-    return cast(Callable[..., Any], dispatcher)
+    return entry
 
 
 def _intact(folder: Path, *, declare: bool = False) -> bool:
@@ -178,7 +190,7 @@ def _intact(folder: Path, *, declare: bool = False) -> bool:
     return seal.exists()
 
 
-def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
     """Without two things that take a third of numba's time: it looks for garbage among millions of objects
     that live long, and it tries every meaning of an operator each time that it meets one."""
     resolve, known = BaseFunction.get_call_type, {}
@@ -187,7 +199,10 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
         is_operator = getattr(function.typing_key, "__module__", "") == "_operator"
         if not (
             is_operator
-            and all(isinstance(kind, numba.types.Number | numba.types.Boolean) for kind in arguments)
+            and all(
+                isinstance(kind, numba.types.Number | numba.types.Boolean | LanesType | View)
+                for kind in arguments
+            )
         ):
             return resolve(function, context, arguments, keywords)
         key = (id(function), *arguments)
@@ -198,7 +213,7 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
     collects, BaseFunction.get_call_type = gc.isenabled(), resolve_once
     gc.disable()
     try:
-        dispatcher.compile(signature)
+        return dispatcher.compile(signature)
     finally:
         BaseFunction.get_call_type = resolve
         if collects:

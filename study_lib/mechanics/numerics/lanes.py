@@ -1,8 +1,9 @@
-"""Eight floats that compiled code treats as one, for loops that the compiler would not turn into vector code.
+"""Eight floats that compiled code treats as one. LLVM splits them to suit the processor.
 
-They have +, - and *, among themselves or with a float. LLVM splits them to suit the processor.
+They have +, -, *, /, `abs`, `min`, `max` and `math.copysign`, among themselves or with a number.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -10,118 +11,111 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.core.typeconv import Conversion
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
-LANES = 8
+from study_lib.mechanics.numerics.records import LANES
 
 Lanes: TypeAlias = Any
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_INDICES = ir.VectorType(ir.IntType(32), LANES)
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDEX = ir.IntType(32)
+_INDICES = ir.VectorType(_INDEX, LANES)
 
 
-class _LanesType(types.Type):
-    pass
+class LanesType(types.Type):
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, types.Number) else None
 
 
-_lanes = _LanesType("lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+lanes = LanesType("lanes")
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
 
 
-def _spread(builder: Any, value: Any) -> Any:
-    if value.type != ir.DoubleType():
-        return value
-    first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
+@lower_cast(types.Number, LanesType)
+def _spread(context: Any, builder: Any, kind: Any, _: Any, value: Any) -> Any:
+    first = builder.insert_element(VECTOR(None), context.cast(builder, value, kind, types.float64), _INDEX(0))
     return builder.shuffle_vector(first, first, _INDICES(None))
 
 
-def _define_operator(operation: Callable[..., Any], instruction: str) -> None:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return getattr(builder, instruction)(*(_spread(builder, value) for value in values))
+def _define(function: Any, emit: Callable[..., Any], count: int, result: Any = lanes) -> None:
+    """Give a function its meaning for lanes. `emit` writes the LLVM, and gets numbers as lanes too."""
 
-    type_callable(operation)(lambda context: lambda a, b: _lanes if _lanes in (a, b) else None)
-    for pair in ((_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)):
-        lower_builtin(operation, *pair)(build)
+    def typed(*kinds: Any) -> Any:
+        return result(*[lanes] * count) if lanes in kinds or function is emit else None
 
-
-_define_operator(operator.add, "fadd")
-_define_operator(operator.sub, "fsub")
-_define_operator(operator.mul, "fmul")
+    typers = {1: lambda a: typed(a), 2: lambda a, b: typed(a, b), 4: lambda a, b, c, d: typed(a, b, c, d)}
+    type_callable(function)(lambda context: typers[count])
+    lower_builtin(function, *[LanesType] * count)(lambda _, builder, __, values: emit(builder, *values))
 
 
-def _instruction(result: Any, count: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """A function for compiled code, from one that emits LLVM. It gets lanes for floats, data for arrays."""
-    typers = {
-        1: lambda a: result,
-        2: lambda a, b: result,
-        3: lambda a, b, c: result,
-        4: lambda a, b, c, d: result,
-    }
+def _instruction(result: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """A function for compiled code, from one that takes a builder first and writes its LLVM."""
 
     def define(emit: Callable[..., Any]) -> Callable[..., Any]:
-        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            operands = [
-                context.make_array(kind)(context, builder, value).data
-                if isinstance(kind, types.Array)
-                else _spread(builder, value)
-                for kind, value in zip(signature.args, values, strict=True)
-            ]
-            return emit(builder, *operands)
-
-        type_callable(emit)(lambda context: typers[count])
-        lower_builtin(emit, *[types.Any] * count)(build)
+        _define(emit, emit, emit.__code__.co_argcount - 1, result)
         return emit
 
     return define
 
 
-def _address(builder: Any, data: Any, first: Any) -> Any:
-    floats = builder.bitcast(data, ir.DoubleType().as_pointer())
-    return builder.bitcast(builder.gep(floats, [first]), _VECTOR.as_pointer())
+def _intrinsic(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *values: Any) -> Any:
+        signature = ir.FunctionType(VECTOR, [VECTOR] * len(values))
+        function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{LANES}f64")
+        return builder.call(function, values)
+
+    return emit
 
 
-def _intrinsic(builder: Any, name: str, result: Any, *values: Any) -> Any:
-    signature = ir.FunctionType(result, [value.type for value in values])
-    function = cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{LANES}f64")
-    return builder.call(function, values, fastmath=("reassoc", "nnan", "nsz"))
-
-
-@_instruction(_lanes, 2)
-def load(builder: Any, array: Any, first: Any) -> Any:
-    """`load(array, first)`. An array of records counts as its floats."""
-    return builder.load(_address(builder, array, first), align=8)
-
-
-@_instruction(types.none, 3)
-def store(builder: Any, array: Any, first: Any, values: Any) -> None:
-    builder.store(values, _address(builder, array, first), align=8)
-
-
-@_instruction(_lanes, 1)
+@_instruction(lanes)
 def spread(builder: Any, value: Any) -> Any:
     return value
 
 
-@_instruction(_lanes, 1)
-def size(builder: Any, values: Any) -> Any:
-    return _intrinsic(builder, "fabs", _VECTOR, values)
-
-
-@_instruction(_lanes, 4)
+@_instruction(lanes)
 def where_below(builder: Any, values: Any, bound: Any, chosen: Any, otherwise: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", values, bound), chosen, otherwise)
 
 
-@_instruction(types.float64, 1)
-def total(builder: Any, values: Any) -> Any:
-    return _intrinsic(builder, "vector.reduce.fadd", ir.DoubleType(), ir.DoubleType()(-0.0), values)
+def _lesser(builder: Any, a: Any, b: Any) -> Any:
+    return where_below(builder, a, b, a, b)
 
 
-@_instruction(types.float64, 1)
+def _greater(builder: Any, a: Any, b: Any) -> Any:
+    return where_below(builder, b, a, a, b)
+
+
+def _reduce(builder: Any, choose: Callable[..., Any], values: Any) -> Any:
+    for power in range(LANES.bit_length() - 1):
+        partners = _INDICES([lane ^ (LANES >> power + 1) for lane in range(LANES)])
+        values = choose(builder, values, builder.shuffle_vector(values, values, partners))
+    return builder.extract_element(values, _INDEX(0))
+
+
+@_instruction(types.float64)
 def lowest(builder: Any, values: Any) -> Any:
-    return _intrinsic(builder, "vector.reduce.fmin", ir.DoubleType(), values)
+    return _reduce(builder, _lesser, values)
 
 
-@_instruction(types.float64, 1)
+@_instruction(types.float64)
 def highest(builder: Any, values: Any) -> Any:
-    return _intrinsic(builder, "vector.reduce.fmax", ir.DoubleType(), values)
+    return _reduce(builder, _greater, values)
+
+
+@_instruction(types.int64)
+def lane_of(builder: Any, values: Any, sought: Any) -> Any:
+    """The first lane that holds a value, or else the last."""
+    found = builder.bitcast(builder.fcmp_ordered("==", values, sought), ir.IntType(LANES))
+    found = builder.or_(builder.zext(found, ir.IntType(64)), ir.IntType(64)(1 << LANES - 1))
+    return builder.cttz(found, cgutils.true_bit)
+
+
+for _name, _emit in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
+    _define(getattr(operator, _name), getattr(ir.IRBuilder, _emit), 2)
+    _define(getattr(operator, f"i{_name}"), getattr(ir.IRBuilder, _emit), 2)
+_define(operator.neg, ir.IRBuilder.fneg, 1)
+_define(abs, _intrinsic("fabs"), 1)
+_define(math.copysign, _intrinsic("copysign"), 2)
+_define(min, _lesser, 2)
+_define(max, _greater, 2)

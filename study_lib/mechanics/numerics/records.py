@@ -1,23 +1,30 @@
-"""Annotated classes as numpy records, which compiled code passes around as one pointer.
+"""Annotated classes as numpy records, which compiled code reads and writes through `views`.
 
-A field is a `float`, `int`, `bool`, another such class, or `Annotated[list[ONE_OF_THOSE], LENGTH]`.
+A field is a `float`, `int`, `bool`, another such class, or `Annotated[list[SUCH_A_CLASS], LENGTH]`.
+A list of `Annotated[list[SUCH_A_CLASS], GROUPS, LANES]` lies in groups, with like fields side by side.
 The classes are never instantiated: they give the layout, and the types for mypy.
 """
 
 import mmap
 from functools import cache
-from typing import Annotated, Any, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, TypeAlias, get_args, get_origin, get_type_hints
 
 import numpy as np
-from numpy.typing import NDArray
+
+LANES = 8
+WORD = 8
+"""The bytes of every number, and of a bool."""
+
+Records: TypeAlias = Any
+"""A numpy array in Python, and a list of its class in compiled code."""
 
 # Records are filled in blocks that stay in the processor's cache from one field to the next.
 _BLOCK = 2048
 
 
-def records(declared: type, count: int, /, **columns: Any) -> NDArray[Any]:
+def records(declared: type, count: int, /, **columns: Any) -> Records:
     """`count` records, with zeros in the fields that are not given."""
-    table = np.empty(count, _layout(declared))
+    table = np.empty(count, layout(declared))
     given = {name: np.broadcast_to(values, count) for name, values in columns.items()}
     whole = {name: values for name, values in given.items() if values.strides != (0,)}
     common: Any = np.zeros(1, table.dtype)
@@ -31,18 +38,29 @@ def records(declared: type, count: int, /, **columns: Any) -> NDArray[Any]:
     return table
 
 
-def scratch(declared: type) -> NDArray[Any]:
+def scratch(declared: type) -> Records:
     """One large record of zeros. It starts on a page, and takes memory only for the pages that are used."""
-    layout = _layout(declared)
-    return np.frombuffer(mmap.mmap(-1, layout.itemsize), layout)
+    return np.frombuffer(mmap.mmap(-1, layout(declared).itemsize), layout(declared))
 
 
 @cache
-def _layout(declared: Any) -> np.dtype[Any]:
-    if get_origin(declared) is Annotated:
-        listed, length = get_args(declared)
-        return np.dtype((_layout(get_args(listed)[0]), (length,)))
+def fields(declared: type) -> dict[str, tuple[type, tuple[int, ...]]]:
+    """The class of each field, or of its items, and its shape."""
+    found = {}
+    for name, hint in get_type_hints(declared, include_extras=True).items():
+        listed, *shape = get_args(hint) if get_origin(hint) is Annotated else (list[hint],)  # type: ignore[valid-type]
+        found[name] = (get_args(listed)[0], tuple(shape))
+    return found
+
+
+@cache
+def layout(declared: type) -> np.dtype[Any]:
     if declared in (float, int, bool):
-        return np.dtype(declared)
-    fields = get_type_hints(declared, include_extras=True)
-    return np.dtype([(name, _layout(kind)) for name, kind in fields.items()], align=True)
+        return np.dtype(np.float64 if declared is float else np.int64)
+    places, size = {}, 0
+    for name, (kind, shape) in fields(declared).items():
+        field = np.dtype((layout(kind), shape))
+        if field.itemsize > 4096:  # So that no group straddles two lines of the cache.
+            size += -size % (LANES * WORD)
+        places[name], size = (field, size), size + field.itemsize
+    return np.dtype(places)  # type: ignore[arg-type]

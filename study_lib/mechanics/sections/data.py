@@ -6,8 +6,8 @@ from typing import Annotated
 RECTANGLE, CIRCLE, TUBE, BOX, I_SECTION, TWO_FLANGE, TEE, CHANNEL, MONO_I = range(9)
 NO_PATTERN, ECCS, LEHIGH, WELDED, WELDED_STAINLESS, LASER_WELDED = range(6)
 
-MOST_FIBRES = 500_000
-"""In all the sections of one member."""
+MOST_FIBRES = 65_000
+"""In one section, or in one lane of all the sections of a member."""
 
 
 class Shape:
@@ -66,10 +66,16 @@ class Outline:
     """The outer pair of groups, then the inner pair."""
 
 
-class Fibres:
-    """The fibres of one or more sections, one section after another. Compression is positive."""
+class Fibre:
+    """Compression is positive."""
 
-    level: Annotated[list[float], MOST_FIBRES]
-    area: Annotated[list[float], MOST_FIBRES]
-    residual_stress: Annotated[list[float], MOST_FIBRES]
+    level: float
+    area: float
+    residual_stress: float
+    initial_travel: float
+    """The plastic strain of being loaded once to that stress."""
+
+
+class Fibres:
     count: int
+    at: Annotated[list[Fibre], MOST_FIBRES]

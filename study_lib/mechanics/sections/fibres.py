@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from study_lib.mechanics.numerics.compiled import lean
-from study_lib.mechanics.numerics.lanes import LANES
 from study_lib.mechanics.sections import data
 from study_lib.mechanics.sections.data import Fibres, Outline, Plate
 from study_lib.mechanics.sections.outline import Moments, band, corners_up_to
@@ -47,8 +46,8 @@ def residual_stresses(outline: Outline, is_box: bool, pattern: int, size: float)
 
 @lean
 def cut(outline: Outline, flange: Profile, web: Profile, strips: int, fibres: Fibres) -> None:
-    """Add a section's fibres, in mm from mid-height. `strips` span half its height, or half a flange."""
-    first, edge = fibres.count, outline.height / 2
+    """A section's fibres, in mm from mid-height. `strips` span half its height, or half a flange."""
+    fibres.count, edge = 0, outline.height / 2
     bottom = 0.0 if outline.symmetric else -edge
     if outline.corners[0].radius > 0:
         _cut_rounded(outline, strips, fibres)
@@ -69,17 +68,16 @@ def cut(outline: Outline, flange: Profile, web: Profile, strips: int, fibres: Fi
                 _add_strip(fibres, moments)
                 below = above
     if outline.symmetric:
-        for i in range(first, fibres.count):
-            _add_fibre(fibres, -fibres.level[i], fibres.area[i], fibres.residual_stress[i])
-    while fibres.count % LANES:  # Fibres of no area fill the last lanes.
-        _add_fibre(fibres, 0.0, 0.0, 0.0)
+        for i in range(fibres.count):
+            upper = fibres.at[i]
+            _add_fibre(fibres, -upper.level, upper.area, upper.residual_stress)
 
 
 @lean
 def _add_fibre(fibres: Fibres, level: float, area: float, residual_stress: float) -> None:
-    i = fibres.count
-    fibres.level[i], fibres.area[i], fibres.residual_stress[i] = level, area, residual_stress
-    fibres.count = i + 1
+    fibre = fibres.at[fibres.count]
+    fibre.level, fibre.area, fibre.residual_stress = level, area, residual_stress
+    fibres.count += 1
 
 
 @lean

@@ -1,12 +1,9 @@
 """Every section as three plates and four groups of round corners, and the exact integrals over them."""
 
 import math
-from typing import Any
-
-from numpy.typing import NDArray
 
 from study_lib.mechanics.numerics.compiled import kernel, lean
-from study_lib.mechanics.numerics.records import records
+from study_lib.mechanics.numerics.records import Records, records
 from study_lib.mechanics.sections import data
 from study_lib.mechanics.sections.data import Corners, Outline, Plate, Properties, Shape
 
@@ -126,18 +123,20 @@ def elastic_properties(outline: Outline) -> tuple[float, float, float]:
     return area, centroid, second - area * centroid * centroid
 
 
-def properties_of(shapes: NDArray[Any]) -> NDArray[Any]:
+def properties_of(shapes: Records) -> Records:
     """`Properties` records for `Shape` records."""
     found = records(Properties, len(shapes))
-    section_properties(shapes, records(Outline, 1), found)
+    section_properties(len(shapes), shapes, records(Outline, 1), found)
     return found
 
 
 @kernel
-def section_properties(shapes: NDArray[Any], scratch: NDArray[Any], found: NDArray[Any]) -> None:
-    outline: Outline = scratch[0]
-    for case in range(len(shapes)):
-        result: Properties = found[case]
+def section_properties(
+    count: int, shapes: list[Shape], scratch: list[Outline], found: list[Properties]
+) -> None:
+    outline = scratch[0]
+    for case in range(count):
+        result = found[case]
         draw(shapes[case], 1.0, outline)
         area, centroid, result.second_moment = elastic_properties(outline)
         result.area, result.height = area, outline.height

@@ -259,9 +259,14 @@ def solver_input(bar: Any) -> "Batch":
         reference_load=bar.reference_axial_load,
         factor_limit=given_or(bar.load_factor_limit, np.inf),
         local_strain_limit=bar.plates.strain_limit,
-        local_limit_row=local_rows if len(varies) else -1,
+        first_local_limit=local_rows * data.LOCAL_LIMIT_POINTS if len(varies) else -1,
     )
-    return Batch(members, section.shapes, points, local_limits)
+    return Batch(
+        members,
+        section.shapes,
+        points,
+        records(data.LocalLimit, local_limits.size, strain=local_limits.ravel()),
+    )
 
 
 def _spring_length_factor(bottom: Floats, top: Floats, sway: Floats) -> Floats:
