@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from study_lib._errors import RunError, StudyError, quoted, suggest
 from study_lib.data.arrow import schema_of, table_of
+from study_lib.data.columns import as_floats
 from study_lib.pipeline.store.manifest import required_manifest, rows_file
 from study_lib.study.direct import DirectCases, broadcast_inputs
 
@@ -23,9 +25,21 @@ def solve(model: str, /, **inputs: Any) -> pd.DataFrame:
     the default. A value out of range gives a row with the status `invalid`.
     """
     cases = DirectCases(model, inputs)
-    batches = cases.solve(*broadcast_inputs(cases.quantities, inputs))
-    tables = [table_of(schema_of(rows.fields.values()), rows.ids, rows.columns) for rows in batches]
-    return _frame(pa.concat_tables(tables))
+    given, size = broadcast_inputs(cases.quantities, inputs)
+    tables: list[pa.Table] = []
+    for rows in cases.solve(given, size):
+        # Numbers are copied once, into the block that the frame keeps. The rest take Arrow's types.
+        names = [name for name, field in rows.fields.items() if field.kind == "number"]
+        if not tables:
+            numbers = np.empty((len(names), size))
+        for row, name in zip(numbers[:, sum(map(len, tables)) :], names, strict=True):
+            row[: len(rows.ids)] = as_floats(rows.columns[name])
+        others = schema_of(field for field in rows.fields.values() if field.kind != "number")
+        tables.append(table_of(others, rows.ids, rows.columns))
+    parts = [pd.DataFrame(numbers.T, columns=names, copy=False), pa.concat_tables(tables).to_pandas()]
+    frame = pd.concat(parts, axis=1)[list(rows.fields)]
+    frame.attrs["units"] = {name: field.unit for name, field in rows.fields.items()}
+    return frame
 
 
 def run(
@@ -62,12 +76,9 @@ def load(folder: str | os.PathLike[str], sweep: str | None = None) -> pd.DataFra
         raise StudyError(f"{folder} has no sweep {quoted(sweep)}; {suggest(sweep, manifest.sweeps)}")
     try:
         with Path(folder, file).open("rb") as stream:
-            return _frame(pq.read_table(stream))
+            table = pq.read_table(stream)
     except (OSError, pa.ArrowException) as error:
         raise StudyError(f"{Path(folder, file)} cannot be read ({error}); run the study again") from None
-
-
-def _frame(table: pa.Table) -> pd.DataFrame:
     frame: pd.DataFrame = table.to_pandas()
     frame.attrs["units"] = {
         field.name: (field.metadata or {}).get(b"unit", b"").decode() for field in table.schema

@@ -10,7 +10,7 @@ from study_lib.mechanics.beam.curves import describe_shape, trace_path
 from study_lib.mechanics.beam.data import Beam, Deflected, LocalLimit, Member, Mesh, Path, Peak
 from study_lib.mechanics.beam.mesh import find_symmetry, give_sections, place_stations, scale
 from study_lib.mechanics.beam.path import find_peak
-from study_lib.mechanics.beam.response import on_curve, tabulate
+from study_lib.mechanics.beam.response import strain_at, tabulate
 from study_lib.mechanics.materials.laws import CurvePoint
 from study_lib.mechanics.numerics.compiled import kernel, lean
 from study_lib.mechanics.numerics.records import Records, layout, records, scratch
@@ -133,7 +133,7 @@ def _first_mesh(beam: Beam, shape: Shape) -> int:
         return COARSE
     if member.law == data.CURVE and member.residual_pattern == NO_PATTERN and member.euler_load < 6:
         # A curve that is well below its proof stress at the yield strain softens a slender column smoothly.
-        return ROUNDED if on_curve(beam.curve, 1.0)[0] < 0.94 else COARSE
+        return ROUNDED if strain_at(beam.curve, 0.94) > 1 else COARSE
     # Residual stress makes yield set in gently and over a long stretch; too much leaves a thin core.
     gentle = NO_PATTERN < member.residual_pattern <= LEHIGH and 0.15 <= member.residual_stress <= 0.6
     return SPARSE if gentle else COARSE

@@ -27,7 +27,7 @@ HINGE, NO_EVENT = 12, 13
 MOST_INTERVALS = 1024
 MOST_GROUPS = MOST_INTERVALS // LANES + 1
 MOST_HALF_WAVES = 150
-INDEX_CELLS = 192
+INDEX_CELLS = 224
 LOCAL_LIMIT_POINTS = 33
 MOST_PATH_POINTS = 400
 SHAPE_POINTS = 41
@@ -197,6 +197,7 @@ class History:
 
     # Where the last iterate puts it on the curve of first loading.
     strain: float
+    piece: int
     strength: float
     slope: float
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from study_lib.mechanics.beam import data
-from study_lib.mechanics.beam.data import Beam, Curve, Group, History, Member
+from study_lib.mechanics.beam.data import Beam, Curve, Group, History, Member, Piece
 from study_lib.mechanics.materials.laws import CurvePoint
 from study_lib.mechanics.numerics.compiled import lean, pasted
 from study_lib.mechanics.numerics.lanes import Lanes, highest, spread, where_below
@@ -15,9 +15,9 @@ from study_lib.mechanics.numerics.views import group, lane
 # A section that has yielded throughout keeps this much stiffness, but gains no strength from it.
 _LEAST_SLOPE = 1e-8
 
-# The exponent and first five binary digits of 1 + strain number the cells of a curve's index.
+# The exponent and first five binary digits of strain + 1/4 number the cells of a curve's index.
 _DROPPED_BITS = 47
-_FIRST_CELL = int(np.float64(1).view(np.int64)) >> _DROPPED_BITS
+_FIRST_CELL = int(np.float64(0.25).view(np.int64)) >> _DROPPED_BITS
 
 
 @pasted
@@ -27,22 +27,12 @@ def respond(beam: Beam, number: int) -> None:
     axial, curvature, section, response = now.axial, now.curvature, station.section, station.response
     plastic = force = moment = stiffness = coupling = bending = spread(0.0)
     if beam.law != data.ELASTIC and (own.has_history or _begins_to_yield(beam, number)):
-        plastic, curved = station.plastic_share, beam.law == data.CURVE
-        if curved:
+        plastic = station.plastic_share
+        if beam.law == data.CURVE:
             _find_strengths(beam, number)
-        for i in range(own.fibre_count):
-            fibre, history = group(beam.fibres, own.first_fibre + i), _history(beam, own, i)
-            level, area = fibre.level, fibre.area
-            trial = history.unstrained_stress + axial + curvature * level
-            strength, stiff_area = spread(1.0), spread(0.0)
-            if curved:
-                strength, stiff_area = history.strength, area * history.slope
-            # Isotropic hardening: the elastic trial, or the curve of first loading if that is lower.
-            carried = area * max(min(trial, strength), -strength)
-            stiff_area = where_below(abs(trial), strength, area, stiff_area)
-            force, moment = force + carried, moment + carried * level
-            stiffness, coupling = stiffness + stiff_area, coupling + stiff_area * level
-            bending += stiff_area * level * level
+            force, moment, stiffness, coupling, bending = _sum_fibres(beam, number)
+        else:  # LLVM makes a simpler loop of this one.
+            force, moment, stiffness, coupling, bending = _sum_fibres(beam, number)
     elastic = 1.0 - plastic
     least = max(elastic, _LEAST_SLOPE)
     response.force = plastic * force + elastic * section.area * axial
@@ -50,6 +40,26 @@ def respond(beam: Beam, number: int) -> None:
     response.axial_stiffness = plastic * stiffness + least * section.area
     response.coupling = plastic * coupling
     response.bending_stiffness = plastic * bending + least * section.second_moment
+
+
+@pasted
+def _sum_fibres(beam: Beam, number: int) -> tuple[Lanes, ...]:
+    """Isotropic hardening: a stress is the elastic trial, or that on the curve of first loading if lower."""
+    own, now, curved = beam.groups[number], group(beam.trial.at, number), beam.law == data.CURVE
+    force = moment = stiffness = coupling = bending = spread(0.0)
+    for i in range(own.fibre_count):
+        fibre, history = group(beam.fibres, own.first_fibre + i), _history(beam, own, i)
+        level, area = fibre.level, fibre.area
+        trial = history.unstrained_stress + now.axial + now.curvature * level
+        strength, stiff_area = spread(1.0), spread(0.0)
+        if curved:
+            strength, stiff_area = history.strength, area * history.slope
+        carried = area * max(min(trial, strength), -strength)
+        stiff_area = where_below(abs(trial), strength, area, stiff_area)
+        force, moment = force + carried, moment + carried * level
+        stiffness, coupling = stiffness + stiff_area, coupling + stiff_area * level
+        bending += stiff_area * level * level
+    return force, moment, stiffness, coupling, bending
 
 
 @pasted
@@ -83,9 +93,13 @@ def _find_strengths(beam: Beam, number: int) -> None:
         )
     for station in range(LANES):
         if lane(group(beam.stations, number), station).plastic_share > 0:
+            # Two short loops, of which the processor overlaps more turns than of one long one.
             for i in range(own.fibre_count):
                 history = lane(_history(beam, own, i), station)
-                history.strength, history.slope = on_curve(beam.curve, history.strain)
+                history.piece = _piece_at(beam.curve, history.strain)
+            for i in range(own.fibre_count):
+                history = lane(_history(beam, own, i), station)
+                history.strength, history.slope = _on_piece(beam.curve.pieces[history.piece], history.strain)
 
 
 @pasted
@@ -106,13 +120,17 @@ def remember(beam: Beam, number: int) -> None:
 
 
 @pasted
-def on_curve(curve: Curve, strain: float) -> tuple[float, float]:
-    """Stress and slope."""
+def _piece_at(curve: Curve, strain: float) -> int:
     number = curve.index[_cell(strain)].first_piece
     number += curve.pieces[number].end < strain  # Most cells hold one end at most, which needs no jump.
     while curve.pieces[number].end < strain:
         number += 1
-    piece = curve.pieces[number]
+    return number
+
+
+@pasted
+def _on_piece(piece: Piece, strain: float) -> tuple[float, float]:
+    """Stress and slope."""
     past = strain - piece.start
     cubic = past * piece.cube
     square = piece.square + cubic
@@ -122,8 +140,8 @@ def on_curve(curve: Curve, strain: float) -> tuple[float, float]:
 
 @lean
 def _cell(strain: float) -> int:
-    number = (np.float64(1 + strain).view(np.int64) >> _DROPPED_BITS) - _FIRST_CELL
-    return min(max(int(number), 0), data.INDEX_CELLS - 1)
+    number = (np.float64(strain + 0.25).view(np.int64) >> _DROPPED_BITS) - _FIRST_CELL
+    return int(number) if 0 <= number < data.INDEX_CELLS else data.INDEX_CELLS - 1
 
 
 @lean

@@ -1,23 +1,21 @@
 """Curves of first loading, each as rows of `CurvePoint` records. Stresses are in MPa.
 
 A smooth law is sampled closely enough for cubics between the points to give its stress to 1e-4 and its slope
-to 1 %. The arguments are columns, one row for each material.
+to 1 %. An argument has a value for each material, and the result a row.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from study_lib.data.columns import Floats
-from study_lib.mechanics.numerics.records import records
+from study_lib.mechanics.numerics.records import Records, layout
 
 PROOF_STRAIN = 0.002
 
 _BEYOND_ANY_LIMIT = 0.3
-_UP_TO_PROOF = np.r_[2e-8, 1.5e-7, 6e-7, PROOF_STRAIN * 1.68 ** np.arange(-14.0, 1)]
-_BEYOND_PROOF = np.geomspace(PROOF_STRAIN, _BEYOND_ANY_LIMIT, 12)[1:]
-_SHARES_OF_SECOND_STAGE = 1.85 ** np.arange(-13.0, 1)
+# Points run down and materials across, which gives numpy long loops.
+_UP_TO_PROOF = np.r_[2e-8, 1.5e-7, 6e-7, PROOF_STRAIN * 1.68 ** np.arange(-14.0, 1)][:, None]
+_BEYOND_PROOF = np.geomspace(PROOF_STRAIN, _BEYOND_ANY_LIMIT, 12)[1:, None]
+_SHARES_OF_SECOND_STAGE = 1.85 ** np.arange(-13.0, 1)[:, None]
 
 # EN 1993-1-2:2005, Table 3.1: the shares of yield stress, proportional limit and modulus.
 _TEMPERATURES = (20, 100, 200, 300, 400, 500, 600, 700, 800, 900, 1000, 1100)
@@ -38,25 +36,23 @@ class CurvePoint:
     slope_above: float
 
 
-def _points(strain: Floats, stress: Floats, slope_below: Floats, slope_above: Floats) -> NDArray[Any]:
-    return np.stack([strain, stress, slope_below, slope_above], axis=-1).view(records(CurvePoint, 0).dtype)[
-        ..., 0
-    ]
+def _points(strain: Floats, stress: Floats, slope_below: Floats, slope_above: Floats) -> Records:
+    return np.array([strain, stress, slope_below, slope_above]).T.copy().view(layout(CurvePoint))[..., 0]
 
 
-def straight_lines(strain: Floats, stress: Floats) -> NDArray[Any]:
-    """From the origin through each row's points."""
-    slope = np.diff(stress, prepend=0) / np.diff(strain, prepend=0)
-    return _points(strain, stress, slope, np.roll(slope, -1, axis=-1))
+def straight_lines(strain: Floats, stress: Floats) -> Records:
+    """From the origin through the points of each column."""
+    slope = np.diff(stress, axis=0, prepend=0) / np.diff(strain, axis=0, prepend=0)
+    return _points(strain, stress, slope, np.roll(slope, -1, axis=0))
 
 
 def _first_stage(plastic: Floats, modulus: Floats, proof: Floats, exponent: Floats) -> tuple[Floats, ...]:
     stress = proof * np.exp(np.log(plastic / PROOF_STRAIN) / exponent)
-    elastic, plastic = stress / modulus, np.r_[0, plastic[1:]]
+    elastic, plastic = stress / modulus, plastic * (plastic > plastic[0])
     return elastic + plastic, stress, stress / (elastic + exponent * plastic)
 
 
-def ramberg_osgood(modulus: Floats, proof: Floats, exponent: Floats) -> NDArray[Any]:
+def ramberg_osgood(modulus: Floats, proof: Floats, exponent: Floats) -> Records:
     strain, stress, slope = _first_stage(np.r_[_UP_TO_PROOF, _BEYOND_PROOF], modulus, proof, exponent)
     return _points(strain, stress, slope, slope)
 
@@ -76,7 +72,7 @@ def two_stage(
     strain: Floats,
     stress: Floats,
     ends: Floats,
-) -> NDArray[Any]:
+) -> Records:
     """Mirambell and Real (2000). The second stage passes through a point, and `ends` there or not."""
     first = _first_stage(_UP_TO_PROOF, modulus, proof, exponent)
     at_point = second_stage_strain(modulus, proof, exponent, strain, stress)
@@ -84,13 +80,13 @@ def two_stage(
     rise = (stress - proof) * np.exp(
         (np.log(_SHARES_OF_SECOND_STAGE) + np.log(last / at_point)) / second_exponent
     )
-    along_tangent, added = rise / first[2][:, -1:], last * _SHARES_OF_SECOND_STAGE
+    along_tangent, added = rise / first[2][-1], last * _SHARES_OF_SECOND_STAGE
     second = (
-        first[0][:, -1:] + along_tangent + added,
+        first[0][-1] + along_tangent + added,
         proof + rise,
         rise / (along_tangent + second_exponent * added),
     )
-    strains, stresses, slopes = (np.hstack(stages) for stages in zip(first, second, strict=True))
+    strains, stresses, slopes = (np.vstack(stages) for stages in zip(first, second, strict=True))
     return _points(strains, stresses, slopes, slopes)
 
 
@@ -101,14 +97,14 @@ def hardening_strain(yield_stress: Floats, ultimate_stress: Floats) -> Floats:
 
 def quad_linear(
     modulus: Floats, yield_stress: Floats, ultimate_stress: Floats, ultimate_strain: Floats
-) -> NDArray[Any]:
+) -> Records:
     """Yun and Gardner (2017)."""
     hardens = hardening_strain(yield_stress, ultimate_stress)
     return straight_lines(
-        np.hstack(
+        np.vstack(
             [yield_stress / modulus, hardens, hardens + 0.25 * (ultimate_strain - hardens), ultimate_strain]
         ),
-        yield_stress + (ultimate_stress - yield_stress) * np.array([0, 0, 0.625, 1]),
+        yield_stress + (ultimate_stress - yield_stress) * np.c_[[0, 0, 0.625, 1]],
     )
 
 
@@ -117,16 +113,16 @@ def heat_factors(temperature: Floats) -> list[Floats]:
     return [np.interp(temperature, _TEMPERATURES, factors) for factors in _HEAT_FACTORS]
 
 
-def heated_steel(modulus: Floats, proportional: Floats, yield_stress: Floats) -> NDArray[Any]:
+def heated_steel(modulus: Floats, proportional: Floats, yield_stress: Floats) -> Records:
     """EN 1993-1-2:2005, Figure 3.1: an ellipse up to a strain of 2 %. The arguments are the hot values."""
     span, gain = HOT_YIELD_STRAIN - proportional / modulus, yield_stress - proportional
     offset = gain**2 / (span * modulus - 2 * gain)
     width, height = np.sqrt(span * (span + offset / modulus)), np.sqrt(offset * (span * modulus + offset))
     # The points close up towards the steep end of the ellipse.
     near = np.maximum(offset / modulus / 2, 1e-8)
-    past = near * np.expm1(np.log1p(span / near) * np.linspace(0, 1, 26))
+    past = near * np.expm1(np.log1p(span / near) * np.linspace(0, 1, 26)[:, None])
     root = np.sqrt(span * offset / modulus + past * (2 * span - past))
     stress = proportional - offset + height / width * root
     slope = height / width * np.maximum(span - past, 0) / root
-    stress[:, :1], slope[:, :1] = proportional, modulus
+    stress[0], slope[0] = proportional, modulus
     return _points(proportional / modulus + past, stress, slope, slope)

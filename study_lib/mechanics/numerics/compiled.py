@@ -211,11 +211,14 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
         return known[key]
 
     collects, BaseFunction.get_call_type = gc.isenabled(), resolve_once
+    # Code on views asks for lanes where they pay. LLVM's own vector loops would gather, which is slower.
+    users_choice = numba.config.LOOP_VECTORIZE
+    numba.config.LOOP_VECTORIZE = users_choice and not any(isinstance(kind, View) for kind in signature)
     gc.disable()
     try:
         return dispatcher.compile(signature)
     finally:
-        BaseFunction.get_call_type = resolve
+        BaseFunction.get_call_type, numba.config.LOOP_VECTORIZE = resolve, users_choice
         if collects:
             gc.enable()
 

@@ -11,7 +11,7 @@ from study_lib.mechanics.numerics.records import records
 from study_lib.modelling import Floats, Integers, Mask, Uncovered
 from study_lib.models.column._section import given_or
 
-_BLOCK = 512  # Keeps the working arrays of the curves in the processor's cache.
+_BLOCK = 256  # Keeps the working arrays of the curves in the processor's cache.
 _PLATE = np.pi**2 / 10.92  # For a Poisson's ratio of 0.3.
 _PLOTTED_SHARES = np.arange(1, 5) / 4
 
@@ -125,14 +125,15 @@ def curves(bar: Any) -> tuple[NDArray[Any], Integers, Integers]:
             make, *columns = maker()
             constants = np.array([column[rows] for column in columns])
             new = np.r_[True, (constants[:, 1:] != constants[:, :-1]).any(axis=0)]
-            distinct = constants[:, new, None]
-            size = make(*distinct[:, :1]).size
-            tables.append(np.empty(new.sum() * size, tables[0].dtype))
-            for start in range(0, new.sum(), _BLOCK):
-                made = make(*distinct[:, start : start + _BLOCK]).view(float).ravel()
-                tables[-1][start * size :].view(float)[: made.size] = made
+            distinct, size = constants[:, new], make(*constants[:, :1]).size
+            table = np.empty((new.sum(), size), tables[0].dtype)
+            for start in range(0, len(table), _BLOCK):
+                table.view(float)[start : start + _BLOCK] = make(*distinct[:, start : start + _BLOCK]).view(
+                    float
+                )
             count[rows], first[rows] = size, stored + size * (np.cumsum(new) - 1)
-            stored += tables[-1].size
+            tables.append(table.ravel())
+            stored += table.size
     if (tabulated := bar.material == "tabulated").any():
         given = [
             laws.straight_lines(*c[:2]) if isinstance(c, measured.Measured) else tables[0]
@@ -150,7 +151,7 @@ def plotted(bar: Any) -> tuple[Floats, Floats, Mask]:
     limit, modulus, stress = (
         np.asarray(column)[:, None] for column in (bar.strain_limit, bar.law.modulus, bar.law.yield_stress)
     )
-    lines = laws.straight_lines(stress / modulus, stress)
+    lines = laws.straight_lines(stress.T / modulus.T, stress.T)
     first, count = np.where(count, first, len(points) + np.arange(bar.size)), np.maximum(count, 1)
     numbers = np.arange(count.max())
     rows = np.r_[points, lines[:, 0]][first[:, None] + np.minimum(numbers, count[:, None] - 1)]
