@@ -42,17 +42,17 @@ def furthest_move(beam: Beam, start: State, tangent: State, sense: float, ceilin
         moves = _move_to(spread(beam.member.deflection_limit), deflection, sense * speed)
         deflection_moves = min(moves, deflection_moves)
 
-    station, rate, control = beam.stations[leader], tangent.at[leader], beam.control
-    edge = station.section.upper_edge if at_upper else station.section.lower_edge
-    sign = math.copysign(1.0, sense * (rate.axial + edge * rate.curvature))
-    control.station, control.axial, control.curvature = leader, sign, sign * edge
+    leading, control = beam.stations[leader], beam.control
+    level = leading.section.upper_edge if at_upper else leading.section.lower_edge
+    sign = math.copysign(1.0, sense * (tangent.at[leader].axial + level * tangent.at[leader].curvature))
+    control.station, control.axial, control.curvature = leader, sign, sign * level
     move, beam.limit = lowest(deflection_moves), data.DEFLECTION_LIMIT
     if sense > 0 and ceiling - start.factor <= move:
         move, beam.limit = ceiling - start.factor, data.LOAD_LIMIT
     if strain_move < move:
         move, beam.limit = strain_move, data.NO_EVENT
-        if (station.allowed_upper if at_upper else station.allowed_lower) == station.strain_limit:
-            beam.limit = data.LOCAL_BUCKLING if station.limit_is_local else data.STRAIN_LIMIT
+        if (leading.allowed_upper if at_upper else leading.allowed_lower) == leading.strain_limit:
+            beam.limit = data.LOCAL_BUCKLING if leading.limit_is_local else data.STRAIN_LIMIT
     return sense * move
 
 

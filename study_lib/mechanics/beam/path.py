@@ -115,9 +115,9 @@ def _has_hinge(beam: Beam) -> bool:
     greatest, top = 0.0, _HINGE_STRAIN / 3
     beam.hinge_at = -1.0
     for number in range(beam.group_count):
-        station = group(beam.stations, number)
-        station.value = abs(group(beam.accepted.at, number).curvature) * station.section.farther_edge
-        greatest = max(greatest, highest(where_below(station.give, data.RIGID, station.value, 0.0)))
+        stations = group(beam.stations, number)
+        stations.value = abs(group(beam.accepted.at, number).curvature) * stations.section.farther_edge
+        greatest = max(greatest, highest(where_below(stations.give, data.RIGID, stations.value, 0.0)))
     if greatest < _HINGE_STRAIN:
         return False
     for i in range(1, beam.last + 1):

@@ -95,11 +95,11 @@ def _find_strengths(beam: Beam, number: int) -> None:
         if lane(group(beam.stations, number), station).plastic_share > 0:
             # Two short loops, of which the processor overlaps more turns than of one long one.
             for i in range(own.fibre_count):
-                history = lane(_history(beam, own, i), station)
-                history.piece = _piece_at(beam.curve, history.strain)
+                one = lane(_history(beam, own, i), station)
+                one.piece = _piece_at(beam.curve, one.strain)
             for i in range(own.fibre_count):
-                history = lane(_history(beam, own, i), station)
-                history.strength, history.slope = _on_piece(beam.curve.pieces[history.piece], history.strain)
+                one = lane(_history(beam, own, i), station)
+                one.strength, one.slope = _on_piece(beam.curve.pieces[one.piece], one.strain)
 
 
 @pasted

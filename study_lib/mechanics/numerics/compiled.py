@@ -31,21 +31,27 @@ from study_lib.mechanics.numerics.views import View
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _UNUSED_SECONDS = 30 * 86_400
+# For closures, array expressions, counted references and a variable that changes type: lean code has none.
 _IDLE_PASSES = (
     *("with_lifting", "inline_closure_likes", "rewrite_semantic_constants", "dead_branch_prune"),
     *("Rewrite_dynamic_raises", "make_function_op_code_to_jit_function", "find_literally", "literal_unroll"),
     *("nopython_rewrites", "inline_overloads", "dump_parfor_diagnostics"),
+    *("ir_legalization", "reconstruct_ssa", "strip_phis", "annotate_types"),
 )
 
 
 class _Part(JITCodeLibrary):
     """The code of an inner function, which runs only as a part of a kernel.
 
-    numba would optimise each function and make its machine code, together with all that it calls, so that
+    numba would link each function with all that it calls, optimise it and make its machine code, so that
     the innermost were built a dozen times. Here the kernel alone is built.
     """
 
     _final_module: Any
+    called: tuple[Any, ...] = ()
+
+    def add_linking_library(self, library: Any) -> None:
+        self.called += (library,)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -62,21 +68,42 @@ class _Part(JITCodeLibrary):
         self._final_module = whole
 
 
-class _PartCompiler(Compiler):
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.library = _Part(self.state.targetctx.codegen(), func.__qualname__)
-        self.state.library.enable_object_caching()
-        return super().compile_extra(func)
+class _Whole(JITCodeLibrary):
+    """The code of a kernel."""
+
+    def add_linking_library(self, library: Any) -> None:
+        # A part is linked after its callers, since LLVM leaves out what nothing calls yet.
+        if library in self._linking_libraries:
+            self._linking_libraries.remove(library)
+        super().add_linking_library(library)
+        for called in dict.fromkeys(getattr(library, "called", ())):
+            self.add_linking_library(called)
 
 
-class _LeanCompiler(_PartCompiler):
-    """Without the passes for closures, array expressions and other things that lean code does not have."""
+class _WholeOnViews(_Whole):
+    """It asks for lanes where they pay. LLVM's own vector loops would gather, which is slower."""
 
-    def define_pipelines(self) -> list[Any]:
-        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        pipeline.passes = [entry for entry in pipeline.passes if entry[0].name() not in _IDLE_PASSES]
-        pipeline.finalize()
-        return [pipeline]
+    def _optimize_final_module(self) -> None:
+        options = llvmlite.binding.create_pipeline_tuning_options(speed_level=2)
+        options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = False
+        builder = llvmlite.binding.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+def _compiler(library: type[JITCodeLibrary], left_out: tuple[str, ...] = ()) -> type[Compiler]:
+    class Own(Compiler):
+        def compile_extra(self, func: Callable[..., Any]) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), func.__qualname__)
+            self.state.library.enable_object_caching()
+            return super().compile_extra(func)
+
+        def define_pipelines(self) -> list[Any]:
+            pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+            pipeline.passes = [entry for entry in pipeline.passes if entry[0].name() not in left_out]
+            pipeline.finalize()
+            return [pipeline]
+
+    return Own
 
 
 # Division by zero gives infinity, as in numpy; without the checks, loops can become vector code.
@@ -85,9 +112,9 @@ _INNER_OPTIONS = {
     **_OPTIONS,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
-    "pipeline_class": _PartCompiler,
+    "pipeline_class": _compiler(_Part),
 }
-_LEAN_OPTIONS = {**_INNER_OPTIONS, "_nrt": False, "pipeline_class": _LeanCompiler}
+_LEAN_OPTIONS = {**_INNER_OPTIONS, "_nrt": False, "pipeline_class": _compiler(_Part, _IDLE_PASSES)}
 
 
 def compiled(function: Function) -> Function:
@@ -152,7 +179,8 @@ def _load_or_compile(function: Callable[..., Any], signature: tuple[Any, ...]) -
     folder = _cache_folder(function)
     users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiler = _compiler(_WholeOnViews if any(isinstance(kind, View) for kind in signature) else _Whole)
+        dispatcher = numba.njit(no_cfunc_wrapper=True, pipeline_class=compiler, **_OPTIONS)(function)
         dispatcher._cache = _QuickCache(function)
     finally:
         numba.config.CACHE_DIR = users_choice
@@ -211,14 +239,11 @@ def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
         return known[key]
 
     collects, BaseFunction.get_call_type = gc.isenabled(), resolve_once
-    # Code on views asks for lanes where they pay. LLVM's own vector loops would gather, which is slower.
-    users_choice = numba.config.LOOP_VECTORIZE
-    numba.config.LOOP_VECTORIZE = users_choice and not any(isinstance(kind, View) for kind in signature)
     gc.disable()
     try:
         return dispatcher.compile(signature)
     finally:
-        BaseFunction.get_call_type, numba.config.LOOP_VECTORIZE = resolve, users_choice
+        BaseFunction.get_call_type = resolve
         if collects:
             gc.enable()
 

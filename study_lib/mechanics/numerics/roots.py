@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from study_lib.mechanics.numerics.compiled import compiled, inlined
+from study_lib.mechanics.numerics.compiled import inlined, lean
 
 Data = TypeVar("Data")
 
@@ -46,10 +46,10 @@ def find_root(
     return best
 
 
-@compiled
+@lean
 def _next_fraction(a: float, b: float, c: float, fa: float, fb: float, fc: float) -> float:
     position, level = (a - b) / (c - b), (fa - fb) / (fc - fb)
-    if level**2 < position and (1 - level) ** 2 < 1 - position:
+    if level * level < position and (1 - level) * (1 - level) < 1 - position:
         return fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
     return 0.5
 
