@@ -45,6 +45,8 @@ def _unit(size: float, **powers: float) -> _Unit:
 _BASE = {name: _unit(1, **{name: 1}) for name in ("N", "mm", "h", "deg")} | {"MPa": _unit(1, N=1, mm=-2)}
 # Within a compound unit, such as 1/°C, a degree is a difference.
 _BASE |= {"°C": _unit(1, kelvin=1), "°F": _unit(5 / 9, kelvin=1)}
+# A rotation spring is stored as the moment for one radian, and typed as kN m/rad.
+_MOMENT, _SPRING = _unit(1, N=1, mm=1).powers, _unit(1, N=1, mm=1, deg=-1).powers
 _USUAL = ("%", "‰", "mm", "cm", "m", "in", "ft", "N", "kN", "MN", "lbf", "kip", "Nmm", "Nm", "kNm", "Pa",
           "kPa", "MPa", "GPa", "psi", "ksi", "s", "min", "h", "day", "year", "deg", "°", "rad",
           "°C", "°F")  # fmt: skip
@@ -164,6 +166,10 @@ def _factor(from_unit: str, to_unit: str) -> float:
     target = _parse_unit(to_unit)
     if source.powers == target.powers:
         return source.size / target.size
+    if (source.powers, target.powers) == (_SPRING, _MOMENT):
+        return source.size * math.degrees(1) / target.size
+    if (source.powers, target.powers) == (_MOMENT, _SPRING):
+        return source.size / (target.size * math.degrees(1))
     if "N" in dict(target.powers):
         check_unambiguous(from_unit)
     if not from_unit:
