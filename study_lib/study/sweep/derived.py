@@ -76,7 +76,10 @@ def derive(
         still_seen = {name: column for name, column in outer.items() if name not in hidden}
         derived = _evaluated(model, formulas, replace(cases, columns={**cases.columns, **filled}), still_seen)
         if formulas:
-            derived = replace(derived, columns={**derived.columns, **model.filled_in(derived)})
+            # Numbers are filled in anew, since one may follow from a derived one, as an inner radius does.
+            given = {name: cases.columns[name] for name in hidden if kind_of(filled[name]) == "number"}
+            refilled = model.filled_in(replace(derived, columns={**derived.columns, **given}))
+            derived = replace(derived, columns={**derived.columns, **refilled})
     for formula, awaited, rows in list(premature_inputs(model, formulas, derived, outer)):
         verdicts, name = derived.verdicts(), formula.name
         verdicts.add("invalid", rows, f"{name} is derived from {awaited}, which this case does not give")

@@ -93,6 +93,13 @@ def test_derived_sees_the_sizes_of_each_section_of_a_family(lab):
     assert list(rows.eccentricity_top) == list(rows.depth / 2)
 
 
+@pytest.mark.parametrize("radius", [6, 15])
+def test_a_derived_corner_radius_replaces_the_inner_radius_of_the_catalogue(lab, radius):
+    fixed = "fixed: {designation: SHS 100x100x5, length: 2 m}"
+    rows = lab.sweep(f"{fixed}\nderived: {{corner_radius: {radius} * thickness / 5}}", model="column")
+    assert (rows.status[0], rows.box_inner_radius[0]) == ("ok", radius - 5)
+
+
 def test_check_warns_when_a_known_name_labels_a_rectangle(lab):
     lab.write_sweep("fixed: {designation: HEB 200, depth: 200, width: 200, length: 4 m}", model="column")
     checked = lab.command("check", lab.config)
