@@ -3,7 +3,7 @@ description: |
   How close do the interaction equations of AISC 360-22 and EN 1993-1-1:2005 come to the strength of a beam-column?
 
   The member is a pinned W8×31 in 50 ksi steel, with a bow of L / 1000 and Lehigh residual stresses. It is bent
-  uniformly and cannot twist. The section is named once; both rules take their cases from the analysis (GMNIA).
+  uniformly and cannot twist. Both rules take their cases from the analysis (GMNIA).
 
   At equal eccentricity, **AISC 360** is between 7 % low and 13 % high, and highest for slender members bent about the
   weak axis. **Eurocode 3**, with Annex B, is at most 3 % high, and up to 17 % low.

@@ -1,15 +1,15 @@
 title: How stiff must several braces be?
 description: |
   An HEB 200 in S355 has equal braces about its weak axis, *L*b = 4 m apart. How stiff must they be for it to carry 98 %
-  of *P*, the strength of one bay as a pinned column? And what do Winter (1958) and AISC 360-22 ask for?
+  of *P*, the strength of one bay as a pinned column? And what do Winter (1958) and AISC 360-22 require?
 
-  The column is made of plates, with residual stresses and a bow of L / 1000. A second bow of *L*b / 1000 offsets the
+  The column has no fillets. It has residual stresses and a bow of L / 1000. A second bow of *L*b / 1000 offsets the
   braced points in a zigzag; with one brace it is an S shape.
 
-  **About 3 *P* / *L*b is needed, whatever the number of braces.** For one brace that is half as much again as Winter's
-  ideal stiffness. For two or more the ideal stiffness suffices, since a continuous column helps its braces as hinged
-  links cannot. Every rule's required stiffness is enough. At that of AISC 360, a brace carries 0.7 to 1.2 % of
-  the load.
+  **About 3 *P* / *L*b is needed, whatever the number of braces.** For one brace that is 1.5 times Winter's ideal
+  stiffness. For two or more braces the ideal stiffness is enough, because a continuous column has bending stiffness at
+  the braces, and Winter's hinged links do not. Every rule's required stiffness is enough. At that of AISC 360, a brace
+  carries 0.7 to 1.2 % of the load.
 units: {length: m, N: kN, brace_stiffness: kN/mm, force_fraction: "%"}
 labels:
   equal_brace_count: Number of braces
@@ -54,7 +54,7 @@ sweeps:
 reports:
   - kind: lines
     name: rules
-    title: The stiffness needed, beside the rules
+    title: The stiffness needed, compared with the rules
     sweep: needed
     x: {name: equal_brace_count, min: 0.5, max: 5.5}
     y: [needed_stiffness, winter.ideal_stiffness, winter.required_stiffness, aisc.required_stiffness]

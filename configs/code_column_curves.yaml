@@ -4,7 +4,7 @@ description: |
   gives the edition of each.
 
   Little for stocky columns, and most at a relative slenderness of 1 to 1.4. There AISC 360 gives up to 16 % more
-  than curve b of Eurocode 3, and Johnson's parabola, which knows no bow, up to 35 % more. For slender columns SP 16
+  than curve b of Eurocode 3, and Johnson's parabola, which assumes no bow, up to 35 % more. For slender columns SP 16
   is the lowest, by up to 14 %. Each rule is taken with its default curve and no safety factor.
 
   With end moments, Eurocode 3 checks both the member and the section at the loaded end. Under uniform bending the

@@ -2,13 +2,13 @@ title: How long a hot strut lasts
 description: |
   How slender, and how bowed, may a hot strut be if it must last 10,000 hours?
 
-  The strut is a pinned round bar at 50 MPa, of a made-up alloy that creeps by 0.03 % in 10,000 hours at that
+  The strut is a pinned round bar at 50 MPa, of a fictitious alloy that creeps by 0.03 % in 10,000 hours at that
   stress. With a bow of 0.1 radii of gyration, the slenderness may be 102. A bow ten times smaller raises that only
-  to 123, and one ten times larger cuts it to 38. Above a slenderness of 178 the strut buckles as soon as it is
-  loaded. These times are on the long side, because each section is taken to be in steady creep from the start.
+  to 123, and one ten times larger lowers it to 38. Above a slenderness of 178 the strut buckles as soon as it is
+  loaded. These times are overestimates, because each section is assumed to be in steady creep from the start.
 
   As a tie under the same force the bar would last 6.4 million hours. Held at a fixed length, it would lose half its
-  stress in 37,500.
+  stress in 37,500 hours.
 
 x-strut: &strut
   section: circle
@@ -44,7 +44,7 @@ sweeps:
 reports:
   - kind: regime_map
     name: life
-    title: How the strut starts out, and its critical time in hours
+    title: The initial regime of the strut, and its critical time in hours
     sweep: struts
     x: slenderness
     y: gyration_bow_ratio

@@ -8,10 +8,10 @@ description: |
   His upper bound, `energy`, is 2.1 times too long at a bow of 4 *h* and 120,000 times at 0.1 *h*. His shortcut,
   `energy_uniform`, is on the safe side only above 2.3 *h*. `collocation` is always safe here, by a factor of 1.8 to
   5.3. The last table repeats his worked example, for which he prints 0.00163 by `collocation` and 0.00277 by
-  `energy_uniform`; both rest on too large an *h*.
+  `energy_uniform`; both use a value of *h* that is too large.
 
-  How much warning is there? By `energy`, a sixteenth of the life is left when the lean has doubled. In truth a
-  nearly straight tower doubles its lean early, with about four fifths of its life to come.
+  How much warning is there? By `energy`, a sixteenth of the life is left when the deflection has doubled. By the exact
+  solution, a nearly straight tower doubles its deflection early, with about four fifths of its life left.
 
 x-tower: &tower
   model: creep_buckling
@@ -43,7 +43,7 @@ reports:
     by: method
   - kind: lines
     name: warning
-    title: Share of the life that is used when the lean has doubled
+    title: Share of the life that is used when the deflection has doubled
     sweep: all_bows
     where: method in ['exact', 'energy']
     x: {name: bow_over_h, label: Initial bow / h}

@@ -2,8 +2,8 @@ title: A column curve for rolled sections in S460
 description: |
   Which imperfection factor makes the Eurocode formula fit the computed strength (GMNIA) of HEB sections in S460?
 
-  All 24 sections are taken as plates, with a bow of L / 1000 and residual stresses of 0.3 of the yield stress. The
-  fit minimises the relative error. It gives **0.118 about the strong axis and 0.211 about the weak one**, with no
+  All 24 sections are modelled without fillets, with a bow of L / 1000 and residual stresses of 0.3 of the yield stress.
+  The fit minimises the relative error. It gives **0.118 about the strong axis and 0.211 about the weak one**, with no
   plateau. If the plateau must end at 0.2, as in EN 1993-1-1:2005, the factors are 0.145 and 0.259.
 units: {least_error: "%", greatest_error: "%"}
 labels:

@@ -2,15 +2,15 @@ title: Formulas for the deflection of a buckled bar
 description: |
   How far can the formulas of Astapov and Kornev be trusted for the large deflections of an elastic bar?
 
-  **The pinned bar.** Two terms of the series give the deflection to 1 % up to 1.06 Euler loads, ten up to 1.41 and
-  forty up to 1.71. No number is enough beyond 1.749, where the deflection begins to fall.
+  **The pinned bar.** Two terms of the series give the deflection to 1 % up to 1.06 Euler loads, ten terms up to 1.41,
+  and forty terms up to 1.71. The series does not converge beyond 1.749, where the deflection begins to fall.
 
   **The eccentric cantilever.** Successive loading is within 1 % up to 1.19 Euler loads only near the paper's own
   eccentricity of 0.1 L, where two errors offset each other. Above 1.194 Euler loads it has no solution.
 
-  **The paper's tables.** Table 1 is right but for two last digits, and so are all the values by successive loading.
-  Several of the "exact" values in tables 2 and 3 are off by up to 0.0003, since they were interpolated in printed
-  tables of elliptic integrals.
+  **The paper's tables.** Table 1 is correct except for the last digit of two values. All the values by successive
+  loading are correct. Several of the "exact" values in tables 2 and 3 are wrong by up to 0.0003, since they were
+  interpolated in printed tables of elliptic integrals.
 
 sweeps:
   series:
@@ -73,7 +73,7 @@ reports:
     value: [printed_deflection, deflection_ratio]
   - kind: comparison
     name: differences
-    title: Printed less computed values of tables 2 and 3, in units of the fifth decimal
+    title: Printed minus computed values of tables 2 and 3, in units of the fifth decimal
     sweep: cantilever
     rows: [table, eccentricity_ratio, fictitious_length_ratio]
     across: method

@@ -2,12 +2,13 @@ title: The critical temperature of a column
 description: |
   How hot may a column get before it fails under a given share of its cold strength?
 
-  The column is a pinned HEB 200 in S355, made of plates, that buckles about its weak axis. It is heated evenly, and
+  The column is a pinned HEB 200 in S355, without fillets, that buckles about its weak axis. It is heated evenly, and
   the steel follows EN 1993-1-2:2005. `solve` finds the temperature at which the peak load falls to the load.
 
-  At half its cold strength it fails at 510 to 570 °C. That standard's formula (4.22), which is meant for members that
-  cannot buckle, gives 585 °C. It is too high at every load, and at 0.8 of the cold strength by over 200 °C for all but
-  the shortest column: the modulus and the proportional limit fall long before the yield stress does.
+  At half its cold strength it fails at 510 to 570 °C. Formula (4.22) of that standard, which is meant for members that
+  cannot buckle, gives 585 °C. It is too high at every load. At 0.8 of the cold strength, it is over 200 °C too high for
+  all but the shortest column. The reason is that the modulus and the proportional limit fall long before the yield
+  stress does.
 labels:
   utilisation: 'Load / strength at 20 °C, $\mu_0$'
   temperature: Critical temperature

@@ -6,7 +6,7 @@ description: |
   All 48 sections are analysed once at each length, with a bow of L / 1000 and residual stresses. `per` then picks the
   lightest of those that carry each load. No partial factor is applied, and local buckling is left out.
 
-  The wider, thinner HEA wins throughout.
+  In every case the lightest section is an HEA, which is wider and thinner than an HEB of the same mass.
 units: {length: m, N: kN}
 labels: {choice: Lightest section}
 

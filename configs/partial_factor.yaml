@@ -1,13 +1,13 @@
-title: A partial factor from scattered columns
+title: A partial factor by Monte Carlo simulation
 description: |
   By how much must the resistance of EN 1993-1-1:2005, curve c, be divided for a reliability index of 3.8?
 
   At each slenderness, 10,000 pinned HEB 200 columns in S355 buckle about their weak axis. Their steel, sizes, bow and
-  residual stress scatter; the distributions and correlations are assumed, not measured. The design value is the 0.12
+  residual stress are random; the distributions and correlations are assumed, not measured. The design value is the 0.12
   % fractile, from 0.8 × 3.8 standard deviations as in EN 1990:2002, Annex C. The analysis itself is taken as exact.
 
-  The factor lies between 0.94 and 1.04, and is greatest for slender columns. The sample fixes it to within about
-  0.03. A lognormal fit would understate it by up to 0.05, since large bows give the resistance a long lower tail.
+  The factor lies between 0.94 and 1.04, and is greatest for slender columns. The sample determines it to within about
+  0.03. A lognormal fit would underestimate it by up to 0.05, since large bows give the resistance a long lower tail.
 units: {length: m}
 labels:
   nominal_slenderness: 'Nominal slenderness $\bar{\lambda}$'
@@ -68,7 +68,7 @@ reports:
     sweep: factors
     x: nominal_slenderness
     y: [partial_factor, upper_bound, lower_bound, if_lognormal]
-  - {kind: distribution, name: scatter, title: "A stocky, a middling and a slender column", sweep: columns,
+  - {kind: distribution, name: scatter, title: "A stocky, an intermediate and a slender column", sweep: columns,
      where: "nominal_slenderness in [0.2, 1.1, 2]", value: resistance_ratio, by: nominal_slenderness}
   - {kind: sensitivity, name: causes, title: "The causes of scatter at a slenderness of 1.1, without the correlations",
      sweep: causes, value: peak_load}

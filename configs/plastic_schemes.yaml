@@ -6,7 +6,7 @@ description: |
   Schemes 4 and 5 lie on the single line of Kármán's bar, at 0.4, and scheme 6 on the lower edge. Scheme 9, in which
   the concave flange unloads near the supports, reaches to about 0.65, where the paper expects 0.5.
 
-  One section of two flanges has the four phases of the paper's figure 1, parted by straight lines. A preload of 1.5
+  One section of two flanges has the four phases of the paper's figure 1, separated by straight lines. A preload of 1.5
   squash loads turns one-sided yield into unloading. The invalid corner is where the concave edge would unload too.
 
 sweeps:

@@ -2,14 +2,14 @@ title: Whose theory of inelastic buckling applies
 description: |
   Does a hardening column buckle as Euler, Kármán, Shanley or Engesser said?
 
-  Each is right somewhere, and the squash load over the Euler load decides where. Above 1 the bar is Euler's. Below
-  the hardening ratio it is Shanley's, and its load rises a little above the tangent-modulus load. In between it
-  starts to bend on yielding. Kármán's bar is only the line that parts a rising from a falling load, and Engesser's
-  only the left edge of the map. A slight bow costs most where squash and Euler loads are equal.
+  Each is right for some bars, and the ratio of the squash load to the Euler load decides which. Above 1 the bar is
+  Euler's. Below the hardening ratio it is Shanley's, and its load rises a little above the tangent-modulus load. In
+  between it starts to bend on yielding. Kármán's bar is only the line that separates a rising from a falling load, and
+  Engesser's only the left edge of the map. A slight bow lowers the load most where squash and Euler loads are equal.
 
-  The link model overrates the peak of a two-flange rod by about 2 % at most, and underestimates its deflection by 0
+  The link model overestimates the peak of a two-flange rod by about 2 % at most, and underestimates its deflection by 0
   to 22 %, as Dikovich (1975) says. The last table is that paper's, with the five columns that the scan has lost and
-  three slips put right.
+  three errors corrected.
 
 x-table: &table
   fixed: {method: closed_form, modulus_ratio: 0.25}

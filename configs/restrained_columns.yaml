@@ -1,13 +1,14 @@
 title: The alignment chart, and the real strength of restrained columns
 description: |
-  Beams restrain both ends of a column alike. Does the effective length of the alignment chart, put into a column
+  Beams restrain both ends of a column equally. Does the effective length of the alignment chart, put into a column
   curve, give its real strength?
 
-  The column is an HEB 200 in S355, made of plates and bent about its strong axis. It has residual stresses, a bow of
-  L / 1000 and, if it can sway, a lean of 1 / 500. The beams stay elastic.
+  The column is an HEB 200 in S355, without fillets, bent about its strong axis. It has residual stresses, a bow of
+  L / 1000 and, if it can sway, an out-of-plumb of 1 / 500. The beams stay elastic.
 
-  Curve b of EN 1993-1-1:2005 at the effective length is safe, or within 1 %. It gives away up to 14 % without sway
-  and 25 % with it. One reason is that yielding softens the column but not the beams, which then restrain it better.
+  Curve b of EN 1993-1-1:2005 at the effective length is safe, or within 1 %. It is conservative by up to 14 % without
+  sway and 25 % with it. One reason is that yielding softens the column but not the beams, which then restrain it
+  better.
 units: {length: m, error: "%"}
 labels:
   g_factor_top: 'Stiffness ratio $G$ at both ends'

@@ -2,16 +2,17 @@ title: An elastic bar with one brace or side force
 description: |
   What does one support at midspan do for a pinned elastic bar, and where does Dorogov's paper go wrong?
 
-  **A spring** is as good as a rigid support from a stiffness of 16 Euler loads over the length. The paper's
-  equation gives 8, where the bar in truth buckles at 2.57 Euler loads and not at 4. A straight line to full bracing
-  at 16 is safe, and within 3 %. Moving that spring from 0.5 to 0.45 of the length lowers the critical load to 3.55.
+  **A spring** is as good as a rigid support if its stiffness is at least 16 times the Euler load divided by the length.
+  The paper's equation gives 8, where the bar really buckles at 2.57 Euler loads and not at 4. A straight line to full
+  bracing at 16 is safe, and within 3 %. Moving that spring from 0.5 to 0.45 of the length lowers the critical load to
+  3.55.
 
-  **A brittle brace**, which cracks and then parts at four times the elongation, lets a bar with a bow of L / 1000
-  reach 4 Euler loads only if it is stiffer than 16 and strong enough. Otherwise it gives way, or the bar snaps
+  **A brittle brace**, which cracks and then breaks at four times the cracking elongation, lets a bar with a bow of
+  L / 1000 reach 4 Euler loads only if it is stiffer than 16 and strong enough. Otherwise it breaks, or the bar snaps
   sideways.
 
   **A constant side force** keeps that bar from deflecting near the Euler load if it is 0.004935 Euler loads. The
-  paper's 0.003142 leaves over a third of the bow uncancelled.
+  paper's 0.003142 cancels less than two thirds of the effect of the bow.
 
 sweeps:
   springs:

@@ -5,9 +5,9 @@ description: |
   The boxes are pinned, with corners of radius 2 t and a bow of L / 1000. The steel follows the two-stage law, and the
   walls buckle at the strain limit of the continuous strength method.
 
-  Stocky walls let the column buckle as a whole; their slenderness then hardly matters. At a relative slenderness of
-  1, local buckling takes over at b / t = 50 in the austenitic steel (280 MPa), and at 33 in the stronger duplex one
-  (530 MPa).
+  With stocky walls the column buckles as a whole, and the slenderness of the walls hardly matters. At a relative
+  slenderness of 1, local buckling starts to govern at b / t = 50 in the austenitic steel (280 MPa), and at 33 in the
+  stronger duplex one (530 MPa).
 labels:
   wall_ratio: 'Wall slenderness $b / t$'
   relative_slenderness: 'Relative slenderness $\bar{\lambda}$'

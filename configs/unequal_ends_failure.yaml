@@ -1,15 +1,14 @@
 title: How a bar with unequal end eccentricities fails
 description: |
-  What ends the loading of a rectangular steel bar as its length and its end eccentricities change?
+  How does the failure mode of a rectangular steel bar depend on its length and its end eccentricities?
 
-  Slender bars pass a peak of load, yielded on the concave face alone if the eccentricity is small and on both faces
-  if it is large. In short bars the more eccentric end reaches the strain limit of 2 % first, and the nearer the
-  ends are to double curvature, the longer the bars in which it does. The S shape unwinds only at an end ratio of
-  exactly −1, the lower edge of the maps.
+  Slender bars pass a peak of load, yielded on the concave face alone if the eccentricity is small and on both faces if
+  it is large. In short bars the more eccentric end reaches the strain limit of 2 % first. Closer to double curvature,
+  this happens in longer bars too. The S shape unwinds only at an end ratio of exactly −1, the lower edge of the maps.
 
-  The charts are of Bagdasaryan's (1965) kind, for duralumin: the greatest slenderness at each load. The table tests
-  that paper's claim that a modulus ratio of 0.2 adds 10 % to one bar. It does in duralumin; in mild steel it adds
-  60 %. The error against the bar without hardening is this gain.
+  The charts are like those of Bagdasaryan (1965), for duralumin: they give the greatest slenderness at each load. The
+  table tests that paper's claim that a modulus ratio of 0.2 adds 10 % to one bar. It does at a yield strain of 0.004,
+  as assumed for duralumin; in mild steel it adds 60 %. The table's "error" column is this gain.
 
 sweeps:
   bars:

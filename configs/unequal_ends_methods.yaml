@@ -4,10 +4,10 @@ description: |
   capacity of a rectangular mild-steel bar to within 5 %?
 
   Everywhere in single curvature, and for slendernesses up to about 65 in double curvature too. Slender bars in double
-  curvature carry far more than the rule says: it errs by over 20 %, on the safe side.
+  curvature carry far more than the rule says: its error is over 20 %, on the safe side.
 
-  Over the 360 bars of the table, Bagdasaryan's (1965) sinusoid errs by −6.2 % to +1.3 %. Ježek's formula covers only
-  the 36 with equal ends and no hardening, and overrates every one, by up to 2.9 %.
+  Over the 360 bars of the table, the error of Bagdasaryan's (1965) sinusoid is −6.2 % to +1.3 %. Ježek's formula covers
+  only the 36 with equal ends and no hardening, and overestimates every one, by up to 2.9 %.
 units: {error: "%"}
 labels: {error: Error of Austin's rule}
 

@@ -22,7 +22,7 @@ sweeps:
     with: {code: {model: design_code, fixed: {curve: a}}}
     computed:
       code_load: code.capacity * squash_load
-      range: "'stocky' if relative_slenderness < 0.7 else 'middling' if relative_slenderness < 1.4 else 'slender'"
+      range: "'stocky' if relative_slenderness < 0.7 else 'intermediate' if relative_slenderness < 1.4 else 'slender'"
 
 reports:
   - &both {kind: validation, name: predictors, title: Test loads against each predictor, sweep: tests,
