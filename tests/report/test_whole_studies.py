@@ -59,6 +59,17 @@ def test_the_manuals_first_example_runs(lab):
     assert "Peak load (kN)" in (lab.results / "figures/strength.svg").read_text(encoding="utf-8")
 
 
+def test_a_g_factor_is_shown_with_its_capital(lab):
+    lab.write("""
+        sweeps:
+          a: {model: column, fixed: {designation: HEB 200, length: 4 m, supports: sway, g_factor_top: 1}}
+        reports:
+          - {kind: comparison, name: loads, sweep: a, rows: g_factor_top, value: peak_load}
+    """)
+    lab.run(report=True)
+    assert "G factor at the top" in (lab.results / "tables/loads.md").read_text(encoding="utf-8")
+
+
 def test_reports_take_dotted_columns_and_sweeps_without_a_model(lab):
     lab.write("""
         sweeps:

@@ -30,7 +30,17 @@ def _sways(bar: "Column") -> Mask:
 
 
 def _end_restraint(meaning: str, end: str, unit: str = "") -> Number:
-    return Number(meaning, unit=unit, at_least=0, optional=True, added=True, used_when=_restrained, group=end)
+    label = f"Rotation spring at the {end}" if unit else f"G factor at the {end}"
+    return Number(
+        meaning,
+        unit=unit,
+        label=label,
+        at_least=0,
+        optional=True,
+        added=True,
+        used_when=_restrained,
+        group=end,
+    )
 
 
 def _checks_plates(bar: "Column") -> Mask:
