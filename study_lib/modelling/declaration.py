@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any, Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -35,9 +35,7 @@ class Inputs:
 
     @property
     def method(self) -> Labels:
-        method = self.columns["method"]
-        assert isinstance(method, Labels)
-        return method
+        return cast(Labels, self.columns["method"])
 
     def wants(self, curve: str) -> bool:
         return curve in self._curves
@@ -66,6 +64,10 @@ class Outputs:
         """Columns and `keep` broadcast to (cases, points); only the kept points are stored."""
         self.curves[name] = (keep, columns)
 
+    def trace(self, name: str, /, **columns: Any) -> None:
+        """As `add_curve`, with shapes of (points, cases), against which the inputs broadcast as they are."""
+        self.add_curve(name, **{key: _transposed(values) for key, values in columns.items()})
+
     def refuse(self, cases: Mask, message: str) -> None:
         """Mark cases `invalid` for a reason that shows only in solving."""
         self.problems.append(("invalid", np.asarray(cases), message))
@@ -83,7 +85,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @dataclass(frozen=True)
 class Method:
     solve: Callable[[Any], Outputs]
-    meaning: str
     cost: float
     """Rough CPU seconds a case, from which shards are sized."""
     effort: Callable[[Any], Floats] | None
@@ -99,6 +100,7 @@ class Model(AnyModel):
     def __init__(self, name: str, summary: str, notes: str = "", *, accuracy: float = 1e-6) -> None:
         super().__init__(name, summary, inspect.cleandoc(notes))
         self.accuracy = accuracy
+        self.input_quantities["method"] = Choice("how the case is solved", name="method")
         self.input_class: type[Inputs] = Inputs
         self.methods: dict[str, Method] = {}
         self.checks: list[Callable[[Any], Iterable[tuple[Mask, str]]]] = []
@@ -162,7 +164,7 @@ class Model(AnyModel):
 
         def register(solve: Function) -> Function:
             self._module = solve.__module__
-            self._add(solve.__name__, Method(solve, _first_paragraph(solve), cost, effort), default)
+            self._add(solve.__name__, Method(solve, cost, effort), _first_paragraph(solve), default)
             return solve
 
         return register
@@ -178,21 +180,16 @@ class Model(AnyModel):
             _, *entries = re.split(rf"(?:^| )({'|'.join(costs)}): ", _first_paragraph(solve))
             meanings = dict(zip(entries[::2], entries[1::2], strict=True))
             for name, cost in costs.items():
-                self._add(name, Method(partial(solve, method=name), meanings[name], cost, None))
+                self._add(name, Method(partial(solve, method=name), cost, None), meanings[name])
             return solve
 
         return register
 
-    def _add(self, name: str, method: Method, default: bool = False) -> None:
+    def _add(self, name: str, method: Method, meaning: str, default: bool = False) -> None:
         self.methods[name] = method
-        earlier = self.input_quantities.pop("method", None)
-        choice = Choice(
-            "how the case is solved",
-            {option: known.meaning for option, known in self.methods.items()},
-            name="method",
-            default=name if default or earlier is None else earlier.default,
-        )
-        self.input_quantities = {"method": choice, **self.input_quantities}
+        choice = cast(Choice, self.input_quantities["method"])
+        choice.options = {**choice.options, name: meaning}
+        choice.default = name if default else choice.default or name
 
     def solver(self, timeout: float | None = None, folder: Path | None = None) -> Solver:
         from study_lib.modelling.solving import MethodSolver
@@ -265,6 +262,12 @@ class Model(AnyModel):
 def _declared_in(module: str, hidden: Collection[str]) -> Model:
     model: Model = import_module(module).model
     return model.without(hidden)
+
+
+def _transposed(values: Any) -> Column:
+    if isinstance(values, Labels):
+        return Labels(np.atleast_2d(values.codes).T, values.options)
+    return np.atleast_2d(values).T
 
 
 def _quantities(declared: type) -> dict[str, Quantity[Any]]:
