@@ -1,13 +1,13 @@
 """Elastic bars at large deflections (Astapov and Kornev): their curves, and how a formula is judged."""
 
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from study_lib.modelling import Choice, Floats, Mask, Number, Outputs, first_of
 
-CURVE_STEPS = np.linspace(0, 1, 101)
+CURVE_STEPS = np.linspace(0, 1, 101)[:, None]
 
 probe_position_ratio = partial(Number, label="Probe position / L", at_least=0, at_most=1, optional=True)
 probe_deflection_ratio = partial(Number, label="Deflection at the probe / L", optional=True)
@@ -31,6 +31,19 @@ class JudgedDeflection(Outputs):
     exact_deflection_ratio = Number("the same by `exact`, at the same load", label="Exact deflection / L")
     relative_error = Number("`deflection_ratio` over `exact_deflection_ratio`, less 1", optional=True)
 
+    @classmethod
+    def judged(cls, deflection: Floats, exact: Floats, *, is_exact: Mask | bool, **outputs: Any) -> Self:
+        """A NaN deflection is a method that has no solution."""
+        error = np.where(is_exact, 0, deflection / exact - 1)
+        outputs["accuracy"] = first_of(
+            "poor",
+            no_solution=np.isnan(deflection),
+            exact=is_exact,
+            within_1_percent=np.abs(error) <= 0.01,
+            within_5_percent=np.abs(error) <= 0.05,
+        )
+        return cls(deflection_ratio=deflection, exact_deflection_ratio=exact, relative_error=error, **outputs)
+
 
 class Path:
     """Load against deflection by the method, up to the case's load or as far as the method reaches."""
@@ -47,21 +60,3 @@ class Shape:
         "distance along the unbent axis, over the length", label="Axial position / L"
     )
     deflection_ratio = Number("distance from the unbent axis, over the length", label="Deflection / L")
-
-
-def judged(deflection: Floats, exact_deflection: Floats, *, is_exact: Mask | bool) -> dict[str, Any]:
-    """The outputs of `JudgedDeflection`; a NaN deflection is a method that has no solution."""
-    error = np.where(is_exact, 0, deflection / exact_deflection - 1)
-    accuracy = first_of(
-        "poor",
-        no_solution=np.isnan(deflection),
-        exact=is_exact,
-        within_1_percent=np.abs(error) <= 0.01,
-        within_5_percent=np.abs(error) <= 0.05,
-    )
-    return {
-        "accuracy": accuracy,
-        "deflection_ratio": deflection,
-        "exact_deflection_ratio": exact_deflection,
-        "relative_error": error,
-    }

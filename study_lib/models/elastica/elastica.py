@@ -6,22 +6,14 @@ length, or NaN if it has none. `mu` is the paper's (pi * first harmonic / length
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from study_lib.mechanics.elastica import HalfWave
 from study_lib.mechanics.numerics.batched_roots import falling_root
 from study_lib.modelling import Choice, Floats, Inputs, Integer, Integers, Model, Number, by_method, first_of
-from study_lib.models.elastica import (
-    CURVE_STEPS,
-    JudgedDeflection,
-    Path,
-    Shape,
-    judged,
-    probe_deflection_ratio,
-    probe_position_ratio,
-)
+from study_lib.models import elastica as shared
+from study_lib.models.elastica import CURVE_STEPS
 
 # Over the Euler load of one half wave.
 GREATEST_DEFLECTION_LOAD = 1.748915788520
@@ -61,14 +53,14 @@ class Bar(Inputs):
         default=10,
         used_when=by_method("series"),
     )
-    probe_position_ratio = probe_position_ratio(
+    probe_position_ratio = shared.probe_position_ratio(
         "arc length from one end to a point of interest, over the length",
         used_when=by_method("exact", "perturbation"),
     )
 
 
 @model.outputs
-class Deflection(JudgedDeflection):
+class Deflection(shared.JudgedDeflection):
     regime = Choice(
         "the state of the exact bar at this load",
         {
@@ -81,97 +73,21 @@ class Deflection(JudgedDeflection):
     shortening_ratio = Number(
         "approach of the ends over the length; `exact` only", label="Shortening / L", optional=True
     )
-    probe_deflection_ratio = probe_deflection_ratio(
+    probe_deflection_ratio = shared.probe_deflection_ratio(
         "deflection at the probe over the length, positive in the first half wave; "
         "`exact` and `perturbation` only"
     )
 
 
-model.curve("path")(Path)
-model.curve("shape")(Shape)
+model.curve("path")(shared.Path)
+model.curve("shape")(shared.Shape)
 model.exactly_one_of("load_ratio", "end_angle_deg")
 
 
-class _State(NamedTuple):
-    """Each half wave is a pinned bar, `mode` times shorter than the whole."""
-
-    load: Floats
-    excess: Floats
-    """The load over the half wave's Euler load, less 1; 0 while the bar is straight."""
-    wave: HalfWave
-
-
-def _exact_state(bar: Bar) -> _State:
-    by_angle = np.isnan(bar.load_ratio)
-    turned = HalfWave(np.sin(np.radians(bar.end_angle_deg) / 2))
-    buckling_load = bar.mode**2
-    load = np.where(by_angle, buckling_load * turned.load, bar.load_ratio)
-    excess = np.maximum(load - buckling_load, 0) / buckling_load
-    loaded = HalfWave.under(np.where(by_angle, 0, excess))
-    return _State(load, excess, HalfWave(np.where(by_angle, turned.modulus, loaded.modulus)))
-
-
-def _result(
-    bar: Bar, state: _State, amplitude: Floats, along_path: Callable[[Floats], Floats], **outputs: Any
-) -> Deflection:
-    """`along_path` gets one row for each point and one column for each case."""
-    straight, wave_load = state.excess == 0, state.load / bar.mode**2
-    regime = first_of(
-        "looped",
-        straight=straight,
-        buckled=wave_load <= GREATEST_DEFLECTION_LOAD,
-        receding=wave_load <= ENDS_MEET_LOAD,
-    )
-    is_exact = straight | (bar.method == "exact")
-    result = Deflection(
-        regime=regime,
-        load_ratio=state.load,
-        **judged(amplitude / bar.mode, state.wave.amplitude / bar.mode, is_exact=is_exact),
-        **{"end_angle_deg": bar.end_angle_deg, **outputs},
-    )
-    if bar.wants("path"):
-        share = CURVE_STEPS[:, None] ** 2
-        deflection = along_path(state.excess * share) / bar.mode
-        load = bar.mode**2 + (state.load - bar.mode**2) * share
-        keep = (state.excess > 0) & ~np.isnan(deflection)
-        result.add_curve("path", deflection_ratio=deflection.T, load_ratio=load.T, keep=keep.T)
-    return result
-
-
-@model.method(cost=3e-6)
-def exact(bar: Bar) -> Deflection:
-    """Euler's solution in elliptic functions."""
-    state = _exact_state(bar)
-    wave = state.wave
-    result = _result(
-        bar,
-        state,
-        wave.amplitude,
-        lambda excess: HalfWave.under(excess).amplitude,
-        end_angle_deg=np.where(np.isnan(bar.end_angle_deg), np.degrees(wave.end_angle), bar.end_angle_deg),
-        shortening_ratio=wave.shortening,
-        probe_deflection_ratio=_at_probe(bar, wave.deflection),
-    )
-    if bar.wants("shape"):
-        positions = CURVE_STEPS[:, None] * bar.mode
-        result.add_curve(
-            "shape",
-            position_ratio=CURVE_STEPS,
-            axial_position_ratio=(wave.axial_position(positions) / bar.mode).T,
-            deflection_ratio=(wave.deflection(positions) / bar.mode).T,
-            keep=(state.excess > 0)[:, None],
-        )
-    return result
-
-
-def _at_probe(bar: Bar, shape: Callable[[Floats], Floats]) -> Floats:
-    # Adding 0 turns a straight bar's -0 into 0.
-    return shape(bar.mode * bar.probe_position_ratio) / bar.mode + 0.0
-
-
-@model.variants(perturbation=1e-6, biquadratic=1e-6, two_term=1e-6, timoshenko=1e-6, series=3e-6)
-def by_formula(bar: Bar, method: str) -> Deflection:
+@model.variants(exact=3e-6, perturbation=1e-6, biquadratic=1e-6, two_term=1e-6, timoshenko=1e-6, series=3e-6)
+def deflect(bar: Bar, method: str) -> Deflection:
     """
+    exact: Euler's solution in elliptic functions.
     perturbation: The paper's two harmonics, (1.8) to (1.10); within 1 % up to 1.056 Euler loads.
     biquadratic: The load to the fourth power of the deflection, (1.11) and (1.12); within 1 % up to 1.061.
     two_term: Two terms of the deflection's expansion in the load, (1.13); within 1 % up to 1.086.
@@ -179,16 +95,52 @@ def by_formula(bar: Bar, method: str) -> Deflection:
     series: The load as a power series in the deflection, (1.18); it converges up to 1.7489 Euler loads.
     """
     formulas: dict[str, Callable[[Floats], Floats]] = {
+        "exact": lambda excess: HalfWave.under(excess).amplitude,
         "perturbation": _perturbation,
         "biquadratic": _biquadratic,
         "two_term": lambda excess: _two_terms(excess, 19 / 16),
         "timoshenko": lambda excess: _two_terms(excess, 1 / 8),
         "series": lambda excess: _series(excess, bar.series_terms),
     }
-    state, formula, probe = _exact_state(bar), formulas[method], None
-    if method == "perturbation":
-        probe = _at_probe(bar, lambda position: _perturbation(state.excess, position))
-    return _result(bar, state, formula(state.excess), formula, probe_deflection_ratio=probe)
+    # Each half wave is a pinned bar, `mode` times shorter than the whole.
+    mode, by_angle = bar.mode, np.isnan(bar.load_ratio)
+    turned = HalfWave(np.sin(np.radians(bar.end_angle_deg) / 2))
+    load = np.where(by_angle, mode**2 * turned.load, bar.load_ratio)
+    excess = np.maximum(load - mode**2, 0) / mode**2
+    wave = HalfWave(np.where(by_angle, turned.modulus, HalfWave.under(np.where(by_angle, 0, excess)).modulus))
+    result = Deflection.judged(
+        (wave.amplitude if method == "exact" else formulas[method](excess)) / mode,
+        wave.amplitude / mode,
+        is_exact=(excess == 0) | (method == "exact"),
+        regime=first_of(
+            "looped",
+            straight=excess == 0,
+            buckled=load / mode**2 <= GREATEST_DEFLECTION_LOAD,
+            receding=load / mode**2 <= ENDS_MEET_LOAD,
+        ),
+        load_ratio=load,
+        end_angle_deg=bar.end_angle_deg,
+    )
+    if method in ("exact", "perturbation"):
+        shape = wave.deflection if method == "exact" else functools.partial(_perturbation, excess)
+        # Adding 0 turns a straight bar's -0 into 0.
+        result.columns["probe_deflection_ratio"] = shape(mode * bar.probe_position_ratio) / mode + 0.0
+    if method == "exact":
+        result.columns["end_angle_deg"] = np.where(by_angle, bar.end_angle_deg, np.degrees(wave.end_angle))
+        result.columns["shortening_ratio"] = wave.shortening
+    if bar.wants("path"):
+        deflections = formulas[method](excess * CURVE_STEPS**2) / mode
+        loads, keep = mode**2 + (load - mode**2) * CURVE_STEPS**2, (excess > 0) & ~np.isnan(deflections)
+        result.trace("path", deflection_ratio=deflections, load_ratio=loads, keep=keep)
+    if bar.wants("shape") and method == "exact":
+        result.trace(
+            "shape",
+            position_ratio=CURVE_STEPS,
+            axial_position_ratio=wave.axial_position(mode * CURVE_STEPS) / mode,
+            deflection_ratio=wave.deflection(mode * CURVE_STEPS) / mode,
+            keep=excess > 0,
+        )
+    return result
 
 
 def _perturbation(excess: Floats, position: Floats | float = 0.5) -> Floats:
