@@ -4,8 +4,6 @@ Slenderness is relative, sqrt(squash load / Euler load); loads are over the squa
 eccentricities are (M / moment resistance) / (P / squash load).
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from study_lib.modelling import (
@@ -189,66 +187,63 @@ def uncovered(bar: Member) -> Uncovered:
     )
 
 
-class ColumnCurve(NamedTuple):
-    """The strength without moments, and which branch of the rule gives it."""
-
-    capacity: Floats
-    elastic: Mask
-    plateau: Mask
-    core_bow_ratio: Floats | float = np.nan
+def _strength(bar: Member, capacity: Floats, *, elastic: Mask, plateau: Mask, **outputs: Floats) -> Strength:
+    """Without moments. The masks say which branch of the rule gives the capacity."""
+    regime = first_of("transition", elastic=elastic, plateau=plateau)
+    return Strength(regime=regime, axial_capacity=capacity, **_loads(bar, capacity), **outputs)
 
 
-class BeamColumn(NamedTuple):
-    capacity: Floats
-    moment_factor: Floats
-    regime: Labels
+def _with_moments(bar: Member, column: Strength, load: Floats, factor: Floats, regime: Labels) -> Strength:
+    """The beam-column where there are moments, the column elsewhere."""
+    bent, outputs = bar.relative_eccentricity > 0, column.columns
+    outputs |= _loads(bar, np.where(bent, load, column.axial_capacity))
+    outputs["regime"] = choose(bent, regime, column.regime)
+    outputs["moment_factor"] = np.where(bent, factor, np.nan)
+    return column
 
 
-def _strength(bar: Member, column: ColumnCurve, bent: BeamColumn | None = None) -> Strength:
-    """The beam-column where there are moments, the column curve elsewhere."""
-    capacity, regime = column.capacity, first_of("transition", elastic=column.elastic, plateau=column.plateau)
-    result = Strength(regime=regime, axial_capacity=capacity, core_bow_ratio=column.core_bow_ratio)
-    if bent is not None:
-        has_moments = bar.relative_eccentricity > 0
-        capacity = np.where(has_moments, bent.capacity, capacity)
-        result.columns["regime"] = choose(has_moments, bent.regime, regime)
-        result.columns["moment_factor"] = np.where(has_moments, bent.moment_factor, np.nan)
-    result.columns |= {
-        "capacity": capacity,
-        "max_load_ratio": capacity * bar.relative_slenderness**2,
-        "moment_capacity": capacity * bar.relative_eccentricity,
-    }
-    return result
+def _loads(bar: Member, capacity: Floats) -> dict[str, Floats]:
+    over_euler, moment = capacity * bar.relative_slenderness**2, capacity * bar.relative_eccentricity
+    return {"capacity": capacity, "max_load_ratio": over_euler, "moment_capacity": moment}
 
 
 @model.method(cost=2e-7)
 def euler(bar: Member) -> Strength:
     """The lower of the squash load and the Euler load."""
-    straight = _perry(bar.relative_slenderness, np.zeros(bar.size))
-    return _strength(bar, straight._replace(core_bow_ratio=np.nan))
+    slender = bar.relative_slenderness > 1
+    return _strength(bar, 1 / np.maximum(bar.relative_slenderness, 1) ** 2, elastic=slender, plateau=~slender)
 
 
 @model.method(cost=2e-7)
 def johnson(bar: Member) -> Strength:
     """Johnson's parabola, the curve of the Column Research Council."""
     square = bar.relative_slenderness**2
-    elastic = square > 2
-    capacity = np.where(elastic, 1 / square, 1 - square / 4)
-    return _strength(bar, ColumnCurve(capacity, elastic, bar.relative_slenderness == 0))
+    capacity = np.where(square > 2, 1 / square, 1 - square / 4)
+    return _strength(bar, capacity, elastic=square > 2, plateau=bar.relative_slenderness == 0)
 
 
 @model.method(cost=2e-7)
 def perry_robertson(bar: Member) -> Strength:
     """First yield with a bow in proportion to the length (Robertson, 1925); it has no plateau."""
     slenderness = np.pi * bar.relative_slenderness / np.sqrt(bar.yield_strain)
-    return _strength(bar, _perry(bar.relative_slenderness, bar.robertson_constant * slenderness))
+    return _bowed(bar, bar.robertson_constant * slenderness)
 
 
 @model.method(cost=4e-7, default=True)
 def en1993_1_1(bar: Member) -> Strength:
     """EN 1993-1-1:2005, Eurocode 3 for carbon steel, with Annex B and the end section's check for moments."""
     column = _eurocode(bar, bar.curve.pick(_EN1993_1_1_FACTORS), 0.2)
-    return _strength(bar, column, _eurocode_interaction(bar, column.capacity))
+    reduction, capped = column.axial_capacity, np.minimum(bar.relative_slenderness, 1)
+    uniform_factor = np.maximum(0.4, 0.6 + 0.4 * bar.end_moment_ratio)
+    growth = np.select(
+        [bar.section_class == 3, bar.axis == "weak"], [0.6 * capped, 2 * capped - 0.6], capped - 0.2
+    )
+    moment = uniform_factor * bar.relative_eccentricity * reduction
+    member = 2 * reduction / (1 + moment + np.sqrt((1 + moment) ** 2 + 4 * moment * growth))
+    end = _end_section_capacity(bar)
+    capacity = np.minimum(member, end)
+    factor = uniform_factor * (1 + growth * capacity / reduction)
+    return _with_moments(bar, column, capacity, factor, first_of("member", end_section=end < member))
 
 
 @model.method(cost=2e-7)
@@ -256,7 +251,7 @@ def en1993_1_4(bar: Member) -> Strength:
     """EN 1993-1-4:2006, Eurocode 3 for stainless steel. The curves were lowered after this edition."""
     factor = np.where(bar.stainless_curve == "welded_weak", 0.76, 0.49)
     plateau_end = np.where(bar.stainless_curve.among("hollow", "cold_open"), 0.4, 0.2)
-    return _strength(bar, _eurocode(bar, factor, plateau_end))
+    return _eurocode(bar, factor, plateau_end)
 
 
 @model.method(cost=2e-7)
@@ -264,16 +259,26 @@ def en1999_1_1(bar: Member) -> Strength:
     """EN 1999-1-1:2007, Eurocode 9 for unwelded aluminium."""
     factor = bar.aluminium_class.pick({"a": 0.20, "b": 0.32})
     plateau_end = bar.aluminium_class.pick({"a": 0.1, "b": 0})
-    return _strength(bar, _eurocode(bar, factor, plateau_end))
+    return _eurocode(bar, factor, plateau_end)
 
 
 @model.method(cost=4e-7)
 def aisc360(bar: Member) -> Strength:
     """ANSI/AISC 360-22: section E3, and H1.1 with the amplifier B1 for moments."""
-    slenderness = bar.relative_slenderness
-    elastic = slenderness > 1.5
-    capacity = np.where(elastic, 0.877 / slenderness**2, np.exp(np.log(0.658) * slenderness**2))
-    return _strength(bar, ColumnCurve(capacity, elastic, slenderness == 0), _aisc_interaction(bar, capacity))
+    slenderness, eccentricity = bar.relative_slenderness, bar.relative_eccentricity
+    square, uniform_factor = slenderness**2, 0.6 + 0.4 * bar.end_moment_ratio
+    reduction = np.where(slenderness > 1.5, 0.877 / square, np.exp(np.log(0.658) * square))
+    column = _strength(bar, reduction, elastic=slenderness > 1.5, plateau=slenderness == 0)
+    # H1-1a and H1-1b bound a convex region, and B1 is the greater of two terms: the least of 4 roots holds.
+    roots = []
+    for axial, bending in ((1 / reduction, 8 / 9 * eccentricity), (0.5 / reduction, eccentricity)):
+        moment = bending * uniform_factor
+        spread = np.sqrt((axial - square) ** 2 + moment * (moment + 2 * axial + 2 * square))
+        roots += [1 / (axial + bending), 2 / (axial + square + moment + spread)]
+    capacity = np.minimum.reduce(roots)
+    regime = first_of("moment_dominant", axial_dominant=capacity / reduction >= 0.2)
+    amplifier = np.maximum(1, uniform_factor / (1 - capacity * square))
+    return _with_moments(bar, column, capacity, amplifier, regime)
 
 
 @model.method(cost=3e-7)
@@ -288,7 +293,7 @@ def ssrc(bar: Member) -> Strength:
             capacity[on_piece] = constant + linear * s + square * s**2 + inverse / s + inverse_square / s**2
     elastic = np.isnan(capacity)
     capacity = np.where(elastic, 1 / slenderness**2, np.minimum(capacity, 1))
-    return _strength(bar, ColumnCurve(capacity, elastic, capacity == 1))
+    return _strength(bar, capacity, elastic=elastic, plateau=capacity == 1)
 
 
 @model.method(cost=3e-7)
@@ -298,72 +303,34 @@ def sp16(bar: Member) -> Strength:
     offset = bar.sp16_curve.pick({"a": 0.03, "b": 0.04, "c": 0.04})
     slope = bar.sp16_curve.pick({"a": 0.06, "b": 0.09, "c": 0.14})
     cap_begins = bar.sp16_curve.pick({"a": 3.8, "b": 4.4, "c": 5.8})
+    bow = np.maximum(0, slope * conditional - offset)
     # The standard's 9.87 is not quite pi squared.
-    column = _perry(conditional / np.sqrt(9.87), np.maximum(0, slope * conditional - offset))
-    cap = 7.6 / conditional**2
-    capped = (conditional > cap_begins) & (cap < column.capacity)
-    return _strength(bar, column._replace(capacity=np.where(capped, cap, column.capacity), elastic=capped))
+    capacity, cap = _perry(conditional / np.sqrt(9.87), bow), 7.6 / conditional**2
+    capped = (conditional > cap_begins) & (cap < capacity)
+    capacity = np.where(capped, cap, capacity)
+    return _strength(bar, capacity, elastic=capped, plateau=bow == 0, core_bow_ratio=bow)
 
 
 @model.method(cost=2e-7)
 def ayrton_perry(bar: Member) -> Strength:
     """The Eurocodes' formula with an imperfection factor and a plateau of your own, as for `fit`."""
-    return _strength(bar, _eurocode(bar, bar.imperfection_factor, bar.plateau_slenderness))
+    return _eurocode(bar, bar.imperfection_factor, bar.plateau_slenderness)
 
 
-def _perry(slenderness: Floats, core_bow_ratio: Floats) -> ColumnCurve:
+def _perry(slenderness: Floats, bow: Floats) -> Floats:
     """First yield of a bowed bar, in a form that does not cancel; without a bow, Euler's load or yield."""
-    spread = np.sqrt((1 - slenderness) ** 2 + core_bow_ratio) * np.sqrt(
-        (1 + slenderness) ** 2 + core_bow_ratio
-    )
-    straight, slender = core_bow_ratio == 0, slenderness > 1
-    capacity = np.where(
-        straight, 1 / np.maximum(slenderness, 1) ** 2, 2 / (1 + core_bow_ratio + slenderness**2 + spread)
-    )
-    return ColumnCurve(np.minimum(capacity, 1), straight & slender, straight & ~slender, core_bow_ratio)
+    spread = np.sqrt((1 - slenderness) ** 2 + bow) * np.sqrt((1 + slenderness) ** 2 + bow)
+    bowed = np.minimum(2 / (1 + bow + slenderness**2 + spread), 1)
+    return np.where(bow == 0, 1 / np.maximum(slenderness, 1) ** 2, bowed)
 
 
-def _eurocode(bar: Member, imperfection_factor: Floats, plateau_end: Floats | float) -> ColumnCurve:
-    slenderness = bar.relative_slenderness
-    return _perry(slenderness, imperfection_factor * np.maximum(0, slenderness - plateau_end))
+def _bowed(bar: Member, bow: Floats) -> Strength:
+    capacity, elastic = _perry(bar.relative_slenderness, bow), (bow == 0) & (bar.relative_slenderness > 1)
+    return _strength(bar, capacity, elastic=elastic, plateau=bow == 0, core_bow_ratio=bow)
 
 
-def _aisc_interaction(bar: Member, axial_capacity: Floats) -> BeamColumn:
-    """Equations H1-1a and H1-1b with the amplifier B1.
-
-    The two lines bound a convex region, and B1 is the greater of two terms, so the least of four roots holds.
-    """
-    uniform_factor = 0.6 + 0.4 * bar.end_moment_ratio
-    square, eccentricity = bar.relative_slenderness**2, bar.relative_eccentricity
-    roots = []
-    for axial, bending in ((1 / axial_capacity, 8 / 9 * eccentricity), (0.5 / axial_capacity, eccentricity)):
-        moment = bending * uniform_factor
-        spread = np.sqrt((axial - square) ** 2 + moment * (moment + 2 * axial + 2 * square))
-        roots += [1 / (axial + bending), 2 / (axial + square + moment + spread)]
-    capacity = np.minimum.reduce(roots)
-    return BeamColumn(
-        capacity,
-        np.maximum(1, uniform_factor / (1 - capacity * square)),
-        first_of("moment_dominant", axial_dominant=capacity / axial_capacity >= 0.2),
-    )
-
-
-def _eurocode_interaction(bar: Member, axial_capacity: Floats) -> BeamColumn:
-    """The member check with the factors of Annex B, and the check of the loaded end."""
-    uniform_factor = np.maximum(0.4, 0.6 + 0.4 * bar.end_moment_ratio)
-    capped = np.minimum(bar.relative_slenderness, 1)
-    growth = np.select(
-        [bar.section_class == 3, bar.axis == "weak"], [0.6 * capped, 2 * capped - 0.6], capped - 0.2
-    )
-    moment = uniform_factor * bar.relative_eccentricity * axial_capacity
-    member = 2 * axial_capacity / (1 + moment + np.sqrt((1 + moment) ** 2 + 4 * moment * growth))
-    end = _end_section_capacity(bar)
-    capacity = np.minimum(member, end)
-    return BeamColumn(
-        capacity,
-        uniform_factor * (1 + growth * capacity / axial_capacity),
-        first_of("member", end_section=end < member),
-    )
+def _eurocode(bar: Member, imperfection_factor: Floats, plateau_end: Floats | float) -> Strength:
+    return _bowed(bar, imperfection_factor * np.maximum(0, bar.relative_slenderness - plateau_end))
 
 
 def _end_section_capacity(bar: Member) -> Floats:
