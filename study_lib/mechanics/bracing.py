@@ -6,13 +6,12 @@ load, and that pole cancels in nearly every result, so a `Flexibility` is the de
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from study_lib.data.columns import Floats
-from study_lib.mechanics.numerics.batched_roots import falling_root
 
 Flexibility: TypeAlias = Callable[[Floats | float, Floats | float, Floats | float], Floats]
 """Of the axial load, the position of the deflection and the position of the unit force."""
@@ -65,15 +64,6 @@ def higher_harmonics(
     return result
 
 
-def braced_critical_load(flexibility: Flexibility, stiffness: Floats, position: Floats) -> Floats:
-    """The load at which the bar's negative sideways stiffness uses up that of a spring."""
-
-    def spare_stiffness(load: Floats, stiffness: Floats, position: Floats) -> Floats:
-        return 1 - load + stiffness * flexibility(load, position, position)
-
-    return falling_root(spare_stiffness, 1, SECOND_MODE_LOAD, stiffness, position)
-
-
 def _amplification(load: Floats | float, left: Floats | float, right: Floats | float) -> Floats:
     """(1 - p) (sinc(u left) sinc(u right) / sinc(u) - 1) / p, for the load p and u = pi sqrt(p).
 
@@ -107,7 +97,10 @@ def _sinc(angle: Floats) -> Floats:
 
 
 class SofteningBrace(NamedTuple):
-    """A brace that cracks and softens. `flexibility` is the bar's, at the brace and under the given load."""
+    """A brace that cracks and softens.
+
+    A reserve is 0 in equilibrium, and positive where bar and brace could hold more than the load asks.
+    """
 
     stiffness: Floats
     cracks_at: Floats
@@ -119,36 +112,33 @@ class SofteningBrace(NamedTuple):
     unstressed_at: Floats
     """The bar's deflection at which the brace carries nothing."""
 
+    def flexibility(self, load: Floats) -> Floats:
+        """The bar's, at the brace."""
+        # Negative only past the critical load of a rigid brace, where rounding can put a search's upper end.
+        return np.maximum(0, under_force(load, self.position, self.position))
+
     def force(self, elongation: Floats) -> Floats:
         intact_share = (self.parts_at - elongation) / (self.parts_at - self.cracks_at)
         return self.stiffness * elongation * np.where(elongation <= self.cracks_at, 1, intact_share)
 
-    def reserve(self, load: Floats | float, flexibility: Floats, elongation: Floats) -> Floats:
-        """0 in equilibrium, and positive where bar and brace could hold more than the load asks."""
+    def reserve_at_crack(self, load: Floats) -> Floats:
+        return (1 - load + self.flexibility(load) * self.stiffness) * self.cracks_at - self._demand(load)
+
+    def greatest_reserve(self, load: Floats) -> Floats:
+        """Over the softening range; the load can be carried unless this is negative."""
+        flexibility = self.flexibility(load)
+        elongation = self._strongest_elongation(load, flexibility)
         return (1 - load) * elongation + flexibility * self.force(elongation) - self._demand(load)
 
-    def reserve_at_crack(self, load: Floats | float, flexibility: Floats) -> Floats:
-        return (1 - load + flexibility * self.stiffness) * self.cracks_at - self._demand(load)
-
-    def greatest_reserve(self, load: Floats | float, flexibility: Floats) -> Floats:
-        """Over the softening range; the load can be carried unless this is negative."""
-        return self.reserve(load, flexibility, self._strongest_elongation(load, flexibility))
-
-    def elongation(self, load: Floats | float, flexibility: Floats) -> Floats:
+    def elongation(self, load: Floats) -> Floats:
         """In stable equilibrium, under a load that can be carried."""
-        demand, spring = self._demand(load), self.stiffness * flexibility
+        demand, spring = self._demand(load), self.stiffness * self.flexibility(load)
         softening = spring / (self.parts_at - self.cracks_at)
         slope = 1 - load + softening * self.parts_at
         cracked = 2 * demand / (slope + np.sqrt(np.maximum(0, slope**2 - 4 * softening * demand)))
-        uncracked = (self.reserve_at_crack(load, flexibility) >= 0) | (self.parts_at == self.cracks_at)
-        return np.where(
-            uncracked,
-            np.minimum(demand / (1 - load + spring), self.cracks_at),
-            np.clip(cracked, self.cracks_at, self.parts_at),
-        )
-
-    def elongation_under(self, load: Floats) -> Floats:
-        return self.elongation(load, self._flexibility(load))
+        holds = ((1 - load + spring) * self.cracks_at >= demand) | (self.parts_at == self.cracks_at)
+        uncracked = np.minimum(demand / (1 - load + spring), self.cracks_at)
+        return np.where(holds, uncracked, np.clip(cracked, self.cracks_at, self.parts_at))
 
     def elongation_at_limit(self, load: Floats) -> Floats:
         """Under the load at which the greatest reserve is 0.
@@ -157,31 +147,18 @@ class SofteningBrace(NamedTuple):
         when a stiff brace is a hair off midspan.
         """
         snap = self.parts_at / (1 + np.sqrt(1 + (load - 1) * self.parts_at / self._demand(load)))
-        return np.where(
-            load > 1,
-            np.maximum(snap, self.cracks_at),
-            self._strongest_elongation(load, self._flexibility(load)),
-        )
+        below_euler = self._strongest_elongation(load, self.flexibility(load))
+        return np.where(load > 1, np.maximum(snap, self.cracks_at), below_euler)
 
-    def load_that_exhausts(
-        self, reserve: Callable[["SofteningBrace", Floats, Floats], Floats], low: Floats | float, high: Floats
-    ) -> Floats:
-        """The load between two others at which one of the reserves above runs out."""
+    @classmethod
+    def by_columns(cls, reserve: Callable[[Self, Floats], Floats]) -> Callable[..., Floats]:
+        """A reserve as the root finders call it: with the load, and then the brace's fields."""
+        return lambda load, *columns: reserve(cls(*columns), load)
 
-        def at_load(load: Floats, *columns: Floats) -> Floats:
-            brace = SofteningBrace(*columns)
-            return reserve(brace, load, brace._flexibility(load))
-
-        return falling_root(at_load, low, high, *self)
-
-    def _flexibility(self, load: Floats) -> Floats:
-        # Negative only past the critical load of a rigid brace, where rounding can put a search's upper end.
-        return np.maximum(0, under_force(load, self.position, self.position))
-
-    def _demand(self, load: Floats | float) -> Floats:
+    def _demand(self, load: Floats) -> Floats:
         return self.bow - self.unstressed_at + load * self.unstressed_at
 
-    def _strongest_elongation(self, load: Floats | float, flexibility: Floats) -> Floats:
+    def _strongest_elongation(self, load: Floats, flexibility: Floats) -> Floats:
         shift = (1 - load) * (self.parts_at - self.cracks_at) / (self.stiffness * flexibility)
         # Unlike `np.clip`, these drop the 0 / 0 of a clean break with no flexibility left.
         return np.fmin(np.fmax((self.parts_at + shift) / 2, self.cracks_at), self.parts_at)

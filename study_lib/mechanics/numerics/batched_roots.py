@@ -5,7 +5,6 @@ closed forms that are solved here, and it gives up when rounding puts a root jus
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,30 +26,24 @@ def falling_root(
     That is `low` if the function is not positive there, and else `high` if it is not negative there. The
     arguments broadcast, and no root depends on the others. NaN at either end gives NaN.
     """
-    return _in_blocks(partial(_between, function), np.asarray(low, float), np.asarray(high, float), *columns)
-
-
-def first_falling_root(function: Callable[..., Floats], stations: Floats, *columns: Floats) -> Floats:
-    """The root in the first step that ends on a value of 0 or less; NaN if no step does."""
-    return _in_blocks(partial(_along, function, stations), *columns)
-
-
-def _in_blocks(solve: Callable[..., Floats], *columns: NDArray[Any]) -> Floats:
-    arrays = np.broadcast_arrays(*columns)
+    arrays = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float), *columns)
     flat = [array.ravel() for array in arrays]
     roots = np.empty(flat[0].size)
     with np.errstate(all="ignore"):
         for start in range(0, roots.size, _BLOCK):
             block = slice(start, start + _BLOCK)
-            roots[block] = solve(*(array[block] for array in flat))
+            roots[block] = _between(function, *(array[block] for array in flat))
     return roots.reshape(arrays[0].shape)
 
 
-def _along(function: Callable[..., Floats], stations: Floats, *columns: Floats) -> Floats:
-    reached = function(stations[:, None], *columns) <= 0
+def first_falling_root(function: Callable[..., Floats], stations: Floats, *columns: Floats) -> Floats:
+    """The root in the first step that ends on a value of 0 or less; NaN if no step does."""
+    # A few stations at a time keep the arrays small.
+    groups = np.array_split(stations[:, None], 1 + len(columns[0]) * len(stations) // (64 * _BLOCK))
+    reached = np.vstack([function(group, *columns) <= 0 for group in groups])
     first = reached.argmax(axis=0)
     high = np.where(reached.any(axis=0), stations[first], np.nan)
-    return _between(function, stations[np.maximum(0, first - 1)], high, *columns)
+    return falling_root(function, stations[np.maximum(0, first - 1)], high, *columns)
 
 
 def _between(function: Callable[..., Floats], low: Floats, high: Floats, *columns: NDArray[Any]) -> Floats:

@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from study_lib.mechanics.bracing import Flexibility, braced_critical_load, under_end_couple, under_force
+from study_lib.mechanics.bracing import SECOND_MODE_LOAD, Flexibility, under_end_couple, under_force
+from study_lib.mechanics.numerics.batched_roots import falling_root
 from study_lib.modelling import Choice, Floats, Inputs, Mask, Number, Uncovered
 
 NOTES = """Deflections are small and total: from the line through the pins, bow included, positive on the
@@ -95,7 +96,9 @@ class BracedBar(Inputs):
         return (self.brace_position == MIDSPAN) & (self.stiffness_ratio >= full_bracing_stiffness)
 
     def critical_load(self, method: str) -> Floats:
+        """The load at which the bar's negative sideways stiffness uses up that of the brace."""
         bending, full = theory(method)
         # An infinite spring spares the search, and ends it on exactly 4.
         spring = np.where(self.is_fully_braced(full), np.inf, self.stiffness_ratio)
-        return braced_critical_load(bending, spring, self.brace_position)
+        at = self.brace_position
+        return falling_root(lambda p, k, at: 1 - p + k * bending(p, at, at), 1, SECOND_MODE_LOAD, spring, at)

@@ -1,11 +1,9 @@
 """A bowed elastic bar with a brace that cracks and softens (Dorogov)."""
 
-from functools import partial
-
 import numpy as np
 
 from study_lib.mechanics.bracing import SECOND_MODE_LOAD, SofteningBrace, half_sine, under_end_couple
-from study_lib.mechanics.numerics.batched_roots import first_falling_root
+from study_lib.mechanics.numerics.batched_roots import falling_root, first_falling_root
 from study_lib.modelling import Choice, Floats, Model, Number, Outputs, Uncovered, first_of
 from study_lib.models import bracing
 from study_lib.models.bracing import CURVE_STEPS, MIDSPAN, total_deflection
@@ -16,7 +14,6 @@ model = Model(
 
 # The paper's equations can have several roots; the first is sought between these loads.
 _SCANNED_LOADS = np.arange(81) / 20
-_published_flexibility = partial(under_end_couple, position=MIDSPAN, force_position=MIDSPAN)
 
 
 @model.inputs
@@ -103,31 +100,25 @@ def uncovered(bar: Bar) -> Uncovered:
 
 
 def _brace(bar: Bar) -> SofteningBrace:
-    bow = bar.bow_ratio * half_sine(bar.brace_position)
-    return SofteningBrace(
-        stiffness=bar.stiffness_ratio,
-        cracks_at=bar.crack_elongation_ratio,
-        parts_at=bar.crack_elongation_ratio * bar.ductility_ratio,
-        position=bar.brace_position,
-        bow=bow,
-        unstressed_at=np.where(bar.brace_fit == "bowed", bow, 0),
-    )
+    bow, cracks_at = bar.bow_ratio * half_sine(bar.brace_position), bar.crack_elongation_ratio
+    parts_at, unstressed_at = cracks_at * bar.ductility_ratio, np.where(bar.brace_fit == "bowed", bow, 0)
+    return SofteningBrace(bar.stiffness_ratio, cracks_at, parts_at, bar.brace_position, bow, unstressed_at)
 
 
 @model.method(cost=1e-5)
 def exact(bar: Bar) -> Failure:
     """The top of the equilibrium path, from the closed-form solution of the beam-column equation."""
     brace, critical = _brace(bar), bar.critical_load("exact")
-    crack = brace.load_that_exhausts(SofteningBrace.reserve_at_crack, 0, critical)
-    limit = brace.load_that_exhausts(SofteningBrace.greatest_reserve, crack, critical)
+    crack = falling_root(brace.by_columns(SofteningBrace.reserve_at_crack), 0, critical, *brace)
+    limit = falling_root(brace.by_columns(SofteningBrace.greatest_reserve), crack, critical, *brace)
 
     fully_braced = bar.is_fully_braced(bracing.theory("exact")[1])
     broken, buckles = limit == 0, fully_braced & (limit == SECOND_MODE_LOAD)
     at_limit = np.select(
-        [broken, buckles], [np.nan, brace.elongation_under(limit)], brace.elongation_at_limit(limit)
+        [broken, buckles], [np.nan, brace.elongation(limit)], brace.elongation_at_limit(limit)
     )
     probe = bar.probe_load_ratio
-    at_probe = np.where(probe < limit, brace.elongation_under(probe), np.nan)
+    at_probe = np.where(probe < limit, brace.elongation(probe), np.nan)
     parted = (probe >= limit) & (probe < 1)
     result = Failure(
         regime=first_of(
@@ -149,15 +140,20 @@ def exact(bar: Bar) -> Failure:
     )
     if bar.wants("path"):
         loads = limit * CURVE_STEPS
-        elongations = np.vstack([brace.elongation_under(loads[:-1]), at_limit])
-        result.add_curve(
+        elongations = np.vstack([brace.elongation(loads[:-1]), at_limit])
+        result.trace(
             "path",
-            total_deflection_ratio=(elongations + brace.unstressed_at).T,
-            load_ratio=loads.T,
-            brace_force_ratio=brace.force(elongations).T,
-            keep=(limit > 0)[:, None],
+            total_deflection_ratio=elongations + brace.unstressed_at,
+            load_ratio=loads,
+            brace_force_ratio=brace.force(elongations),
+            keep=limit > 0,
         )
     return result
+
+
+class _PublishedBrace(SofteningBrace):
+    def flexibility(self, load: Floats) -> Floats:
+        return under_end_couple(load, MIDSPAN, MIDSPAN)
 
 
 @model.variants(published=7e-6, published_literal=7e-6)
@@ -168,33 +164,27 @@ def at_peak_force(bar: Bar, method: str) -> Failure:
     published_literal: Its last equation as printed, which also doubles the brace's force; unsafe, for
         comparison only.
     """
-
-    def reserve_at_crack(load: Floats, *columns: Floats) -> Floats:
-        return SofteningBrace(*columns).reserve_at_crack(load, _published_flexibility(load))
-
-    brace, probe, literal = _brace(bar), bar.probe_load_ratio, method == "published_literal"
+    brace, probe, literal = _PublishedBrace(*_brace(bar)), bar.probe_load_ratio, method == "published_literal"
     # (3.1): the top of the parabola, even where that lies before the crack.
     peak_elongation = brace.parts_at / 2
     strength = brace.stiffness * peak_elongation**2 / (brace.parts_at - brace.cracks_at)
     root = first_falling_root(
-        lambda load, elongation, force, bow: (
-            (1 - load) * elongation + _published_flexibility(load) * force - bow
-        ),
+        lambda load, elongation, force, bow: (1 - load) * elongation + brace.flexibility(load) * force - bow,
         _SCANNED_LOADS,
         peak_elongation,
         2 * strength if literal else strength,
         brace.bow,
     )
+    crack = first_falling_root(brace.by_columns(SofteningBrace.reserve_at_crack), _SCANNED_LOADS, *brace)
     limit = np.where(np.isnan(root), SECOND_MODE_LOAD, root)
-    flexibility = _published_flexibility(probe)
-    carried = (not literal) & (probe < limit) & (brace.greatest_reserve(probe, flexibility) >= 0)
-    at_probe = np.where(carried, brace.elongation(probe, flexibility), np.nan)
+    carried = (not literal) & (probe < limit) & (brace.greatest_reserve(probe) >= 0)
+    at_probe = np.where(carried, brace.elongation(probe), np.nan)
     return Failure(
         regime=first_of("two_half_waves", broken_on_fitting=root == 0, peak_brace_force=root > 0),
         limit_load_ratio=limit,
         max_load_ratio=np.where(limit > 0, limit, np.nan),
         critical_load_ratio=bar.critical_load(method),
-        crack_load_ratio=first_falling_root(reserve_at_crack, _SCANNED_LOADS, *brace),
+        crack_load_ratio=crack,
         limit_total_deflection_ratio=np.where(root > 0, peak_elongation, np.nan),
         limit_brace_force_ratio=np.where(root > 0, strength, np.nan),
         brace_strength_ratio=strength,

@@ -125,16 +125,11 @@ def by_equilibrium(bar: Bar, method: str) -> Buckling:
         brace_force_ratio=force,
     )
     if bar.wants("shape"):
-        result.add_curve(
-            "shape",
-            position_ratio=CURVE_STEPS.T,
-            total_deflection_ratio=shape(CURVE_STEPS).T,
-            keep=~np.isnan(deflection)[:, None],
-        )
+        axis = shape(CURVE_STEPS)
+        result.trace("shape", position_ratio=CURVE_STEPS, total_deflection_ratio=axis, keep=~np.isnan(force))
     if bar.wants("path"):
         loads = 0.99 * critical * CURVE_STEPS
-        deflections, _ = _at_brace(bar, bending, loads)
-        result.add_curve("path", total_deflection_ratio=deflections.T, load_ratio=loads.T)
+        result.trace("path", total_deflection_ratio=_at_brace(bar, bending, loads)[0], load_ratio=loads)
     return result
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from study_lib.mechanics.bracing import Flexibility, half_sine, higher_harmonics
+from study_lib.mechanics.bracing import half_sine, higher_harmonics
 from study_lib.modelling import Choice, Floats, Inputs, Model, Number, Outputs, Uncovered, first_of
 from study_lib.models import bracing
 from study_lib.models.bracing import CURVE_STEPS, MIDSPAN, total_deflection
@@ -94,11 +94,6 @@ def uncovered(bar: Bar) -> Uncovered:
     )
 
 
-def _deflection(bar: Bar, bending: Flexibility, load: Floats, position: Floats) -> Floats:
-    pushed_back = bar.lateral_force_ratio * bending(load, position, bar.force_position)
-    return (bar.bow_ratio * half_sine(position) - pushed_back) / np.where(load == 1, np.nan, 1 - load)
-
-
 @model.variants(exact=2e-6, published=2e-6, published_linear=2e-6)
 def response(bar: Bar, method: str) -> Response:
     """
@@ -109,10 +104,14 @@ def response(bar: Bar, method: str) -> Response:
     """
     bending, _ = bracing.theory(method)
     load, force, point = bar.load_ratio, bar.lateral_force_ratio, bar.force_position
+
+    def deflection_at(position: Floats, load: Floats) -> Floats:
+        pushed_back = force * bending(load, position, point)
+        return (bar.bow_ratio * half_sine(position) - pushed_back) / np.where(load == 1, np.nan, 1 - load)
+
     bow = bar.bow_ratio * half_sine(point)
     initial, critical = bow / bending(0, point, point), bow / bending(1, point, point)
-    deflection = _deflection(bar, bending, load, point)
-    flexibility = bending(load, point, point)
+    deflection, flexibility = deflection_at(point, load), bending(load, point, point)
     holding = np.where(flexibility == 0, np.nan, load * bar.bow_ratio * half_sine(point) / flexibility)
     result = Response(
         regime=first_of(
@@ -123,7 +122,7 @@ def response(bar: Bar, method: str) -> Response:
             reverses_to_bow=initial < critical,
         ),
         total_deflection_ratio=deflection,
-        probe_total_deflection_ratio=_deflection(bar, bending, load, bar.probe_position_ratio),
+        probe_total_deflection_ratio=deflection_at(bar.probe_position_ratio, load),
         euler_moment_ratio=load * deflection - force * point * (1 - point),
         initial_restoring_force_ratio=initial,
         critical_restoring_force_ratio=critical,
@@ -131,13 +130,9 @@ def response(bar: Bar, method: str) -> Response:
         balanced_total_deflection_ratio=0 - critical * higher_harmonics(bending, load, point, point),
     )
     if bar.wants("shape"):
-        shape = _deflection(bar, bending, load, CURVE_STEPS).T
-        result.add_curve(
-            "shape", position_ratio=CURVE_STEPS.T, total_deflection_ratio=shape, keep=~np.isnan(shape)
-        )
+        axis = deflection_at(CURVE_STEPS, load)
+        result.trace("shape", position_ratio=CURVE_STEPS, total_deflection_ratio=axis, keep=load != 1)
     if bar.wants("path"):
         loads = 0.99 * CURVE_STEPS
-        result.add_curve(
-            "path", total_deflection_ratio=_deflection(bar, bending, loads, point).T, load_ratio=loads.T
-        )
+        result.trace("path", total_deflection_ratio=deflection_at(point, loads), load_ratio=loads)
     return result
