@@ -7,7 +7,7 @@ which the convex flange unloads.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,7 @@ from study_lib.mechanics.numerics.roots import find_root
 
 _RIGHT_ANGLE = math.pi / 2
 _POINT = np.dtype([("deflection", "f8"), ("load", "f8"), ("inner_end", "f8"), ("reverse_end", "f8")])
-
-REVERSE_YIELD, DEFLECTION, LOAD = range(3)
-"""What may be given to pick a point of the path."""
+_KARMAN_REVERSE_YIELD = 2.0
 
 
 class _Bar(NamedTuple):
@@ -28,6 +26,8 @@ class _Bar(NamedTuple):
     start: float
     rising: bool
     """Pflueger's case: the ends are plastic throughout, not elastic."""
+    level: bool
+    """Kármán's case: one zone fills the span, and the load stays where it is."""
 
 
 class _Point(NamedTuple):
@@ -37,61 +37,57 @@ class _Point(NamedTuple):
     reverse_end: float
 
 
-def find_points(
-    modulus_ratio: Array, yield_stress: Array, given: int, values: Array, *, rising: bool
-) -> Array:
-    """Records of the points with the `given` values, a row for each case; NaN where there is none."""
-    points = np.full(values.shape, np.nan, _POINT)
-    plastic_rod_zones(modulus_ratio, yield_stress, rising, given, values, points)
-    return points
+_NO_POINT = _Point(math.nan, math.nan, math.nan, math.nan)
 
 
 @kernel
 def plastic_rod_zones(
-    modulus_ratio: Array, yield_stress: Array, rising: bool, given: int, values: Array, points: Array
-) -> None:
-    for case in range(len(values)):
-        start = max(yield_stress[case], modulus_ratio[case])
-        bar = _Bar(1 / modulus_ratio[case], yield_stress[case], start, rising)
-        reverse = _reverse_yield(bar)
-        for column in range(values.shape[1]):
-            value, point = values[case, column], reverse
-            if given != REVERSE_YIELD and math.isnan(value):
-                continue
-            if given == DEFLECTION and value != reverse.deflection:
-                point = _at_deflection(bar, value, reverse)
-            elif given == LOAD:
-                point = _at_load(bar, value, reverse)
-            record = points[case, column]
-            record.deflection, record.load, record.inner_end, record.reverse_end = point
+    modulus_ratio: Array, yield_stress: Array, rising: bool, level: Array, loads: Array, deflections: Array
+) -> Array:
+    """Records of points, with a column for each case; NaN where there is none.
+
+    The rows are reverse yield, the fall through `loads`, and then those of `deflections`.
+    """
+    points = np.empty((2 + len(deflections), len(loads)), _POINT)
+    for case, stress in enumerate(yield_stress):
+        bar = _Bar(1 / modulus_ratio[case], stress, max(stress, modulus_ratio[case]), rising, level[case])
+        reverse = _Point(_KARMAN_REVERSE_YIELD, stress, 1.0, math.nan)
+        if not bar.level:
+            reverse = _two_zones(bar, find_root(_convex_reserve, bar, 0.0, _RIGHT_ANGLE, 0.0))
+        _store(reverse, points[0, case])
+        _store(_at_load(bar, loads[case], reverse), points[1, case])
+        for row in range(len(deflections)):
+            _store(_at_deflection(bar, deflections[row, case], reverse), points[2 + row, case])
+    return points
 
 
 @compiled
-def _reverse_yield(bar: _Bar) -> _Point:
-    return _two_zones(bar, find_root(_convex_reserve, bar, 0.0, _RIGHT_ANGLE, 0.0))
+def _store(point: _Point, record: Any) -> None:
+    record.deflection, record.load, record.inner_end, record.reverse_end = point
 
 
 @compiled
 def _at_deflection(bar: _Bar, deflection: float, reverse: _Point) -> _Point:
     search = (bar, deflection)
+    if deflection == reverse.deflection or (bar.level and deflection < reverse.deflection):
+        return reverse
     if deflection < reverse.deflection:
-        angle = 0.0
-        if _deflection_miss(0.0, search) < 0:
-            angle = find_root(_deflection_miss, search, 0.0, _RIGHT_ANGLE, 0.0)
-        return _two_zones(bar, angle)
-    if bar.rising:
-        return _Point(math.nan, math.nan, math.nan, math.nan)
+        # There is no root while the bar is still elastic.
+        return _two_zones(bar, np.fmax(find_root(_deflection_miss, search, 0.0, _RIGHT_ANGLE, 0.0), 0.0))
+    if bar.rising or bar.level or math.isnan(deflection):
+        return _NO_POINT
     # The least load that the middle zone could bear at this deflection; it then has no length.
     least = max(1 / bar.stiffness, bar.yield_stress / (deflection - 1))
-    load = find_root(_load_miss_at_deflection, search, least, reverse.load, 0.0)
     # Only rounding, next to reverse yield, can leave the bracket without a root.
-    load = reverse.load if math.isnan(load) else load
+    load = np.fmin(find_root(_load_miss_at_deflection, search, least, reverse.load, 0.0), reverse.load)
     return _three_zones(bar, load, _middle_angle(bar, load, deflection))
 
 
 @compiled
 def _at_load(bar: _Bar, load: float, reverse: _Point) -> _Point:
     search = (bar, load)
+    if bar.rising or bar.level or not load > 1 / bar.stiffness:
+        return _NO_POINT
     if load >= reverse.load:
         return _two_zones(bar, find_root(_two_zone_load_miss, search, 0.0, _RIGHT_ANGLE, 0.0))
     angle = 0.0
@@ -107,10 +103,8 @@ def _two_zones(bar: _Bar, angle: float) -> _Point:
     inner, outer = math.sqrt((n + 1) / 2), math.sqrt(n) if bar.rising else 1.0
     wave_number = angle / inner + math.atan2(inner * math.cos(angle), outer * math.sin(angle)) / outer
     load = (wave_number / _RIGHT_ANGLE) ** 2
-    if bar.rising:
-        deflection = (1 - bar.start / load) * (2 * n / math.cos(angle) - n + 1) / (n + 1)
-    else:
-        deflection = (bar.start / load - 1) * (2 / math.cos(angle) + n - 1) / (n + 1)
+    lever = n - 1 + (-2 * n if bar.rising else 2) / math.cos(angle)
+    deflection = (bar.start / load - 1) * lever / (n + 1)
     return _Point(deflection, load, angle / inner / wave_number, math.nan)
 
 
@@ -129,12 +123,9 @@ def _three_zones(bar: _Bar, load: float, angle: float) -> _Point:
     inner_angle = math.atan2(first_height, first_slope) - math.atan2(last_height, last_slope)
     outer_angle = math.atan2(squash - 1, inner * last_slope)
     wave_number = angle / middle + inner_angle / inner + outer_angle
-    return _Point(
-        ((n - 1) * squash + (squash + n) / math.cos(angle)) / n,
-        (wave_number / _RIGHT_ANGLE) ** 2,
-        1 - outer_angle / wave_number,
-        angle / middle / wave_number,
-    )
+    deflection = ((n - 1) * squash + (squash + n) / math.cos(angle)) / n
+    inner_end, reverse_end = 1 - outer_angle / wave_number, angle / middle / wave_number
+    return _Point(deflection, (wave_number / _RIGHT_ANGLE) ** 2, inner_end, reverse_end)
 
 
 @compiled

@@ -15,14 +15,13 @@ from study_lib.mechanics.numerics.compiled import compiled, inlined, kernel, lea
 
 Array: TypeAlias = NDArray[Any]
 
-EDGES = np.dtype(
-    [("concave_stress", "f8"), ("convex_stress", "f8"), ("concave_slip", "f8"), ("convex_slip", "f8")]
-)
-"""What the two outermost fibres have been through, from which a section's phase is named."""
-
 _PLAIN_NEWTON_STEPS = 4
 _MOST_STEPS = 200
 _ROUNDING = 1e-13
+_LEAST_SLIP = 1e-9
+_AT_YIELD = 1 - 1e-9
+
+ELASTIC, ONE_SIDE_PLASTIC, FULLY_COMPRESSED, UNLOADING, TWO_SIDE_PLASTIC = range(5)
 
 
 class Section(NamedTuple):
@@ -78,13 +77,15 @@ def commit(section: Section, slips: Array, state: State) -> None:
 
 
 @lean
-def read_edges(section: Section, slips: Array, state: State, edges: Any) -> None:
-    """Fill a record of `EDGES`. The state need not have been committed."""
+def phase(section: Section, slips: Array, state: State) -> int:
+    """From what the two outermost fibres have been through. The state need not have been committed."""
     concave, convex = state.strain + state.curvature, state.strain - state.curvature
-    edges.concave_slip = _slip(section, slips[-1], concave)
-    edges.convex_slip = _slip(section, slips[0], convex)
-    edges.concave_stress = with_hardening(concave - edges.concave_slip, concave, section.modulus_ratio)
-    edges.convex_stress = with_hardening(convex - edges.convex_slip, convex, section.modulus_ratio)
+    concave_slip, convex_slip = _slip(section, slips[-1], concave), _slip(section, slips[0], convex)
+    if max(abs(concave_slip), abs(convex_slip)) <= _LEAST_SLIP:
+        return ELASTIC
+    if abs(convex - convex_slip) >= _AT_YIELD * section.yield_stress:
+        return FULLY_COMPRESSED if convex > convex_slip else TWO_SIDE_PLASTIC
+    return UNLOADING if abs(convex_slip) > _LEAST_SLIP else ONE_SIDE_PLASTIC
 
 
 @inlined
@@ -174,65 +175,45 @@ def _integrate(section: Section, slips: Array, strain: float, curvature: float) 
 
 _LINE_STEPS = 100
 _LAYERS = 200
-_AT_YIELD = 1 - 1e-9
-_END = np.dtype(
-    [
-        ("axial_strain", "f8"),
-        ("curvature", "f8"),
-        ("compression_zone", "f8"),
-        ("tension_zone", "f8"),
-        *EDGES.descr,
-    ]
-)
-
-
-def load_rectangles(
-    modulus_ratio: Array, preload: Array, force: Array, moment: Array, *, remember: bool, trace: bool
-) -> tuple[Array, Array]:
-    """The final states as records and, with `trace`, the curvature at the start and after each step.
-
-    Unless the material is to `remember`, each point is reached at once from the virgin state.
-    """
-    ends = np.zeros(len(force), _END)
-    curvatures = np.zeros((len(force) if trace else 1, _LINE_STEPS + 1))
-    first_step = 0 if remember or trace else _LINE_STEPS
-    section_loading(modulus_ratio, preload, force, moment, remember, first_step, ends, curvatures)
-    return ends, curvatures
+_ZONES = ("compression_zone", "tension_zone")
+_END_FIELDS = ("axial_strain", "curvature", "concave_stress", "convex_stress", *_ZONES)
+_END = np.dtype([("phase", "i8"), *((name, "f8") for name in _END_FIELDS)])
 
 
 @kernel
-def section_loading(
-    modulus_ratio: Array,
-    preload: Array,
-    force: Array,
-    moment: Array,
-    remember: bool,
-    first_step: int,
-    ends: Array,
-    curvatures: Array,
-) -> None:
-    for case in range(len(force)):
-        section = layered_section(_LAYERS, modulus_ratio[case], 1.0)
+def section_loading(loadings: Array, remember: bool, trace: bool) -> tuple[Array, Array]:
+    """Records of the final states and, with `trace`, the curvature at the start and after each step.
+
+    A row of `loadings` is a modulus ratio, a preload, a force and a moment. Unless the material is to
+    `remember`, each point is reached at once from the virgin state.
+    """
+    ends = np.empty(len(loadings), _END)
+    curvatures = np.empty((len(loadings) if trace else 1, _LINE_STEPS + 1))
+    for row in range(len(loadings)):
+        modulus_ratio, preload, force, moment = loadings[row]
+        section = layered_section(_LAYERS, modulus_ratio, 1.0)
         slips, state = np.zeros(len(section.levels)), UNLOADED
-        for step in range(first_step, _LINE_STEPS + 1):
+        for step in range(0 if remember or trace else _LINE_STEPS, _LINE_STEPS + 1):
             if not remember:
                 slips[:], state = 0.0, UNLOADED
             share = step / _LINE_STEPS
-            step_force = (1 - share) * preload[case] + share * force[case]
-            state = respond(section, slips, state, step_force, share * moment[case])
+            state = respond(section, slips, state, (1 - share) * preload + share * force, share * moment)
             commit(section, slips, state)
-            curvatures[case % len(curvatures), step] = state.curvature
-        _describe(section, slips, state, ends[case])
+            curvatures[row % len(curvatures), step] = state.curvature
+        _describe(section, slips, state, ends[row])
+    return ends, curvatures
 
 
 @compiled
 def _describe(section: Section, slips: Array, state: State, end: Any) -> None:
-    end.axial_strain, end.curvature = state.strain, state.curvature
-    read_edges(section, slips, state, end)
+    concave, convex = state.strain + state.curvature, state.strain - state.curvature
+    end.phase, end.axial_strain, end.curvature = phase(section, slips, state), state.strain, state.curvature
+    end.concave_stress = with_hardening(concave - slips[-1], concave, section.modulus_ratio)
+    end.convex_stress = with_hardening(convex - slips[0], convex, section.modulus_ratio)
     compressed = stretched = 0
     for fibre in range(1, len(slips) - 1):
         elastic_strain = state.strain + state.curvature * section.levels[fibre] - slips[fibre]
-        compressed += elastic_strain >= _AT_YIELD
+        compressed += elastic_strain >= _AT_YIELD and end.phase != ELASTIC
         stretched += elastic_strain <= -_AT_YIELD
     end.compression_zone, end.tension_zone = compressed / (2 * _LAYERS), stretched / (2 * _LAYERS)
 

@@ -1,10 +1,8 @@
 """Sections and bars of a hardening material (Dikovich 1975): what the three models share."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Number, Outputs, first_of
 
@@ -15,8 +13,8 @@ PHASES = {
     "unloading": "convex edge unloads after yielding",
     "two_side_plastic": "convex edge yields in tension",
 }
+"""In the order of their numbers in `mechanics.hardening.section`."""
 
-_ROUNDING = 1e-9
 _SAME_LOAD = 1e-9
 _DEFLECTION_LABEL = "Deflection / core radius"
 _LOAD_LABEL = "Load / Euler load"
@@ -36,26 +34,17 @@ yield_ratio_input = partial(
     label="Squash load / Euler load",
     at_most=20,
 )
+deflection_output = partial(Number, "added deflection over the core radius", label=_DEFLECTION_LABEL)
 curvature_ratio_output = partial(
     Number, "curvature over its first-yield value in pure bending", label="Curvature κ / κy"
 )
 
 
-def phase_of_edges(edges: NDArray[Any], modulus_ratio: Floats, yield_stress: Floats | float) -> Labels:
-    """The phase of sections whose outer fibres are given as `mechanics.hardening.section.EDGES`."""
-    convex_has_yielded = np.abs(edges["convex_slip"]) > _ROUNDING
-    # Hardening moves the middle of the elastic range along with the slip.
-    off_centre = (edges["convex_stress"] - modulus_ratio * edges["convex_slip"]) / yield_stress
-    return first_of(
-        "one_side_plastic",
-        elastic=(np.abs(edges["concave_slip"]) <= _ROUNDING) & ~convex_has_yielded,
-        fully_compressed=off_centre >= 1 - _ROUNDING,
-        two_side_plastic=off_centre <= _ROUNDING - 1,
-        unloading=convex_has_yielded,
-    )
-
-
 class ProbedBar(Inputs):
+    """A straight bar yields at a `limit`, which precompression can raise above its yield ratio."""
+
+    modulus_ratio = modulus_ratio_input(at_least=0.01, at_most=0.95)
+    yield_ratio = yield_ratio_input(at_least=0)
     core_bow_ratio = Number(
         "stress-free bow at midspan over the core radius (section modulus over area)",
         label="Bow / core radius",
@@ -77,6 +66,32 @@ class ProbedBar(Inputs):
         at_most=1,
         optional=True,
     )
+
+    def regime_at(self, limit: Floats, solid: Mask | bool = False, bow_factor: Floats | float = 1) -> Labels:
+        """The bow from which there is no peak is `bow_factor` times that of Shanley's links."""
+        ratio, bow = self.modulus_ratio, self.core_bow_ratio
+        reduced_load = np.where(solid, 4 * ratio / (1 + np.sqrt(ratio)) ** 2, 2 * ratio / (1 + ratio))
+        stable_bow = bow_factor * (1 / ratio - 1) * self.yield_ratio
+        return first_of(
+            "shanley",
+            imperfect_stable=(bow > 0) & (bow >= stable_bow * (1 - 1e-12)),
+            imperfect_limit=bow > 0,
+            engesser=limit == 0,
+            karman=np.abs(limit / reduced_load - 1) <= _SAME_LOAD,
+            euler=limit >= 1,
+            yield_falling=limit > reduced_load,
+            yield_rising=limit > ratio,
+        )
+
+    def bifurcation_load(self, limit: Floats) -> Floats:
+        return np.where(self.core_bow_ratio > 0, np.nan, np.clip(limit, self.modulus_ratio, 1))
+
+    def peak_and_fall(self, load: Floats, deflection: Floats, fall: Floats) -> dict[str, Floats]:
+        """The outputs for a peak. `fall` counts for a probe between it and the tangent-modulus load."""
+        probe = self.probe_load_ratio
+        places = [probe <= self.modulus_ratio, np.abs(probe / load - 1) <= _SAME_LOAD, probe < load]
+        fall = np.select(places, [np.nan, deflection, fall], np.nan)
+        return {"max_load_ratio": load, "deflection_at_max": deflection, "deflection_at_load": fall}
 
 
 class Buckling(Outputs):
@@ -123,48 +138,11 @@ class Buckling(Outputs):
     )
 
 
-class Deflected:
-    core_deflection_ratio = Number("added deflection over the core radius", label=_DEFLECTION_LABEL)
-
-
-class LoadPath(Deflected):
+class LoadPath:
+    core_deflection_ratio = deflection_output()
     load_ratio = Number("load over the Euler load", label=_LOAD_LABEL)
-
-
-def regime_of(
-    modulus_ratio: Floats, reduced_load: Floats, compressive_limit: Floats, bow: Floats, stable_bow: Floats
-) -> Labels:
-    """The straight bar yields at `compressive_limit`; from `stable_bow` on there is no peak."""
-    return first_of(
-        "shanley",
-        imperfect_stable=(bow > 0) & (bow >= stable_bow * (1 - 1e-12)),
-        imperfect_limit=bow > 0,
-        engesser=compressive_limit == 0,
-        karman=np.abs(compressive_limit / reduced_load - 1) <= _SAME_LOAD,
-        euler=compressive_limit >= 1,
-        yield_falling=compressive_limit > reduced_load,
-        yield_rising=compressive_limit > modulus_ratio,
-    )
-
-
-def two_flange_reduced_load(modulus_ratio: Floats) -> Floats:
-    return 2 * modulus_ratio / (1 + modulus_ratio)
-
-
-def bifurcation_load(modulus_ratio: Floats, compressive_limit: Floats, bow: Floats) -> Floats:
-    return np.where(bow > 0, np.nan, np.clip(compressive_limit, modulus_ratio, 1))
 
 
 def falls_at_once(regime: Labels) -> Mask:
     """Whether the load falls as soon as any part of the bent bar yields."""
     return regime.among("euler", "yield_falling")
-
-
-def on_falling_branch(
-    found: Floats, probe: Floats, modulus_ratio: Floats, max_load: Floats, deflection_at_max: Floats
-) -> Floats:
-    """`found` for a probe between the tangent-modulus load and the peak; at the peak, the peak's place."""
-    at_peak = np.abs(probe / max_load - 1) <= _SAME_LOAD
-    return np.select(
-        [probe <= modulus_ratio, at_peak, probe < max_load], [np.nan, deflection_at_max, found], np.nan
-    )

@@ -104,15 +104,11 @@ def respond(loading: Loading, method: str) -> Response:
         _, curvatures = _flange_bending(forces, moments, n[:, None], limit[:, None])
         result.add_curve("path", curvature_ratio=curvatures, moment_ratio=moments, axial_ratio=forces)
     if len(rows := np.flatnonzero(loading.section == "rectangle")):
-        from study_lib.mechanics.hardening.section import load_rectangles
+        from study_lib.mechanics.hardening.section import section_loading
 
-        ratio, preload = loading.modulus_ratio[rows], loading.preload_ratio[rows]
-        ends, path = load_rectangles(
-            ratio, preload, force[rows], moment[rows], remember=remember, trace=tracing
-        )
-        solid_phase = hardening.phase_of_edges(ends, ratio, 1.0)
-        phase.codes[rows] = solid_phase.recoded(phase.options).codes
-        ends["compression_zone"][solid_phase == "elastic"] = 0
+        loadings = np.column_stack([loading.modulus_ratio, loading.preload_ratio, force, moment])
+        ends, path = section_loading(loadings[rows], remember, tracing)
+        phase.codes[rows] = Labels(ends["phase"], list(hardening.PHASES)).recoded(phase.options).codes
         for name in result.columns.keys() - {"regime"}:
             result.columns[name][rows] = ends[name.removesuffix("_ratio")]
         if tracing:

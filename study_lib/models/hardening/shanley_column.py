@@ -3,18 +3,7 @@
 import numpy as np
 
 from study_lib.mechanics.hardening.links import LinkPath
-from study_lib.modelling import (
-    Choice,
-    Flag,
-    Floats,
-    Integer,
-    Integers,
-    Labels,
-    Model,
-    Number,
-    Uncovered,
-    first_of,
-)
+from study_lib.modelling import Choice, Flag, Floats, Integer, Labels, Model, Number, Uncovered, first_of
 from study_lib.models import hardening
 
 model = Model(
@@ -31,13 +20,8 @@ _PATH_INTERVALS = 200
 _PATH_REACH = 10.0
 
 
-class _Cell:
-    modulus_ratio = hardening.modulus_ratio_input(at_least=0.01, at_most=0.95)
-    yield_ratio = hardening.yield_ratio_input(at_least=0)
-
-
 @model.inputs
-class Links(hardening.ProbedBar, _Cell):
+class Links(hardening.ProbedBar):
     precompression = Number(
         "load, over the Euler load, to which the bar was pressed while held straight",
         label="Precompression / Euler load",
@@ -100,68 +84,47 @@ def buckle(bar: Links, method: str) -> LinkBuckling:
         yield_stress = bar.yield_ratio
         limit = np.where(bar.precompression_mode == "reload", np.minimum(limit, 2 * yield_stress), limit)
     misprint = (method == "as_printed") & (limit <= bar.modulus_ratio)
-    modulus_ratio, bow = bar.modulus_ratio, bar.core_bow_ratio
-    path = LinkPath(*(column[:, None] for column in (modulus_ratio, yield_stress, limit, bow, misprint)))
-    stable_bow = (1 / modulus_ratio - 1) * bar.yield_ratio
-    regime = hardening.regime_of(
-        modulus_ratio, hardening.two_flange_reduced_load(modulus_ratio), limit, bow, stable_bow
-    )
-    max_load, deflection_at_max = _peak(path, regime)
-    probe = bar.probe_core_deflection_ratio[:, None]
-    load, segment = path.at(probe)
-    fall = path.falls_through(bar.probe_load_ratio[:, None])[:, 0]
+    path = LinkPath(bar.modulus_ratio, yield_stress, limit, bar.core_bow_ratio, misprint)
+    regime, bowed = bar.regime_at(limit), bar.core_bow_ratio > 0
+
+    def state_at(deflection: Floats) -> tuple[Floats, Labels, Floats]:
+        """The load, the phase and the paper's number for the state."""
+        load, segment = path.at(deflection)
+        phase = first_of(
+            "one_side_plastic",
+            fully_compressed=(segment == 2) | ((segment == 0) & ~bowed & (limit < 1)),
+            elastic=segment == 0,
+            unloading=(segment == 3) & (path.convex_peak_stress > bar.yield_ratio),
+            concave_unloading=segment == 4,
+            two_side_plastic=segment == 5,
+        )
+        bent, reversed_ = segment > 0, segment == 5
+        unnumbered = (segment < 0) | bowed | (limit > bar.yield_ratio)
+        kinds = [unnumbered, bar.yield_ratio >= 1, bar.yield_ratio > bar.modulus_ratio]
+        number = np.select(kinds, [np.nan, 1 + bent + reversed_, 4 + reversed_], 6 + bent + reversed_)
+        return load, Labels(np.where(segment < 0, -1, phase.codes), phase.options), number
+
+    # Each segment is monotonic, so the peak is at the end of the elastic range or at reverse yield.
+    at_knee = hardening.falls_at_once(regime) | (bowed & (path.knee_load > path.reverse_load))
+    peaks = [regime == "imperfect_stable", at_knee]
+    max_load = np.select(peaks, [np.nan, path.knee_load], path.reverse_load)
+    deflection_at_max = np.select(peaks, [np.nan, path.knee_deflection], path.reverse_deflection)
+    probe = bar.probe_core_deflection_ratio
+    load, phase, state = state_at(probe)
     result = LinkBuckling(
         regime=regime,
-        bifurcation_load_ratio=hardening.bifurcation_load(modulus_ratio, limit, bow),
-        max_load_ratio=max_load,
-        deflection_at_max=deflection_at_max,
-        reverse_yield_deflection=path.reverse_deflection[:, 0],
-        reverse_yield_load_ratio=path.reverse_load[:, 0],
-        load_ratio=load[:, 0],
-        deflection_at_load=hardening.on_falling_branch(
-            fall, bar.probe_load_ratio, modulus_ratio, max_load, deflection_at_max
-        ),
-        first_yield_load_ratio=np.where(bow > 0, path.knee_load[:, 0], np.minimum(limit, 1)),
-        snap_back=path.snaps_back[:, 0],
-        phase=_phase(bar, path, limit, segment)[:, 0],
-        state=np.where((bow > 0) | (limit > bar.yield_ratio), np.nan, _paper_state(bar, segment[:, 0])),
+        bifurcation_load_ratio=bar.bifurcation_load(limit),
+        reverse_yield_deflection=path.reverse_deflection,
+        reverse_yield_load_ratio=path.reverse_load,
+        load_ratio=load,
+        first_yield_load_ratio=np.where(bowed, path.knee_load, np.minimum(limit, 1)),
+        snap_back=path.snaps_back,
+        phase=phase,
+        state=state,
+        **bar.peak_and_fall(max_load, deflection_at_max, path.falls_through(bar.probe_load_ratio)),
     )
     if bar.wants("path"):
-        deflections, keep = path.spread_points(_PATH_INTERVALS, np.fmax(probe, _PATH_REACH))
-        loads, segments = path.at(deflections)
-        phases = _phase(bar, path, limit, segments)
-        result.add_curve("path", core_deflection_ratio=deflections, load_ratio=loads, phase=phases, keep=keep)
+        points = path.spread_points(_PATH_INTERVALS, np.fmax(probe, _PATH_REACH))
+        loads, phases, _ = state_at(points)
+        result.trace("path", core_deflection_ratio=points, load_ratio=loads, phase=phases, keep=points >= 0)
     return result
-
-
-def _peak(path: LinkPath, regime: Labels) -> tuple[Floats, Floats]:
-    """Each segment is monotonic, so the peak is at the end of the elastic range or at reverse yield."""
-    knee_load, reverse_load = path.knee_load[:, 0], path.reverse_load[:, 0]
-    at_knee = hardening.falls_at_once(regime) | ((regime == "imperfect_limit") & (knee_load > reverse_load))
-    choices = [regime == "imperfect_stable", at_knee]
-    return (
-        np.select(choices, [np.nan, knee_load], reverse_load),
-        np.select(choices, [np.nan, path.knee_deflection[:, 0]], path.reverse_deflection[:, 0]),
-    )
-
-
-def _phase(bar: Links, path: LinkPath, limit: Floats, segment: Integers) -> Labels:
-    straight_and_yielded = ((bar.core_bow_ratio == 0) & (limit < 1))[:, None]
-    phase = first_of(
-        "one_side_plastic",
-        fully_compressed=(segment == 2) | ((segment == 0) & straight_and_yielded),
-        elastic=segment == 0,
-        unloading=(segment == 3) & (path.convex_peak_stress > bar.yield_ratio[:, None]),
-        concave_unloading=segment == 4,
-        two_side_plastic=segment == 5,
-    )
-    return Labels(np.where(segment < 0, -1, phase.codes), phase.options)
-
-
-def _paper_state(bar: Links, segment: Integers) -> Floats:
-    bent, reversed_ = segment > 0, segment == 5
-    return np.select(
-        [segment < 0, bar.yield_ratio >= 1, bar.yield_ratio > bar.modulus_ratio],
-        [np.nan, 1 + bent + reversed_, 4 + reversed_],
-        6 + bent + reversed_,
-    )
