@@ -1,22 +1,18 @@
 """A bar's lengths of equilibrium under a given load, and from them the loads of a bar of given length."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from study_lib.mechanics.numerics.compiled import compiled
+from study_lib.data.columns import Floats
+from study_lib.mechanics.numerics.compiled import compiled, kernel
 from study_lib.mechanics.numerics.roots import find_maximum, find_root
-from study_lib.mechanics.unequal_ends.wave import (
-    Section,
-    curvature_at_moment,
-    curvature_at_strain,
-    section_load,
-    section_under,
-    span,
-    wave_from,
-)
+from study_lib.mechanics.unequal_ends import wave as waves
+from study_lib.mechanics.unequal_ends.wave import Section, Wave, bend, span
 
+ONE_SIDED_YIELD, TWO_SIDED_YIELD, STRAIN_LIMIT, END_SECTION, UNWINDING = range(5)
 _SCAN_STEPS = 16
 _PEAK_TOLERANCE = 1e-6
 _ANGLE_TOLERANCE = 1e-11
@@ -24,23 +20,32 @@ _LEAST_FACTOR = 1e-7
 # Lengths that differ by less than this share are told apart by rounding alone.
 _SAME_LENGTH = 1e-9
 
-
-class Bar(NamedTuple):
-    """All of a case but its length and its load."""
-
-    eccentricity: float
-    end_ratio: float
-    modulus_ratio: float
-    strain_limit: float
-    end_load: float
-    """The load at which the more eccentric end reaches the strain limit."""
-    sinusoidal: bool
+# A case, which gives either its length or its load, and what is found for it.
+BAR = np.dtype(
+    [
+        *((name, float) for name in ("eccentricity", "end_ratio", "modulus_ratio", "strain_limit")),
+        ("length", float),
+        ("load", float),
+        ("end_load", float),  # at which the more eccentric end reaches the strain limit
+        ("first_yield_load", float),  # at which the elastic bar yields, or Euler's if it buckles first
+        ("equivalent_factor", float),  # the share of the eccentricity that, at both ends, is as harmful
+        ("curvature", float),  # this and the next three belong to the section that is bent most at failure
+        ("position", float),  # from the more eccentric end, over the length
+        ("amplification", float),
+        ("strain", float),
+        ("regime", float),
+        ("sinusoidal", float),  # 1 or 0
+    ]
+)
+Bar: TypeAlias = Any
+Bars: TypeAlias = NDArray[Any]
 
 
 class LoadedBar(NamedTuple):
     """A bar under a load. Its crest may have any curvature from `near_end` to `limit`."""
 
-    bar: Bar
+    end_ratio: float
+    sinusoidal: bool
     section: Section
     near_end: float
     """The curvature at the more eccentric end."""
@@ -50,37 +55,117 @@ class LoadedBar(NamedTuple):
     """The curvature at the strain limit."""
 
 
-@compiled
-def bar_with(
-    eccentricity: float, end_ratio: float, modulus_ratio: float, strain_limit: float, sinusoidal: bool
-) -> Bar:
-    end_load = section_load(eccentricity, modulus_ratio, strain_limit)
-    return Bar(eccentricity, end_ratio, modulus_ratio, strain_limit, end_load, sinusoidal)
+@kernel
+def eccentric_bar_limits(bars: Bars) -> None:
+    for bar in bars:
+        bar.end_load = _end_load(bar)
+        highest = min(1 / (1 + bar.eccentricity), (math.pi / bar.length) ** 2)
+        if _elastic_reserve(highest, bar) < 0:
+            highest = find_root(_elastic_reserve, bar, 0.0, highest, 0.0)
+        bar.first_yield_load = highest
+
+
+@kernel
+def eccentric_bar_failures(bars: Bars) -> None:
+    """Fill in the rest: the capacity of a given length, or the longest bar, if any, that carries a load."""
+    trials = bars.copy()
+    for case, bar in enumerate(bars):
+        if math.isnan(bar.load):
+            bar.load, bar.curvature = _capacity(bar)
+            bar.equivalent_factor = _equivalent_factor(bar, trials[case])
+        elif bar.load < bar.end_load:
+            bar.curvature, bar.length = _longest(_under_load(bar, bar.load))
+        else:
+            bar.regime = END_SECTION
+            continue
+        _describe_failure(bar)
+
+
+@kernel
+def eccentric_bar_paths(bars: Bars, strains: Floats) -> Floats:
+    """The load, before or after the peak, at each of a row of greatest strains; 0 and NaN give the same."""
+    loads = strains.copy()
+    for case, bar in enumerate(bars.copy()):
+        for point, strain in enumerate(strains[case]):
+            if strain > 0:
+                bar.strain_limit = strain
+                loads[case, point] = bar.end_load = _end_load(bar)
+                if _spare_at_limit(0.0, bar) < 0:
+                    angle = find_root(_spare_at_limit, bar, 0.0, math.pi / 2, _ANGLE_TOLERANCE)
+                    loads[case, point] = _load_at_angle(angle, bar)
+    return loads
+
+
+@kernel
+def eccentric_bar_moments(bars: Bars, positions: Floats) -> Floats:
+    """The moments at failure, at shares of the length."""
+    moments = np.empty((len(bars), len(positions)))
+    for case, bar in enumerate(bars):
+        loaded, shear = _under_load(bar, bar.load), 0.0
+        # Where the end section governs, the bar stops short of a crest and its moment starts with a slope.
+        if bar.regime == END_SECTION and _spare_length(0.0, bar) > 0:
+            mean_shear = bar.end_load * bar.eccentricity * (1 - bar.end_ratio) / bar.length
+            shear = find_root(_spare_length, bar, 0.0, 2 * mean_shear, 0.0)
+        wave, length = _wave(loaded, bar.curvature, shear), _length_with(loaded, bar.curvature, shear)
+        for point, position in enumerate(positions):
+            moments[case, point] = waves.moment_at(wave, abs(position - bar.position) * length)
+    return moments
 
 
 @compiled
-def under_load(bar: Bar, load: float) -> LoadedBar:
-    section = section_under(load, bar.modulus_ratio)
-    limit = curvature_at_strain(section, bar.strain_limit)
+def _end_load(bar: Bar) -> float:
+    if bar.strain_limit <= 1:
+        return bar.strain_limit / (1 + bar.eccentricity)
+    centred_load = 1 + bar.modulus_ratio * (bar.strain_limit - 1)
+    return find_root(_spare_moment, (bar, centred_load), 0.0, centred_load, 0.0)
+
+
+@compiled
+def _spare_moment(load: float, goal: tuple[Bar, float]) -> float:
+    bar, centred_load = goal
+    if load >= centred_load:
+        return -load * bar.eccentricity
+    section = waves.section_under(load, bar.modulus_ratio)
+    curvature = waves.curvature_at_strain(section, bar.strain_limit)
+    return bend(section, curvature).moment - load * bar.eccentricity
+
+
+@compiled
+def _elastic_reserve(load: float, bar: Bar) -> float:
+    phase = min(bar.length * math.sqrt(load), math.pi)
+    rise = bar.end_ratio - math.cos(phase)
+    amplification = math.hypot(1.0, rise / math.sin(phase)) if rise > 0 else 1.0
+    return 1 / (1 + bar.eccentricity * amplification) - load
+
+
+@compiled
+def _under_load(bar: Bar, load: float) -> LoadedBar:
+    section = waves.section_under(load, bar.modulus_ratio)
+    limit = waves.curvature_at_strain(section, bar.strain_limit)
     moment, far_share = load * bar.eccentricity, abs(bar.end_ratio)
     # Distances grow as the square root of a difference in curvature, so equal ones must be equal exactly.
-    near_end = limit if load >= bar.end_load else curvature_at_moment(section, moment, limit)
-    far_end = near_end if far_share == 1 else curvature_at_moment(section, far_share * moment, near_end)
-    return LoadedBar(bar, section, near_end, far_end, limit)
+    near_end = limit if load >= bar.end_load else waves.curvature_at_moment(section, moment, limit)
+    far_end = near_end if far_share == 1 else waves.curvature_at_moment(section, far_share * moment, near_end)
+    return LoadedBar(bar.end_ratio, bool(bar.sinusoidal), section, near_end, far_end, limit)
 
 
 @compiled
-def length_with(loaded: LoadedBar, top: float, shear: float) -> float:
+def _wave(loaded: LoadedBar, top: float, shear: float) -> Wave:
+    return Wave(loaded.section, top, bend(loaded.section, top), shear, loaded.sinusoidal)
+
+
+@compiled
+def _length_with(loaded: LoadedBar, top: float, shear: float) -> float:
     """The length of the bar whose most bent section has the curvature `top` and the given shear."""
-    wave = wave_from(loaded.section, top, shear, loaded.bar.sinusoidal)
+    wave = _wave(loaded, top, shear)
     length = 2 * span(wave, loaded.near_end, top) + span(wave, loaded.far_end, loaded.near_end)
-    if loaded.bar.end_ratio < 0:
+    if loaded.end_ratio < 0:
         length += 2 * span(wave, 0.0, loaded.far_end)
     return length
 
 
 @compiled
-def longest(loaded: LoadedBar) -> tuple[float, float]:
+def _longest(loaded: LoadedBar) -> tuple[float, float]:
     """The crest's curvature and the length of the longest bar that carries the load."""
     lengths = np.empty(_SCAN_STEPS + 1)
     for step in range(_SCAN_STEPS + 1):
@@ -96,14 +181,14 @@ def longest(loaded: LoadedBar) -> tuple[float, float]:
             if length > best * (1 + _SAME_LENGTH):
                 best_share, best = share, length
 
-    if loaded.bar.end_ratio == -1 and lengths[0] * (1 + _SAME_LENGTH) >= best:
+    if loaded.end_ratio == -1 and lengths[0] * (1 + _SAME_LENGTH) >= best:
         return loaded.near_end, lengths[0]
     return _crest_at_share(best_share, loaded), best
 
 
 @compiled
 def _length_at_share(share: float, loaded: LoadedBar) -> float:
-    return length_with(loaded, _crest_at_share(share, loaded), 0.0)
+    return _length_with(loaded, _crest_at_share(share, loaded), 0.0)
 
 
 @compiled
@@ -120,49 +205,17 @@ def _crest_at_share(share: float, loaded: LoadedBar) -> float:
 
 
 @compiled
-def first_yield_load(eccentricity: float, end_ratio: float, length: float) -> float:
-    """The load at which the elastic bar yields, or the Euler load if it buckles first."""
-    ceiling = min(1 / (1 + eccentricity), (math.pi / length) ** 2)
-    case = (eccentricity, end_ratio, length)
-    if _elastic_reserve(ceiling, case) >= 0:
-        return ceiling
-    return find_root(_elastic_reserve, case, 0.0, ceiling, 0.0)
-
-
-@compiled
-def _elastic_reserve(load: float, case: tuple[float, float, float]) -> float:
-    eccentricity, end_ratio, length = case
-    phase = min(length * math.sqrt(load), math.pi)
-    rise = end_ratio - math.cos(phase)
-    amplification = math.hypot(1.0, rise / math.sin(phase)) if rise > 0 else 1.0
-    return 1 / (1 + eccentricity * amplification) - load
-
-
-@compiled
-def load_at_limit(bar: Bar, length: float) -> float:
-    """The load, before or after the peak, at which the greatest strain is the bar's limit."""
-    if _end_governs(bar, length):
-        return bar.end_load
-    return _load_at_angle(find_root(_spare_at_limit, (bar, length), 0.0, math.pi / 2, _ANGLE_TOLERANCE), bar)
-
-
-@compiled
-def capacity(bar: Bar, length: float) -> tuple[float, float]:
+def _capacity(bar: Bar) -> tuple[float, float]:
     """The greatest load up to the strain limit, and the greatest curvature under it."""
-    if _end_governs(bar, length):
-        return bar.end_load, under_load(bar, bar.end_load).limit
-    euler_load = (math.pi / length) ** 2
+    if _spare_at_limit(0.0, bar) >= 0:
+        return bar.end_load, _under_load(bar, bar.end_load).limit
+    euler_load = (math.pi / bar.length) ** 2
     if bar.end_ratio == -1 and euler_load * (1 + bar.eccentricity) <= 1:
-        return euler_load, under_load(bar, euler_load).near_end
-    load = _load_at_angle(find_root(_spare_at_peak, (bar, length), 0.0, math.pi / 2, _ANGLE_TOLERANCE), bar)
+        return euler_load, _under_load(bar, euler_load).near_end
+    load = _load_at_angle(find_root(_spare_at_peak, bar, 0.0, math.pi / 2, _ANGLE_TOLERANCE), bar)
     # With ends all but antisymmetric, these two bounds are closer together than the search can resolve.
-    load = min(max(load, first_yield_load(bar.eccentricity, bar.end_ratio, length)), euler_load)
-    return load, longest(under_load(bar, load))[0]
-
-
-@compiled
-def _end_governs(bar: Bar, length: float) -> bool:
-    return _spare_at_limit(0.0, (bar, length)) >= 0
+    load = min(max(load, bar.first_yield_load), euler_load)
+    return load, _longest(_under_load(bar, load))[0]
 
 
 @compiled
@@ -175,33 +228,54 @@ def _load_at_angle(angle: float, bar: Bar) -> float:
 
 
 @compiled
-def _spare_at_limit(angle: float, goal: tuple[Bar, float]) -> float:
-    bar, length = goal
-    loaded = under_load(bar, _load_at_angle(angle, bar))
-    return (length_with(loaded, loaded.limit, 0.0) - length) * math.cos(angle)
+def _spare_at_limit(angle: float, bar: Bar) -> float:
+    loaded = _under_load(bar, _load_at_angle(angle, bar))
+    return (_length_with(loaded, loaded.limit, 0.0) - bar.length) * math.cos(angle)
 
 
 @compiled
-def _spare_at_peak(angle: float, goal: tuple[Bar, float]) -> float:
-    bar, length = goal
-    return (longest(under_load(bar, _load_at_angle(angle, bar)))[1] - length) * math.cos(angle)
+def _spare_length(shear: float, bar: Bar) -> float:
+    return _length_with(_under_load(bar, bar.load), bar.curvature, shear) - bar.length
 
 
 @compiled
-def equivalent_factor(bar: Bar, length: float, load: float) -> float:
-    """The share of the eccentricity that, at both ends, makes `load` the capacity; 0 if none does."""
+def _spare_at_peak(angle: float, bar: Bar) -> float:
+    return (_longest(_under_load(bar, _load_at_angle(angle, bar)))[1] - bar.length) * math.cos(angle)
+
+
+@compiled
+def _equivalent_factor(bar: Bar, trial: Bar) -> float:
+    """0 if no eccentricity gives the same capacity. They are tried in `trial`, a copy of the bar."""
     if bar.end_ratio == 1:
         return 1.0
-    goal = (bar, length, load)
-    factor = find_root(_spare_when_uniform, goal, _LEAST_FACTOR, 1.0, 1e-9)
+    factor = find_root(_spare_when_uniform, (bar, trial), _LEAST_FACTOR, 1.0, 1e-9)
     if math.isnan(factor):
-        return 1.0 if _spare_when_uniform(1.0, goal) > 0 else 0.0
+        return 1.0 if _spare_when_uniform(1.0, (bar, trial)) > 0 else 0.0
     return factor
 
 
 @compiled
-def _spare_when_uniform(factor: float, goal: tuple[Bar, float, float]) -> float:
-    bar, length, load = goal
-    uniform = bar_with(factor * bar.eccentricity, 1.0, bar.modulus_ratio, bar.strain_limit, bar.sinusoidal)
+def _spare_when_uniform(factor: float, bars: tuple[Bar, Bar]) -> float:
+    bar, trial = bars
+    trial.eccentricity, trial.end_ratio = factor * bar.eccentricity, 1.0
+    trial.end_load = _end_load(trial)
     # Squares, because the length falls to 0 as a square root when the ends near their limit.
-    return longest(under_load(uniform, load))[1] ** 2 - length**2
+    return _longest(_under_load(trial, bar.load))[1] ** 2 - bar.length**2
+
+
+@compiled
+def _describe_failure(bar: Bar) -> None:
+    loaded, top = _under_load(bar, bar.load), bar.curvature
+    wave = _wave(loaded, top, 0.0)
+    bar.position, bar.amplification, bar.strain = 0.0, 1.0, wave.top.strain
+    if top > loaded.near_end:
+        bar.position = span(wave, loaded.near_end, top) / _length_with(loaded, top, 0.0)
+        bar.amplification = wave.top.moment / (bar.load * bar.eccentricity)
+    if bar.load >= bar.end_load:
+        bar.regime = END_SECTION
+    elif bar.end_ratio == -1 and top == loaded.near_end:
+        bar.regime = UNWINDING
+    elif top == loaded.limit:
+        bar.regime = STRAIN_LIMIT
+    else:
+        bar.regime = ONE_SIDED_YIELD if top <= loaded.section.one_sided_until else TWO_SIDED_YIELD

@@ -117,25 +117,6 @@ def _strain_excess(curvature: float, goal: tuple[Section, float]) -> float:
     return bend(section, curvature).strain - strain
 
 
-@compiled
-def section_load(eccentricity: float, modulus_ratio: float, strain: float) -> float:
-    """The eccentric load that brings the most compressed fibre to a given strain."""
-    if strain <= 1:
-        return strain / (1 + eccentricity)
-    centred_load = 1 + modulus_ratio * (strain - 1)
-    goal = (eccentricity, modulus_ratio, strain, centred_load)
-    return find_root(_spare_moment, goal, 0.0, centred_load, 0.0)
-
-
-@compiled
-def _spare_moment(load: float, goal: tuple[float, float, float, float]) -> float:
-    eccentricity, modulus_ratio, strain, centred_load = goal
-    if load >= centred_load:
-        return -load * eccentricity
-    section = section_under(load, modulus_ratio)
-    return bend(section, curvature_at_strain(section, strain)).moment - load * eccentricity
-
-
 class Wave(NamedTuple):
     """The moment along a bar, fixed by the state at its top: the section that is bent most."""
 
@@ -146,11 +127,6 @@ class Wave(NamedTuple):
     """The moment's slope at the top: 0 at a crest, more where the bar ends short of one."""
     sinusoidal: bool
     """Whether to assume a cosine that has the true curvature at the top."""
-
-
-@compiled
-def wave_from(section: Section, curvature: float, shear: float, sinusoidal: bool) -> Wave:
-    return Wave(section, curvature, bend(section, curvature), shear, sinusoidal)
 
 
 @compiled

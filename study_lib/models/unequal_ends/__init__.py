@@ -1,13 +1,11 @@
 """A hardening bar with unequal end eccentricities (Bagdasaryan 1965): what the two models share."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from study_lib.modelling import Choice, Floats, Inputs, Labels, Mask, Number, Uncovered, first_of
-
-if TYPE_CHECKING:
-    from study_lib.mechanics.unequal_ends import Failures
+from study_lib.modelling import Choice, Floats, Inputs, Number, Uncovered
 
 NOTES = """
     The bar is straight, pinned and of solid rectangular section, and bends in one plane through small
@@ -25,6 +23,7 @@ REGIME = Choice(
         "unwinding": "S shape unwinds into one bow",
     },
 )
+"""In the order of their numbers in `mechanics.unequal_ends.bar`."""
 RELATIVE_SLENDERNESS = Number("square root of the squash load over the Euler load")
 MAX_LOAD_RATIO = Number("capacity over the Euler load", label="Capacity over Euler load")
 END_SECTION_STRESS_RATIO = Number(
@@ -75,66 +74,33 @@ class EccentricBar(Inputs):
         yield jezek & (self.end_moment_ratio != 1), "jezek needs an end_moment_ratio of 1; use exact or sine"
         yield jezek & (self.modulus_ratio != 0), "jezek needs a modulus_ratio of 0; use exact or sine"
 
-    @property
-    def austin_factor(self) -> Floats:
-        return np.maximum(0.4, 0.6 + 0.4 * self.end_moment_ratio)
+    def failures(self, method: str, **length_or_load: Floats) -> NDArray[Any]:
+        from study_lib.mechanics.unequal_ends import failures
 
-    def scaled(self, *, as_uniform: bool = False) -> Floats:
-        """The rows that the kernels take; `as_uniform` gives the equivalent bars of Austin's rule."""
-        eccentricity, end_ratio = self.core_eccentricity_ratio, self.end_moment_ratio
-        if as_uniform:
-            eccentricity, end_ratio = self.austin_factor * eccentricity, np.ones(self.size)
-        limit = self.strain_limit / self.yield_strain
-        return np.column_stack([eccentricity, end_ratio, self.modulus_ratio, limit])
+        return failures(
+            method,
+            self.size,
+            eccentricity=self.core_eccentricity_ratio,
+            end_ratio=self.end_moment_ratio,
+            modulus_ratio=self.modulus_ratio,
+            strain_limit=self.strain_limit / self.yield_strain,
+            **length_or_load,
+        )
 
+    def common_outputs(self, failed: NDArray[Any], length: Floats) -> dict[str, Any]:
+        return {
+            "regime": failed["regime"].astype(int),
+            "relative_slenderness": length / np.pi,
+            "max_load_ratio": failed["load"] * (length / np.pi) ** 2,
+            "end_section_stress_ratio": failed["end_load"],
+            "critical_position": failed["position"],
+            "moment_amplification": failed["amplification"],
+            "deflection_ratio": self.deflection_ratio(length, failed["position"], failed["amplification"]),
+            # Rounding must not carry it past the limit, where it would be refused as a probe.
+            "peak_strain": np.minimum(failed["strain"] * self.yield_strain, self.strain_limit),
+        }
 
-def regimes(failures: "Failures", end_governs: Mask | bool = False) -> Labels:
-    """The kernels number the regimes in the order of their declaration."""
-    names = list(REGIME.options)
-    return Labels(np.where(end_governs, names.index("end_section"), failures.regime), names)
-
-
-def euler_ratios(load: Floats, length: Floats) -> dict[str, Floats]:
-    relative_slenderness = length / np.pi
-    return {"relative_slenderness": relative_slenderness, "max_load_ratio": load * relative_slenderness**2}
-
-
-def critical_state(bar: EccentricBar, failures: "Failures") -> dict[str, Any]:
-    """The outputs that describe the most bent section at the capacity."""
-    strain = failures.strain * bar.yield_strain
-    return {
-        "critical_position": failures.position,
-        "moment_amplification": failures.amplification,
-        "deflection_ratio": deflection_ratio(bar, failures.length, failures.position, failures.amplification),
-        # Rounding must not carry it past the limit, where it would be refused as a probe.
-        "peak_strain": np.minimum(strain, bar.strain_limit),
-    }
-
-
-def deflection_ratio(bar: EccentricBar, length: Floats, position: Floats, amplification: Floats) -> Floats:
-    """The deflection from the chord over L, where the moment is `amplification` times P e1."""
-    over_eccentricity = amplification - 1 + (1 - bar.end_moment_ratio) * position
-    return over_eccentricity * bar.core_eccentricity_ratio * np.sqrt(bar.yield_strain / 3) / length
-
-
-def plastic_load(eccentricity: Floats) -> Floats:
-    """The eccentric load under which a perfectly plastic rectangle has yielded throughout."""
-    return 1 / (np.hypot(1, eccentricity / 3) + eccentricity / 3)
-
-
-def jezek_regime(load: Floats, eccentricity: Floats) -> Labels:
-    return first_of(
-        "two_sided_yield",
-        end_section=load >= plastic_load(eccentricity),
-        one_sided_yield=eccentricity <= 3 * (1 - load),
-    )
-
-
-def jezek_load_ratio(load: Floats, eccentricity: Floats) -> Floats:
-    """The load over the Euler load of the longest bar that carries it; 0 from the plastic load on."""
-    elastic_share = np.where(
-        eccentricity <= 3 * (1 - load),
-        1 - load * eccentricity / (3 * (1 - load)),
-        np.sqrt(np.maximum(1 - load * load - 2 * load * eccentricity / 3, 0)),
-    )
-    return elastic_share * elastic_share * elastic_share
+    def deflection_ratio(self, length: Floats, position: Floats, amplification: Floats) -> Floats:
+        """The deflection from the chord over L, where the moment is `amplification` times P e1."""
+        over_eccentricity = amplification - 1 + (1 - self.end_moment_ratio) * position
+        return over_eccentricity * self.core_eccentricity_ratio * np.sqrt(self.yield_strain / 3) / length

@@ -1,10 +1,8 @@
 """Bagdasaryan (1965): the capacity of a hardening bar with unequal end eccentricities."""
 
-from typing import Any
-
 import numpy as np
 
-from study_lib.modelling import Floats, Model, Number, Outputs, Uncovered, by_method
+from study_lib.modelling import Model, Number, Outputs, Uncovered, by_method
 from study_lib.models import unequal_ends as shared
 
 model = Model(
@@ -26,10 +24,6 @@ class Bar(shared.EccentricBar):
         optional=True,
         used_when=by_method("exact", "sine"),
     )
-
-    @property
-    def scaled_length(self) -> Floats:
-        return self.slenderness * np.sqrt(self.yield_strain)
 
 
 @model.outputs
@@ -80,79 +74,36 @@ def uncovered(bar: Bar) -> Uncovered:
     yield bar.probe_strain > bar.strain_limit, "probe_strain must not exceed strain_limit"
 
 
-@model.variants(exact=2e-3, sine=2e-4)
-def follow_wave(bar: Bar, method: str) -> Strength:
+@model.variants(exact=2e-3, sine=2e-4, jezek=1e-5, austin=8e-4)
+def strength(bar: Bar, method: str) -> Strength:
     """
     exact: The true shape of the bar, by quadrature of its equation of equilibrium.
     sine: The paper's method: the axis is part of a sinusoid, in equilibrium at its crest.
+    jezek: Ježek's half sine wave between the pins, for equal eccentricities and no hardening.
+    austin: The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends.
     """
-    from study_lib.mechanics import unequal_ends as kernels
+    from study_lib.mechanics.unequal_ends.bar import eccentric_bar_moments, eccentric_bar_paths
 
-    bars, length, sinusoidal = bar.scaled(), bar.scaled_length, method == "sine"
-
-    def loads_at(strains: Floats) -> Floats:
-        if np.isnan(strains).all():
-            return strains
-        return kernels.eccentric_bar_paths(bars, length, strains / bar.yield_strain[:, None], sinusoidal)
-
-    failures = kernels.failures_at_lengths(bars, length, sinusoidal)
-    load = failures.load
-    result = _strength(
-        bar,
-        load,
-        regime=shared.regimes(failures),
-        equivalent_eccentricity_factor=kernels.equivalent_eccentricities(bars, length, load, sinusoidal),
-        probe_stress_ratio=loads_at(bar.probe_strain[:, None])[:, 0],
-        **shared.critical_state(bar, failures),
+    length = bar.slenderness * np.sqrt(bar.yield_strain)
+    failed = bar.failures(method, length=length)
+    result = Strength(
+        capacity=failed["load"],
+        first_yield_stress_ratio=failed["first_yield_load"],
+        equivalent_eccentricity_factor=failed["equivalent_factor"],
+        **bar.common_outputs(failed, length),
     )
+    if method in ("jezek", "austin"):
+        return result
+    if not np.isnan(probe := bar.probe_strain / bar.yield_strain).all():
+        result.columns["probe_stress_ratio"] = eccentric_bar_paths(failed, probe[:, None])[:, 0]
     if bar.wants("path"):
         strain = bar.strain_limit[:, None] * _CURVE_SHARES**2
-        result.add_curve("path", strain=strain, axial_ratio=loads_at(strain))
+        loads = eccentric_bar_paths(failed, strain / bar.yield_strain[:, None])
+        result.add_curve("path", strain=strain, axial_ratio=loads)
     if bar.wants("shape"):
-        moment = kernels.eccentric_bar_moments(
-            bars, length, load, failures.curvature, _CURVE_SHARES, sinusoidal
+        position, moment = _CURVE_SHARES[:, None], eccentric_bar_moments(failed, _CURVE_SHARES).T
+        deflection = bar.deflection_ratio(
+            length, position, moment / (failed["load"] * bar.core_eccentricity_ratio)
         )
-        amplification = moment.T / (load * bar.core_eccentricity_ratio)
-        deflection = shared.deflection_ratio(bar, length, _CURVE_SHARES[:, None], amplification).T
-        result.add_curve(
-            "shape", position_ratio=_CURVE_SHARES, deflection_ratio=deflection, moment_ratio=moment
-        )
+        result.trace("shape", position_ratio=position, deflection_ratio=deflection, moment_ratio=moment)
     return result
-
-
-@model.method(cost=1e-5)
-def jezek(bar: Bar) -> Strength:
-    """Ježek's half sine wave between the pins, for equal eccentricities and no hardening."""
-    from scipy.optimize.elementwise import find_root
-
-    def spare(load: Floats, eccentricity: Floats, euler_load: Floats) -> Floats:
-        return shared.jezek_load_ratio(load, eccentricity) - load / euler_load
-
-    eccentricity, euler_load = bar.core_eccentricity_ratio, (np.pi / bar.scaled_length) ** 2
-    load = find_root(spare, (0.0, shared.plastic_load(eccentricity)), args=(eccentricity, euler_load)).x
-    regime = shared.jezek_regime(load, eccentricity)
-    return _strength(bar, load, regime=regime, equivalent_eccentricity_factor=1.0)
-
-
-@model.method(cost=8e-4)
-def austin(bar: Bar) -> Strength:
-    """The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends."""
-    from study_lib.mechanics.unequal_ends import end_section_loads, failures_at_lengths
-
-    uniform = failures_at_lengths(bar.scaled(as_uniform=True), bar.scaled_length, sinusoidal=False)
-    end_load = end_section_loads(bar.scaled())
-    load, regime = np.minimum(uniform.load, end_load), shared.regimes(uniform, uniform.load > end_load)
-    return _strength(bar, load, regime=regime, equivalent_eccentricity_factor=bar.austin_factor)
-
-
-def _strength(bar: Bar, load: Floats, **own_outputs: Any) -> Strength:
-    """A method's own outputs, with those that are the same for all."""
-    from study_lib.mechanics.unequal_ends import end_section_loads, first_yield_loads
-
-    return Strength(
-        capacity=load,
-        first_yield_stress_ratio=first_yield_loads(bar.scaled(), bar.scaled_length),
-        end_section_stress_ratio=end_section_loads(bar.scaled()),
-        **shared.euler_ratios(load, bar.scaled_length),
-        **own_outputs,
-    )

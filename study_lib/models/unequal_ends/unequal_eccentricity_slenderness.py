@@ -49,22 +49,8 @@ def longest_bar(bar: Bar, method: str) -> LongestBar:
     jezek: Ježek's half sine wave between the pins, for equal eccentricities and no hardening.
     austin: The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends.
     """
-    from study_lib.mechanics.unequal_ends import end_section_loads, failures_at_loads
+    from study_lib.mechanics.unequal_ends.bar import END_SECTION
 
-    load, end_load, state = bar.capacity, end_section_loads(bar.scaled()), {}
-    if method == "jezek":
-        regime = shared.jezek_regime(load, bar.core_eccentricity_ratio)
-        length = np.pi * np.sqrt(shared.jezek_load_ratio(load, bar.core_eccentricity_ratio) / load)
-    else:
-        failures = failures_at_loads(bar.scaled(as_uniform=method == "austin"), load, method == "sine")
-        regime, length = shared.regimes(failures, load >= end_load), failures.length
-        if method != "austin":
-            state = shared.critical_state(bar, failures)
-    length = np.where(regime == "end_section", np.nan, length)
-    return LongestBar(
-        regime=regime,
-        slenderness=length / np.sqrt(bar.yield_strain),
-        end_section_stress_ratio=end_load,
-        **shared.euler_ratios(load, length),
-        **state,
-    )
+    failed = bar.failures(method, load=bar.capacity)
+    length = np.where(failed["regime"] == END_SECTION, np.nan, failed["length"])
+    return LongestBar(slenderness=length / np.sqrt(bar.yield_strain), **bar.common_outputs(failed, length))
