@@ -47,11 +47,13 @@ def critical_load(distributed_fraction: Floats) -> Floats:
 
 
 def free_shape(distributed_fraction: Floats, load_ratio: Floats) -> Bars:
-    moments = _moments(distributed_fraction)
-    responses = np.tile(np.eye(_DEGREE + 1), (len(load_ratio), 1, 1))
-    elastic = load_ratio > 0
-    if elastic.any():
-        responses[elastic] = _elastic_responses(distributed_fraction[elastic], load_ratio[elastic])
+    # The responses are the inverse of (identity - load x moments), which turns singular at the critical
+    # load. So the buckling mode is taken out before inverting, and put back by the Sherman-Morrison
+    # formula, which holds up to the last digit of the load ratio.
+    moments, (load, mode) = _moments(distributed_fraction), for_distinct(_buckling, distributed_fraction)
+    ratio, mode = load_ratio[:, None, None], mode[..., None]
+    inverse = np.linalg.inv(np.eye(_DEGREE + 1) - ratio * (load[:, None, None] * moments - mode * _AMPLITUDE))
+    responses = inverse + ratio / (1 - ratio) * mode * dot(inverse.mT, _AMPLITUDE)[:, None]
     return Bars(
         start=dot(responses, _BOW_CURVATURE),
         amplitude=np.tile(_AMPLITUDE, (len(load_ratio), 1)),
@@ -85,19 +87,6 @@ def _buckling(distributed_fraction: Floats) -> tuple[Floats, Floats]:
     return load, mode
 
 
-def _elastic_responses(distributed_fraction: Floats, load_ratio: Floats) -> Floats:
-    """The inverse of (identity - load x moments).
-
-    That matrix turns singular at the critical load. So the buckling mode is taken out before inverting, and
-    put back by the Sherman-Morrison formula, which holds up to the last digit of the load ratio.
-    """
-    load, mode = for_distinct(_buckling, distributed_fraction)
-    ratio, mode = load_ratio[:, None, None], mode[..., None]
-    higher_modes = load[:, None, None] * _moments(distributed_fraction) - mode * _AMPLITUDE
-    inverse = np.linalg.inv(np.eye(_DEGREE + 1) - ratio * higher_modes)
-    return inverse + ratio / (1 - ratio) * mode * dot(inverse.mT, _AMPLITUDE)[:, None]
-
-
 # The bow's own shape: the one unknown is the amplitude, and the stations are the clamp and Gauss's points.
 
 _STATIONS, _WEIGHTS = (np.append(0.0, values) for values in gauss_rule(64))
@@ -117,15 +106,6 @@ def bow_moments(distributed_fraction: Floats, positions: Floats) -> Floats:
 def load_work(distributed_fraction: Floats) -> Floats:
     """The power of the loads, over the amplitude times its rate."""
     return np.pi**2 / 8 - distributed_fraction * (np.pi**2 + 4) / 16
-
-
-def bending_dissipation(distributed_fraction: Floats, exponent: Floats) -> Floats:
-    """Romanov's I(n): the integral of the bow's moment to the power n + 1."""
-
-    def integrate(fraction: Floats, n: Floats) -> list[Floats]:
-        return [dot(np.float_power(bow_moments(fraction, _STATIONS), n[:, None] + 1), _WEIGHTS)]
-
-    return for_distinct(integrate, distributed_fraction, exponent)[0]
 
 
 def bow_shaped(method: str, distributed_fraction: Floats, load_ratio: Floats) -> Bars:
@@ -180,20 +160,11 @@ _LAWS = {
 
 
 def follow(method: str, problems: Problems, points: int) -> Histories:
-    """NaN for a bar that buckles as soon as it is loaded."""
-    standing = problems.load_ratio < 1
-    histories = Histories(*np.full((2, len(standing)), np.nan), *np.full((4, len(standing), points), np.nan))
-    if standing.any():
-        left = Problems(*(column[standing] for column in problems))
-        if method in _LAWS:
-            solved = for_distinct(
-                lambda *block: march(Problems(*block), points, method, _LAWS[method]), *left
-            )
-        else:
-            solved = list(_by_energy(left, points, uniform=method == "energy_uniform"))
-        for whole, part in zip(histories, solved, strict=True):
-            whole[standing] = part
-    return histories
+    """A load ratio of NaN, for a bar that buckles as soon as it is loaded, gives NaN."""
+    if method not in _LAWS:
+        return _by_energy(problems, points, uniform=method == "energy_uniform")
+    solved = for_distinct(lambda *block: march(Problems(*block), points, method, _LAWS[method]), *problems)
+    return Histories(*solved)
 
 
 def _by_energy(problems: Problems, points: int, *, uniform: bool) -> Histories:
@@ -201,7 +172,7 @@ def _by_energy(problems: Problems, points: int, *, uniform: bool) -> Histories:
     fraction, n = problems.distributed_fraction, problems.exponent
     even = np.linspace(0, 1, points)
     clamp_moment = bow_moments(fraction, np.zeros(1))[:, 0]
-    dissipation = np.float_power(clamp_moment, n + 1) if uniform else bending_dissipation(fraction, n)
+    dissipation = np.float_power(clamp_moment, n + 1) if uniform else for_distinct(_integral, fraction, n)[0]
     resistance = load_work(fraction) * np.float_power(sections.flange_ratio(problems.spread, n), n + 1)
     amplification = 1 / (1 - problems.load_ratio)
     amplitude = problems.bow * amplification
@@ -220,6 +191,11 @@ def _by_energy(problems: Problems, points: int, *, uniform: bool) -> Histories:
     )
 
 
+def _integral(fraction: Floats, n: Floats) -> list[Floats]:
+    """Romanov's I(n): the integral of the bow's moment to the power n + 1."""
+    return [dot(np.float_power(bow_moments(fraction, _STATIONS), n[:, None] + 1), _WEIGHTS)]
+
+
 def march(problems: Problems, points: int, method: str, make_laws: Callable[..., sections.Laws]) -> Histories:
     """Integrate the creep of a method's bar under any section law."""
     from study_lib.mechanics.creep.marching import creep_growth
@@ -232,7 +208,7 @@ def march(problems: Problems, points: int, method: str, make_laws: Callable[...,
     amplitude = problems.bow * amplification
     clocks = np.log(problems.growth_factor)[:, None] * even
     states = np.zeros((*clocks.shape, block.start.shape[1] + 1))
-    unknowns, times, collapse_time = states[..., :-1], states[..., -1], np.empty_like(amplitude)
+    unknowns, times, collapse_time = states[..., :-1], states[..., -1], np.full_like(amplitude, np.nan)
     unknowns[:, 0] = block.start / amplification[:, None]
     creep_growth(laws, block, amplitude, clocks, states, collapse_time)
     moments = amplitude[:, None] * np.exp(clocks) * dot(unknowns, block.moments[:, None, :, 0])

@@ -12,7 +12,7 @@ import numpy as np
 from study_lib.data.columns import Floats
 from study_lib.mechanics.creep.bars import Bars
 from study_lib.mechanics.creep.sections import Laws
-from study_lib.mechanics.numerics.compiled import compiled, kernel
+from study_lib.mechanics.numerics.compiled import compiled, kernel, lean
 
 _TIME_TOLERANCE = 1e-9  # relative
 _SHAPE_TOLERANCE = 3e-7  # absolute, in curvatures of the order of 1
@@ -39,17 +39,11 @@ _ERROR_WEIGHTS = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 33920
 
 
 class _Case(NamedTuple):
-    """One case of `Laws` and `Bars`, and room to work in."""
+    """One row of `Laws` and `Bars`, and room to work in."""
 
-    exponent: float
-    flange_ratio: float
-    two_flanges: bool
-    mixes: Floats
-    cubics: Floats
-    amplitude: Floats
-    force: Floats
-    moments: Floats
-    responses: Floats
+    laws: Laws
+    bars: Bars
+    row: int
     first_amplitude: float
     station_values: Floats
     trial: Floats
@@ -62,48 +56,34 @@ def creep_growth(
 ) -> None:
     """Fill in each case's state at its later clocks, given that at clock 0, and the time of its collapse."""
     size = states.shape[2]
-    station_values, trial, slopes = np.empty(bars.force.shape[1]), np.empty(size), np.empty((7, size))
-    for row in range(len(states)):
-        case = _Case(
-            laws.exponent[row],
-            laws.flange_ratio[row],
-            laws.two_flanges[row],
-            laws.mixes[row],
-            laws.cubics[row],
-            bars.amplitude[row],
-            bars.force[row],
-            bars.moments[row],
-            bars.responses[row],
-            first_amplitude[row],
-            station_values,
-            trial,
-            slopes,
-        )
-        collapse_time[row] = _follow(case, clocks[row], states[row])
+    room = np.empty(bars.force.shape[1]), np.empty(size), np.empty((7, size))
+    for row, amplitude in enumerate(first_amplitude):
+        if not math.isnan(amplitude):
+            collapse_time[row] = _follow(_Case(laws, bars, row, amplitude, *room), clocks[row], states[row])
 
 
 @compiled
 def _follow(case: _Case, clocks: Floats, states: Floats) -> float:
-    state = np.empty(states.shape[1])
+    n, state = case.laws.exponent[case.row], np.empty(states.shape[1])
     _copy(states[0], state)
     _find_slope(case, clocks[0], state, case.slopes[0])
     step = _FIRST_STEP
     for point in range(1, len(clocks)):
         step = _advance(case, state, clocks[point - 1], clocks[point], step)
         _copy(state, states[point])
-    if case.exponent == 1:
+    if n == 1:
         return math.nan
     clock, settled = clocks[-1], _SETTLED + max(0.0, -math.log(case.first_amplitude))
     while True:
         # In pure bending with a settled shape, the time's slope falls as amplitude^(1 - n).
-        time_left = case.slopes[0, -1] / (case.exponent - 1)
+        time_left = case.slopes[0, -1] / (n - 1)
         if clock >= settled or time_left < _TIME_TOLERANCE * state[-1]:
             return state[-1] + time_left
         end = clock + 2 * _LONGEST_STEP
         step, clock = _advance(case, state, clock, end, step), end
 
 
-@compiled
+@lean
 def _advance(case: _Case, state: Floats, clock: float, end: float, step: float) -> float:
     """Move the state, and its slope in `slopes[0]`, to a later clock. Returns the step to try next."""
     for _ in range(_MOST_STEPS):
@@ -122,7 +102,7 @@ def _advance(case: _Case, state: Floats, clock: float, end: float, step: float) 
     return step
 
 
-@compiled
+@lean
 def _try_step(case: _Case, state: Floats, clock: float, length: float) -> float:
     """Leave the next state in `trial`, and return its error over the tolerance."""
     trial, slopes = case.trial, case.slopes
@@ -141,33 +121,34 @@ def _try_step(case: _Case, state: Floats, clock: float, length: float) -> float:
     return length * math.sqrt(squares)
 
 
-@compiled
+@lean
 def _find_slope(case: _Case, clock: float, state: Floats, slope: Floats) -> None:
     # Forces and moments are taken over the amplitude, whose n-th power could overflow.
-    amplitude = case.first_amplitude * math.exp(clock)
+    amplitude, bars, row = case.first_amplitude * math.exp(clock), case.bars, case.row
     values, unknowns = case.station_values, len(state) - 1
-    _combine(state[:unknowns], case.moments, values)
+    _combine(state[:unknowns], bars.moments[row], values)
     _moments_to_curvature_rates(case, amplitude, values)
-    _combine(values, case.responses, slope[:unknowns])
+    _combine(values, bars.responses[row], slope[:unknowns])
     amplitude_rate = 0.0
     for i in range(unknowns):
-        amplitude_rate += case.amplitude[i] * slope[i]
+        amplitude_rate += bars.amplitude[row, i] * slope[i]
     for i in range(unknowns):
         slope[i] = slope[i] / amplitude_rate - state[i]
-    slope[-1] = amplitude ** (1 - case.exponent) / amplitude_rate
+    slope[-1] = amplitude ** (1 - case.laws.exponent[row]) / amplitude_rate
 
 
-@compiled
+@lean
 def _moments_to_curvature_rates(case: _Case, amplitude: float, values: Floats) -> None:
-    n, flange = case.exponent, case.flange_ratio
+    n, flange = case.laws.exponent[case.row], case.laws.flange_ratio[case.row]
+    mixes, cubics = case.laws.mixes[case.row], case.laws.cubics[case.row]
     for station in range(len(values)):
-        force, bending = case.force[station] / amplitude, abs(values[station]) / flange
+        force, bending = case.bars.force[case.row, station] / amplitude, abs(values[station]) / flange
         if bending == 0:  # at the tip, where the force may vanish too
             continue
-        if case.two_flanges:
+        if case.laws.two_flanges[case.row]:
             rate = ((force + bending) ** n - math.copysign(abs(force - bending) ** n, force - bending)) / 2
         else:
-            log_factor = _interpolate(case.mixes, case.cubics, bending / (force + bending))
+            log_factor = _interpolate(mixes, cubics, bending / (force + bending))
             rate = bending * math.exp((n - 1) / 2 * math.log(force * force + bending * bending) + log_factor)
         values[station] = math.copysign(rate / flange, values[station])
 
@@ -175,20 +156,14 @@ def _moments_to_curvature_rates(case: _Case, amplitude: float, values: Floats) -
 @compiled
 def _interpolate(knots: Floats, cubics: Floats, x: float) -> float:
     """The cubic through the two knots on either side of x."""
-    first, beyond = 0, len(cubics)
-    while beyond - first > 1:
-        middle = (first + beyond) // 2
-        if knots[middle + 1] <= x:
-            first = middle
-        else:
-            beyond = middle
+    first = min(np.searchsorted(knots[2:], x, "right"), len(cubics) - 1)
     value = cubics[first, 3]
     for order in range(2, -1, -1):
         value = cubics[first, order] + (x - knots[first + order]) * value
     return value
 
 
-@compiled
+@lean
 def _combine(weights: Floats, rows: Floats, total: Floats) -> None:
     for i in range(len(total)):
         total[i] = 0.0
@@ -198,7 +173,7 @@ def _combine(weights: Floats, rows: Floats, total: Floats) -> None:
             total[i] += weight * rows[row, i]
 
 
-@compiled
+@lean
 def _copy(source: Floats, target: Floats) -> None:
     """As `target[:] = source`, which takes numba seconds to compile."""
     for i in range(len(source)):

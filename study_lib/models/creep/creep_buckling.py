@@ -3,7 +3,7 @@
 import numpy as np
 
 from study_lib.mechanics.creep import bars, sections
-from study_lib.modelling import Choice, Floats, Model, Number, Outputs, Uncovered, first_of
+from study_lib.modelling import Choice, Model, Number, Outputs, Uncovered, first_of
 from study_lib.models.creep import Creeping, over_product, refuse_extreme_times
 
 _CURVE_POINTS = 101
@@ -159,20 +159,25 @@ def life(bar: Bar, method: str) -> Life:
     calladine_drucker: The balance of power with the axial force included, as Calladine and Drucker
         approximate it (1.4).
     """
-    n, spread, load_ratio = bar.creep_exponent, bar.section.pick(sections.SPREADS), _load_ratio(bar)
+    n, spread, fraction = bar.creep_exponent, bar.section.pick(sections.SPREADS), bar.distributed_fraction
+    # A pinned bar is two cantilevers back to back.
+    slenderness = np.where(bar.supports == "fixed_free", 1, 0.5) * bar.slenderness
+    elastic = ~np.isnan(bar.elastic_modulus)
+    load = np.where(elastic, bar.stress / bar.elastic_modulus * slenderness**2, 0)
+    load_ratio = load / bars.critical_load(np.where(elastic, fraction, 0))
     standing = load_ratio < 1
-    problems = bars.Problems(
-        bar.distributed_fraction, load_ratio, bar.gyration_bow_ratio, bar.growth_factor, n, spread
-    )
+    carried = np.where(standing, load_ratio, np.nan)
+    problems = bars.Problems(fraction, carried, bar.gyration_bow_ratio, bar.growth_factor, n, spread)
     history = bars.follow(method, problems, 2)
     time_factor = np.where(standing, history.collapse_time, 0)
     growth = np.where(standing, history.times[:, -1], 0)
-    critical_time, growth_time = _hours(bar, time_factor), _hours(bar, growth)
+    times = np.array([time_factor, growth])
+    critical_time, growth_time = over_product(times, slenderness**2, bar.creep_coefficient, bar.stress, n)
     flange_ratio = sections.flange_ratio(spread, n)
     bending_ratio = history.clamp_moments[:, 0] / flange_ratio
     result = Life(
         time_factor=time_factor,
-        critical_strain=time_factor / _cantilever_slenderness(bar) ** 2,
+        critical_strain=time_factor / slenderness**2,
         critical_time=critical_time,
         growth_time=growth_time,
         growth_fraction=growth / time_factor,
@@ -197,39 +202,20 @@ def life(bar: Bar, method: str) -> Life:
 
 
 def _add_curves(bar: Bar, result: Life, history: bars.Histories) -> None:
-    even = np.linspace(0, 1, _CURVE_POINTS)
-    standing = result.columns["load_ratio"][:, None] < 1
-    bending_ratio = history.clamp_moments / result.columns["flange_ratio"][:, None]
-    result.add_curve(
+    even, standing = np.linspace(0, 1, _CURVE_POINTS)[:, None], result.load_ratio < 1
+    bending_ratio = history.clamp_moments.T / result.flange_ratio
+    result.trace(
         "growth",
         keep=standing,
         # Stopping at every point changes the last digits; the curve must still end at growth_time.
-        time=history.times / history.times[:, -1:] * result.columns["growth_time"][:, None],
-        amplitude_ratio=np.float_power(bar.growth_factor[:, None], even),
-        neutral_axis_ratio=sections.neutral_axis_ratio(bending_ratio, bar.creep_exponent[:, None]),
+        time=history.times.T / history.times[:, -1] * result.growth_time,
+        amplitude_ratio=np.float_power(bar.growth_factor, even),
+        neutral_axis_ratio=sections.neutral_axis_ratio(bending_ratio, bar.creep_exponent),
     )
-    result.add_curve(
+    result.trace(
         "shape",
         keep=standing,
-        position_ratio=np.where((bar.supports == "fixed_free")[:, None], even, (1 + even) / 2),
-        initial_shape=history.initial_shape,
-        grown_shape=history.grown_shape,
+        position_ratio=np.where(bar.supports == "fixed_free", even, (1 + even) / 2),
+        initial_shape=history.initial_shape.T,
+        grown_shape=history.grown_shape.T,
     )
-
-
-def _cantilever_slenderness(bar: Bar) -> Floats:
-    """A pinned bar is two cantilevers back to back."""
-    return np.where(bar.supports == "fixed_free", 1, 0.5) * bar.slenderness
-
-
-def _load_ratio(bar: Bar) -> Floats:
-    load_ratio, elastic = np.zeros(bar.size), ~np.isnan(bar.elastic_modulus)
-    if elastic.any():
-        load = bar.stress / bar.elastic_modulus * _cantilever_slenderness(bar) ** 2
-        load_ratio[elastic] = load[elastic] / bars.critical_load(bar.distributed_fraction[elastic])
-    return load_ratio
-
-
-def _hours(bar: Bar, time: Floats) -> Floats:
-    slenderness = _cantilever_slenderness(bar)
-    return over_product(time, slenderness**2, bar.creep_coefficient, bar.stress, bar.creep_exponent)
