@@ -47,10 +47,6 @@ class HalfWave(NamedTuple):
         return self.modulus / self.quarter_period
 
     @property
-    def end_angle(self) -> Floats:
-        return 2 * np.arcsin(self.modulus)
-
-    @property
     def shortening(self) -> Floats:
         return 2 * self.modulus**2 * _quarter_integral(self.modulus) / self.quarter_period
 
@@ -105,10 +101,6 @@ class Cantilever(NamedTuple):
     def tip_angle(self) -> Floats:
         sn, _, _, _ = scipy.special.ellipj(self.wave_number, self.modulus**2)
         return 2 * np.arcsin(self.modulus * sn)
-
-    @property
-    def base_moment(self) -> Floats:
-        return 2 * self.modulus * self.wave_number
 
     def deflection(self, position: Floats | float) -> Floats:
         _, _, _, phase = scipy.special.ellipj(self.wave_number * position, self.modulus**2)

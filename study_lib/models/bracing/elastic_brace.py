@@ -1,7 +1,5 @@
 """A bowed elastic bar with one elastic brace (Dorogov)."""
 
-from typing import Any
-
 import numpy as np
 
 from study_lib.mechanics.bracing import SECOND_MODE_LOAD, Flexibility, half_sine, higher_harmonics
@@ -67,81 +65,64 @@ class Path(bracing.Path):
 model.check(Bar.beyond_the_paper)
 
 
-def _buckling(bar: Bar, full: float, rigid: Floats | float, required: Floats, **outputs: Any) -> Buckling:
-    """`required` is the method's stiffness formula, which holds between the Euler load and `rigid`."""
-    load, midspan = bar.probe_load_ratio, bar.brace_position == MIDSPAN
-    reachable = np.where(midspan, load <= rigid, (load < rigid) & (required > 0) & np.isfinite(required))
-    return Buckling(
-        regime=first_of(
-            "partial_bracing",
-            unbraced=bar.stiffness_ratio == 0,
-            full_bracing=bar.is_fully_braced(full),
-        ),
-        full_bracing_stiffness_ratio=np.where(midspan, full, np.nan),
-        rigid_brace_load_ratio=rigid,
-        required_stiffness_ratio=np.select(
-            [load <= 1, midspan & (load == rigid), reachable], [0, full, required], np.nan
-        ),
-        **outputs,
-    )
-
-
-def _at_brace(bar: Bar, bending: Flexibility, load: Floats) -> tuple[Floats, Floats]:
-    """The total deflection and the force, under a load below the critical."""
-    bow = bar.bow_ratio * half_sine(bar.brace_position)
-    unstressed_at = np.where(bar.brace_fit == "bowed", bow, 0)
-    spare = 1 - load + bar.stiffness_ratio * bending(load, bar.brace_position, bar.brace_position)
-    # Rounding can use up the last of the stiffness just short of the critical load.
-    elongation = (bow - unstressed_at + load * unstressed_at) / np.where(spare > 0, spare, np.nan)
-    return elongation + unstressed_at, bar.stiffness_ratio * elongation
-
-
-@model.variants(exact=6e-6, published=3e-6)
-def by_equilibrium(bar: Bar, method: str) -> Buckling:
+@model.variants(exact=6e-6, published=3e-6, published_linear=2e-7, corrected_linear=2e-7)
+def buckle(bar: Bar, method: str) -> Buckling:
     """
     exact: The closed-form solution of the beam-column equation; full bracing needs a stiffness of 16.
     published: The paper's (2.2) and (2.3), for comparison only: they are wrong and unsafe, with full bracing
         at 8.
-    """
-    bending, full = bracing.theory(method)
-    brace, probe_load = bar.brace_position, bar.probe_load_ratio
-    critical = bar.critical_load(method)
-    rigid = falling_root(lambda load, at: bending(load, at, at), 1, SECOND_MODE_LOAD, brace)
-    load = np.where(probe_load < critical, probe_load, np.nan)
-    deflection, force = _at_brace(bar, bending, load)
-    first_harmonic = (deflection + force * higher_harmonics(bending, load, brace, brace)) / half_sine(brace)
-
-    def shape(position: Floats) -> Floats:
-        return first_harmonic * half_sine(position) - force * higher_harmonics(bending, load, position, brace)
-
-    result = _buckling(
-        bar,
-        full,
-        rigid,
-        (probe_load - 1) / bending(probe_load, brace, brace),
-        critical_load_ratio=critical,
-        total_deflection_ratio=deflection,
-        probe_total_deflection_ratio=shape(bar.probe_position_ratio),
-        brace_force_ratio=force,
-    )
-    if bar.wants("shape"):
-        axis = shape(CURVE_STEPS)
-        result.trace("shape", position_ratio=CURVE_STEPS, total_deflection_ratio=axis, keep=~np.isnan(force))
-    if bar.wants("path"):
-        loads = 0.99 * critical * CURVE_STEPS
-        result.trace("path", total_deflection_ratio=_at_brace(bar, bending, loads)[0], load_ratio=loads)
-    return result
-
-
-@model.variants(published_linear=2e-7, corrected_linear=2e-7)
-def by_straight_line(bar: Bar, method: str) -> Buckling:
-    """
     published_linear: The paper's straight line to full bracing at 8, for comparison only: it is wrong and
         unsafe.
     corrected_linear: The straight line to full bracing at 16: safe, and within 3 % of the exact critical
         load.
     """
-    _, full = bracing.theory(method)
-    critical = np.minimum(SECOND_MODE_LOAD, 1 + 3 * bar.stiffness_ratio / full)
-    required = full * (bar.probe_load_ratio - 1) / 3
-    return _buckling(bar, full, SECOND_MODE_LOAD, required, critical_load_ratio=critical)
+    bending, full = bracing.theory(method)
+    load, brace, midspan = bar.probe_load_ratio, bar.brace_position, bar.brace_position == MIDSPAN
+    # `required` is the method's stiffness formula, which holds between the Euler load and `rigid`.
+    if linear := method.endswith("linear"):
+        critical = np.minimum(SECOND_MODE_LOAD, 1 + 3 * bar.stiffness_ratio / full)
+        rigid, required = np.array(SECOND_MODE_LOAD), full * (load - 1) / 3
+    else:
+        critical, required = bar.critical_load(method), (load - 1) / bending(load, brace, brace)
+        rigid = falling_root(lambda load, at: bending(load, at, at), 1, SECOND_MODE_LOAD, brace)
+    reachable = np.where(midspan, load <= rigid, (load < rigid) & (required > 0) & np.isfinite(required))
+    result = Buckling(
+        regime=first_of(
+            "partial_bracing", unbraced=bar.stiffness_ratio == 0, full_bracing=bar.is_fully_braced(full)
+        ),
+        critical_load_ratio=critical,
+        full_bracing_stiffness_ratio=np.where(midspan, full, np.nan),
+        rigid_brace_load_ratio=rigid,
+        required_stiffness_ratio=np.select(
+            [load <= 1, midspan & (load == rigid), reachable], [0, full, required], np.nan
+        ),
+    )
+    if not linear:
+        _add_deflections(bar, bending, critical, result)
+    return result
+
+
+def _add_deflections(bar: Bar, bending: Flexibility, critical: Floats, result: Buckling) -> None:
+    brace, bow = bar.brace_position, bar.bow_ratio * half_sine(bar.brace_position)
+    unstressed_at = np.where(bar.brace_fit == "bowed", bow, 0)
+
+    def elongation(load: Floats) -> Floats:
+        spare = 1 - load + bar.stiffness_ratio * bending(load, brace, brace)
+        # Rounding can use up the last of the stiffness just short of the critical load.
+        return (bow - unstressed_at + load * unstressed_at) / np.where(spare > 0, spare, np.nan)
+
+    def shape(position: Floats) -> Floats:
+        return first_harmonic * half_sine(position) - force * higher_harmonics(bending, load, position, brace)
+
+    load = np.where(bar.probe_load_ratio < critical, bar.probe_load_ratio, np.nan)
+    at_probe = elongation(load)
+    deflection, force = at_probe + unstressed_at, bar.stiffness_ratio * at_probe
+    first_harmonic = (deflection + force * higher_harmonics(bending, load, brace, brace)) / half_sine(brace)
+    result.columns |= {"total_deflection_ratio": deflection, "brace_force_ratio": force}
+    result.columns["probe_total_deflection_ratio"] = shape(bar.probe_position_ratio)
+    if bar.wants("shape"):
+        axis = shape(CURVE_STEPS)
+        result.trace("shape", position_ratio=CURVE_STEPS, total_deflection_ratio=axis, keep=~np.isnan(force))
+    if bar.wants("path"):
+        loads = 0.99 * critical * CURVE_STEPS
+        result.trace("path", total_deflection_ratio=elongation(loads) + unstressed_at, load_ratio=loads)

@@ -94,7 +94,7 @@ def exact(bar: Bar) -> Deflection:
         fictitious_length_ratio=np.where(by_load, state.inflection_position, bar.fictitious_length_ratio),
         end_angle_deg=np.degrees(state.tip_angle),
         shortening_ratio=state.shortening(1),
-        base_moment_ratio=state.base_moment,
+        base_moment_ratio=2 * state.modulus * state.wave_number,
         probe_deflection_ratio=state.deflection(bar.probe_position_ratio),
     )
     if bar.wants("path"):

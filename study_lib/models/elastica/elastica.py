@@ -126,7 +126,8 @@ def deflect(bar: Bar, method: str) -> Deflection:
         # Adding 0 turns a straight bar's -0 into 0.
         result.columns["probe_deflection_ratio"] = shape(mode * bar.probe_position_ratio) / mode + 0.0
     if method == "exact":
-        result.columns["end_angle_deg"] = np.where(by_angle, bar.end_angle_deg, np.degrees(wave.end_angle))
+        end_angle = np.degrees(2 * np.arcsin(wave.modulus))
+        result.columns["end_angle_deg"] = np.where(by_angle, bar.end_angle_deg, end_angle)
         result.columns["shortening_ratio"] = wave.shortening
     if bar.wants("path"):
         deflections = formulas[method](excess * CURVE_STEPS**2) / mode
