@@ -6,7 +6,7 @@ load, and that pole cancels in nearly every result, so a `Flexibility` is the de
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -149,11 +149,6 @@ class SofteningBrace(NamedTuple):
         snap = self.parts_at / (1 + np.sqrt(1 + (load - 1) * self.parts_at / self._demand(load)))
         below_euler = self._strongest_elongation(load, self.flexibility(load))
         return np.where(load > 1, np.maximum(snap, self.cracks_at), below_euler)
-
-    @classmethod
-    def by_columns(cls, reserve: Callable[[Self, Floats], Floats]) -> Callable[..., Floats]:
-        """A reserve as the root finders call it: with the load, and then the brace's fields."""
-        return lambda load, *columns: reserve(cls(*columns), load)
 
     def _demand(self, load: Floats) -> Floats:
         return self.bow - self.unstressed_at + load * self.unstressed_at

@@ -39,10 +39,6 @@ class HalfWave(NamedTuple):
         return scipy.special.ellipk(self.modulus**2)
 
     @property
-    def load(self) -> Floats:
-        return (2 / np.pi * self.quarter_period) ** 2
-
-    @property
     def amplitude(self) -> Floats:
         return self.modulus / self.quarter_period
 
@@ -88,10 +84,6 @@ class Cantilever(NamedTuple):
         lowest = np.where(position == 1, _RIGHT_ANGLE_MODULUS, 0)
         modulus = falling_root(excess, lowest, _RIGHT_ANGLE_MODULUS, position, eccentricity)
         return cls(modulus, scipy.special.ellipk(modulus**2) / position)
-
-    @property
-    def load(self) -> Floats:
-        return (2 / np.pi * self.wave_number) ** 2
 
     @property
     def inflection_position(self) -> Floats:

@@ -264,7 +264,7 @@ def _declared_in(module: str, hidden: Collection[str]) -> Model:
     return model.without(hidden)
 
 
-def _transposed(values: Any) -> Column:
+def _transposed(values: Any) -> Any:
     if isinstance(values, Labels):
         return Labels(np.atleast_2d(values.codes).T, values.options)
     return np.atleast_2d(values).T

@@ -1,5 +1,6 @@
 """A model's declaration as tables of text, for `strutlab models` and for the manual."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,25 +14,20 @@ class Listing:
     """The first column holds names."""
 
     heads: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
 
 
 def describe(model: AnyModel) -> list[Listing]:
-    outputs = model.output_quantities
+    inputs, outputs = model.input_quantities, model.output_quantities
+    input_rows = [(n, q.meaning, Field.of(q).unit, _range(q), _default(q)) for n, q in inputs.items()]
     listings = [
-        Listing(
-            ("input", "meaning", "unit", "range", "default"),
-            [
-                (n, q.meaning, Field.of(q).unit, _range(q), _default(q))
-                for n, q in model.input_quantities.items()
-            ],
-        ),
+        Listing(("input", "meaning", "unit", "range", "default"), input_rows),
         Listing(("output", "meaning", "unit"), [(n, q.meaning, q.unit) for n, q in outputs.items()]),
     ]
-    for name, choice in (model.input_quantities | outputs).items():
+    for name, choice in (inputs | outputs).items():
         if isinstance(choice, Choice):
             listings.append(Listing((name, "meaning"), list(choice.options.items())))
-    curves: list[tuple[str, ...]] = [
+    curves = [
         (name, curve.meaning, ", ".join(f"{n} ({q.unit})" if q.unit else n for n, q in curve.columns.items()))
         for name, curve in model.curves.items()
     ]

@@ -151,20 +151,13 @@ class Histories(NamedTuple):
     grown_shape: Floats
 
 
-_LAWS = {
-    "exact": sections.real_laws,
-    "collocation": sections.flange_laws,
-    "galerkin": sections.flange_laws,
-    "calladine_drucker": sections.quadratic_laws,
-}
-
-
 def follow(method: str, problems: Problems, points: int) -> Histories:
     """A load ratio of NaN, for a bar that buckles as soon as it is loaded, gives NaN."""
-    if method not in _LAWS:
+    if method in ("energy", "energy_uniform"):
         return _by_energy(problems, points, uniform=method == "energy_uniform")
-    solved = for_distinct(lambda *block: march(Problems(*block), points, method, _LAWS[method]), *problems)
-    return Histories(*solved)
+    own_laws = {"exact": sections.real_laws, "calladine_drucker": sections.quadratic_laws}
+    laws = own_laws.get(method, sections.flange_laws)
+    return Histories(*for_distinct(lambda *block: march(Problems(*block), points, method, laws), *problems))
 
 
 def _by_energy(problems: Problems, points: int, *, uniform: bool) -> Histories:

@@ -64,8 +64,7 @@ def creep_growth(
 
 @compiled
 def _follow(case: _Case, clocks: Floats, states: Floats) -> float:
-    n, state = case.laws.exponent[case.row], np.empty(states.shape[1])
-    _copy(states[0], state)
+    n, state = case.laws.exponent[case.row], states[0].copy()
     _find_slope(case, clocks[0], state, case.slopes[0])
     step = _FIRST_STEP
     for point in range(1, len(clocks)):
@@ -156,7 +155,7 @@ def _moments_to_curvature_rates(case: _Case, amplitude: float, values: Floats) -
 @compiled
 def _interpolate(knots: Floats, cubics: Floats, x: float) -> float:
     """The cubic through the two knots on either side of x."""
-    first = min(np.searchsorted(knots[2:], x, "right"), len(cubics) - 1)
+    first = min(int(np.searchsorted(knots[2:], x, "right")), len(cubics) - 1)
     value = cubics[first, 3]
     for order in range(2, -1, -1):
         value = cubics[first, order] + (x - knots[first + order]) * value

@@ -23,9 +23,6 @@ class Segment(NamedTuple):
     def load(self, deflection: Floats) -> Floats:
         return (self.a * deflection + self.b) / (self.c * deflection + self.d)
 
-    def deflection(self, load: Floats) -> Floats:
-        return (self.b - self.d * load) / (self.c * load - self.a)
-
 
 def larger_root(b: Floats, g: Floats) -> Floats:
     """Of x^2 - b x - g, without cancellation."""
@@ -105,7 +102,7 @@ class LinkPath:
         found = np.full(np.shape(load), np.nan)
         end = np.where(self.snaps_back, self.reverse_deflection, np.inf)
         for segment in reversed(self.segments):
-            deflection = segment.deflection(load)
+            deflection = (segment.b - segment.d * load) / (segment.c * load - segment.a)
             falling = segment.a * segment.d < segment.b * segment.c
             within = (deflection >= segment.start * (1 - 1e-12)) & (deflection <= end * (1 + 1e-12))
             found = np.where(segment.present & falling & within, deflection, found)

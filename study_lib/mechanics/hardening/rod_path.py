@@ -246,10 +246,8 @@ def _balance(rod: Rod, last: Point, deflection: float) -> Point:
         low, high = (load, high) if miss > 0 else (low, load)
         better = load - miss / per_load
         if abs(miss) <= _MISS * midspan or high - low <= _LOAD_ROUNDING * load:
-            slope = -per_deflection / per_load
-            return Point(
-                deflection, min(max(better, low), high), slope, (slope - last.slope) / length, _reserve(rod)
-            )
+            load, slope = min(max(better, low), high), -per_deflection / per_load
+            return Point(deflection, load, slope, (slope - last.slope) / length, _reserve(rod))
         load = better
         if not low < load < high or (step >= _PLAIN_NEWTON_STEPS and step % 2):
             load = (low + high) / 2
@@ -288,11 +286,8 @@ def _march(rod: Rod, midspan: float, load: float) -> tuple[float, float, float]:
         left = support - node - 1
         if deflection < 0 and left:
             # Go straight on: a curve that came back to the axis would offer a higher mode as a root.
-            return (
-                deflection + left * rise,
-                per_load + left * rise_per_load,
-                per_midspan + left * rise_per_midspan,
-            )
+            miss = deflection + left * rise
+            return miss, per_load + left * rise_per_load, per_midspan + left * rise_per_midspan
     _load_node(rod, support, load, 0.0)
     return deflection, per_load, per_midspan
 

@@ -16,7 +16,6 @@ from study_lib.mechanics.numerics.compiled import compiled, kernel
 from study_lib.mechanics.numerics.roots import find_root
 
 _RIGHT_ANGLE = math.pi / 2
-_POINT = np.dtype([("deflection", "f8"), ("load", "f8"), ("inner_end", "f8"), ("reverse_end", "f8")])
 _KARMAN_REVERSE_YIELD = 2.0
 
 
@@ -30,44 +29,38 @@ class _Bar(NamedTuple):
     """Kármán's case: one zone fills the span, and the load stays where it is."""
 
 
-class _Point(NamedTuple):
-    deflection: float
-    load: float
-    inner_end: float
-    reverse_end: float
+class Point(NamedTuple):
+    deflection: Any
+    load: Any
+    inner_end: Any
+    reverse_end: Any
 
 
-_NO_POINT = _Point(math.nan, math.nan, math.nan, math.nan)
+_NO_POINT = Point(math.nan, math.nan, math.nan, math.nan)
 
 
 @kernel
 def plastic_rod_zones(
     modulus_ratio: Array, yield_stress: Array, rising: bool, level: Array, loads: Array, deflections: Array
 ) -> Array:
-    """Records of points, with a column for each case; NaN where there is none.
+    """Points of the path by row, field of `Point` and case; NaN where there is none.
 
     The rows are reverse yield, the fall through `loads`, and then those of `deflections`.
     """
-    points = np.empty((2 + len(deflections), len(loads)), _POINT)
+    points = np.empty((2 + len(deflections), len(_NO_POINT), len(loads)))
     for case, stress in enumerate(yield_stress):
         bar = _Bar(1 / modulus_ratio[case], stress, max(stress, modulus_ratio[case]), rising, level[case])
-        reverse = _Point(_KARMAN_REVERSE_YIELD, stress, 1.0, math.nan)
+        reverse = Point(_KARMAN_REVERSE_YIELD, stress, 1.0, math.nan)
         if not bar.level:
             reverse = _two_zones(bar, find_root(_convex_reserve, bar, 0.0, _RIGHT_ANGLE, 0.0))
-        _store(reverse, points[0, case])
-        _store(_at_load(bar, loads[case], reverse), points[1, case])
+        points[0, :, case], points[1, :, case] = reverse, _at_load(bar, loads[case], reverse)
         for row in range(len(deflections)):
-            _store(_at_deflection(bar, deflections[row, case], reverse), points[2 + row, case])
+            points[2 + row, :, case] = _at_deflection(bar, deflections[row, case], reverse)
     return points
 
 
 @compiled
-def _store(point: _Point, record: Any) -> None:
-    record.deflection, record.load, record.inner_end, record.reverse_end = point
-
-
-@compiled
-def _at_deflection(bar: _Bar, deflection: float, reverse: _Point) -> _Point:
+def _at_deflection(bar: _Bar, deflection: float, reverse: Point) -> Point:
     search = (bar, deflection)
     if deflection == reverse.deflection or (bar.level and deflection < reverse.deflection):
         return reverse
@@ -84,7 +77,7 @@ def _at_deflection(bar: _Bar, deflection: float, reverse: _Point) -> _Point:
 
 
 @compiled
-def _at_load(bar: _Bar, load: float, reverse: _Point) -> _Point:
+def _at_load(bar: _Bar, load: float, reverse: Point) -> Point:
     search = (bar, load)
     if bar.rising or bar.level or not load > 1 / bar.stiffness:
         return _NO_POINT
@@ -97,7 +90,7 @@ def _at_load(bar: _Bar, load: float, reverse: _Point) -> _Point:
 
 
 @compiled
-def _two_zones(bar: _Bar, angle: float) -> _Point:
+def _two_zones(bar: _Bar, angle: float) -> Point:
     """One flange plastic in the middle; at the ends neither or, if the load is rising, both."""
     n = bar.stiffness
     inner, outer = math.sqrt((n + 1) / 2), math.sqrt(n) if bar.rising else 1.0
@@ -105,11 +98,11 @@ def _two_zones(bar: _Bar, angle: float) -> _Point:
     load = (wave_number / _RIGHT_ANGLE) ** 2
     lever = n - 1 + (-2 * n if bar.rising else 2) / math.cos(angle)
     deflection = (bar.start / load - 1) * lever / (n + 1)
-    return _Point(deflection, load, angle / inner / wave_number, math.nan)
+    return Point(deflection, load, angle / inner / wave_number, math.nan)
 
 
 @compiled
-def _three_zones(bar: _Bar, load: float, angle: float) -> _Point:
+def _three_zones(bar: _Bar, load: float, angle: float) -> Point:
     """Both flanges plastic in the middle, then one, then neither.
 
     The load returned is the one whose wave fits the span; on the path it is the load given.
@@ -125,7 +118,7 @@ def _three_zones(bar: _Bar, load: float, angle: float) -> _Point:
     wave_number = angle / middle + inner_angle / inner + outer_angle
     deflection = ((n - 1) * squash + (squash + n) / math.cos(angle)) / n
     inner_end, reverse_end = 1 - outer_angle / wave_number, angle / middle / wave_number
-    return _Point(deflection, (wave_number / _RIGHT_ANGLE) ** 2, inner_end, reverse_end)
+    return Point(deflection, (wave_number / _RIGHT_ANGLE) ** 2, inner_end, reverse_end)
 
 
 @compiled

@@ -65,9 +65,13 @@ def layered_section(layers: int, modulus_ratio: float, yield_stress: float) -> S
 @inlined
 def respond(section: Section, slips: Array, near: State, force: float, moment: float) -> State:
     """The state reached in one step from `slips`, which stay as they are. `near` is a first guess."""
-    if len(slips) == 2:
-        return _flanges_respond(section, slips, force, moment)
-    return _layers_respond(section, slips, near, force, moment)
+    if len(slips) > 2:
+        return _layers_respond(section, slips, near, force, moment)
+    # Statics alone gives the stress in each of two flanges.
+    convex, convex_rate = _strain_at(section, slips[0], force - moment)
+    concave, concave_rate = _strain_at(section, slips[1], force + moment)
+    direct, cross = (concave_rate + convex_rate) / 2, (concave_rate - convex_rate) / 2
+    return State(force, moment, (concave + convex) / 2, (concave - convex) / 2, direct, cross, direct)
 
 
 @lean
@@ -91,15 +95,6 @@ def phase(section: Section, slips: Array, state: State) -> int:
 @inlined
 def _slip(section: Section, earlier: float, strain: float) -> float:
     return min(max(earlier, strain - section.yield_stress), strain + section.yield_stress)
-
-
-@inlined
-def _flanges_respond(section: Section, slips: Array, force: float, moment: float) -> State:
-    """Statics alone gives the stress in each flange."""
-    convex, convex_rate = _strain_at(section, slips[0], force - moment)
-    concave, concave_rate = _strain_at(section, slips[1], force + moment)
-    direct, cross = (concave_rate + convex_rate) / 2, (concave_rate - convex_rate) / 2
-    return State(force, moment, (concave + convex) / 2, (concave - convex) / 2, direct, cross, direct)
 
 
 @inlined

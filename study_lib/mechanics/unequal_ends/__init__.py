@@ -12,15 +12,13 @@ from study_lib.mechanics.numerics.batched_roots import falling_root
 from study_lib.mechanics.unequal_ends import bar
 
 
-def failures(method: str, count: int, **fields: Floats) -> bar.Bars:
-    """Records of `BAR`, from its first four fields and either `length` or `load`. NaN is null."""
-    bars = np.full(count, np.nan, bar.BAR)
-    for name, values in {**fields, "sinusoidal": method == "sine"}.items():
-        bars[name] = values
+def find_failures(bars: bar.Bars, method: str) -> None:
+    """Fill in records that hold a case and NaN. The length stays NaN if the end cannot carry the load."""
+    bars["sinusoidal"], given_load = method == "sine", np.isnan(bars["length"])
     bar.eccentric_bar_limits(bars)
     fill_in = {"jezek": _by_jezek, "austin": _by_austin}.get(method, bar.eccentric_bar_failures)
     fill_in(bars)
-    return bars
+    bars["length"][given_load & (bars["regime"] == bar.END_SECTION)] = np.nan
 
 
 def _by_austin(bars: bar.Bars) -> None:

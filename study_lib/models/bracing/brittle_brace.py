@@ -109,8 +109,8 @@ def _brace(bar: Bar) -> SofteningBrace:
 def exact(bar: Bar) -> Failure:
     """The top of the equilibrium path, from the closed-form solution of the beam-column equation."""
     brace, critical = _brace(bar), bar.critical_load("exact")
-    crack = falling_root(brace.by_columns(SofteningBrace.reserve_at_crack), 0, critical, *brace)
-    limit = falling_root(brace.by_columns(SofteningBrace.greatest_reserve), crack, critical, *brace)
+    crack = falling_root(lambda p, *b: SofteningBrace(*b).reserve_at_crack(p), 0, critical, *brace)
+    limit = falling_root(lambda p, *b: SofteningBrace(*b).greatest_reserve(p), crack, critical, *brace)
 
     fully_braced = bar.is_fully_braced(bracing.theory("exact")[1])
     broken, buckles = limit == 0, fully_braced & (limit == SECOND_MODE_LOAD)
@@ -175,7 +175,7 @@ def at_peak_force(bar: Bar, method: str) -> Failure:
         2 * strength if literal else strength,
         brace.bow,
     )
-    crack = first_falling_root(brace.by_columns(SofteningBrace.reserve_at_crack), _SCANNED_LOADS, *brace)
+    crack = first_falling_root(lambda p, *b: _PublishedBrace(*b).reserve_at_crack(p), _SCANNED_LOADS, *brace)
     limit = np.where(np.isnan(root), SECOND_MODE_LOAD, root)
     carried = (not literal) & (probe < limit) & (brace.greatest_reserve(probe) >= 0)
     at_probe = np.where(carried, brace.elongation(probe), np.nan)

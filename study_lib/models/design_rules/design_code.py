@@ -337,9 +337,6 @@ def _end_section_capacity(bar: Member) -> Floats:
     eccentricity, web = bar.relative_eccentricity, np.minimum(0.5, bar.web_area_ratio)
     strong = np.minimum(1 / eccentricity, 1 / (1 + eccentricity * (1 - web / 2)))
     spare, flanges = 1 - eccentricity * web, eccentricity * (1 - web)
-    weak = np.where(
-        spare <= 0,
-        1 / eccentricity,
-        web + 2 * (1 - web) * spare / (flanges + np.sqrt(flanges**2 + 4 * spare)),
-    )
+    on_parabola = web + 2 * (1 - web) * spare / (flanges + np.sqrt(flanges**2 + 4 * spare))
+    weak = np.where(spare <= 0, 1 / eccentricity, on_parabola)
     return np.select([bar.section_class == 3, bar.axis == "weak"], [1 / (1 + eccentricity), weak], strong)

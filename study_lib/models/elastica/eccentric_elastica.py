@@ -84,7 +84,10 @@ def exact(bar: Bar) -> Deflection:
     loaded = Cantilever.under(bar.load_ratio, bar.eccentricity_ratio)
     continued = Cantilever.with_inflection_at(bar.fictitious_length_ratio, bar.eccentricity_ratio)
     state = Cantilever(*np.where(by_load, loaded, continued))
-    load, deflection = np.where(by_load, bar.load_ratio, state.load), state.deflection(1)
+    load, deflection = (
+        np.where(by_load, bar.load_ratio, (2 / np.pi * state.wave_number) ** 2),
+        state.deflection(1),
+    )
     result = Deflection.judged(
         deflection,
         deflection,

@@ -105,7 +105,7 @@ def deflect(bar: Bar, method: str) -> Deflection:
     # Each half wave is a pinned bar, `mode` times shorter than the whole.
     mode, by_angle = bar.mode, np.isnan(bar.load_ratio)
     turned = HalfWave(np.sin(np.radians(bar.end_angle_deg) / 2))
-    load = np.where(by_angle, mode**2 * turned.load, bar.load_ratio)
+    load = np.where(by_angle, mode**2 * (2 / np.pi * turned.quarter_period) ** 2, bar.load_ratio)
     excess = np.maximum(load - mode**2, 0) / mode**2
     wave = HalfWave(np.where(by_angle, turned.modulus, HalfWave.under(np.where(by_angle, 0, excess)).modulus))
     result = Deflection.judged(

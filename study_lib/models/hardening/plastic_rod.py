@@ -154,7 +154,7 @@ def join_zones(rod: Rod, method: str) -> RodBuckling:
     pflueger: Pflüger's rising branch, up to reverse yield: every section unloads from the stress at
         bifurcation.
     """
-    from study_lib.mechanics.hardening.rod_zones import plastic_rod_zones
+    from study_lib.mechanics.hardening.rod_zones import Point, plastic_rod_zones
 
     regime, deflections = rod.regime, rod.probe_core_deflection_ratio[None]
     karman, bifurcation = regime == "karman", rod.bifurcation_load(rod.yield_ratio)
@@ -164,25 +164,25 @@ def join_zones(rod: Rod, method: str) -> RodBuckling:
     points = plastic_rod_zones(
         rod.modulus_ratio, rod.yield_ratio, method == "pflueger", karman, rod.probe_load_ratio, deflections
     )
-    corner, fall, probe = points[:3]
-    scheme = np.where(np.isnan(probe["load"]), np.nan, _scheme_at_probe(rod, corner["deflection"], False))
+    corner, fall, probe = (Point(*row) for row in points[:3])
+    scheme = np.where(np.isnan(probe.load), np.nan, _scheme_at_probe(rod, corner.deflection, False))
     result = RodBuckling(
         regime=regime,
         bifurcation_load_ratio=bifurcation,
-        reverse_yield_deflection=corner["deflection"],
-        reverse_yield_load_ratio=corner["load"],
-        load_ratio=probe["load"],
+        reverse_yield_deflection=corner.deflection,
+        reverse_yield_load_ratio=corner.load,
+        load_ratio=probe.load,
         scheme=scheme,
-        inner_zone_end=np.where(scheme == 1, np.nan, probe["inner_end"]),
-        reverse_zone_end=probe["reverse_end"],
+        inner_zone_end=np.where(scheme == 1, np.nan, probe.inner_end),
+        reverse_zone_end=probe.reverse_end,
     )
     if method == "closed_form":
-        at_peak = np.where(karman, corner["deflection"], rod.plateau_end)
-        result.columns |= rod.peak_and_fall(bifurcation, at_peak, fall["deflection"])
+        at_peak = np.where(karman, corner.deflection, rod.plateau_end)
+        result.columns |= rod.peak_and_fall(bifurcation, at_peak, fall.deflection)
         result.columns["deflection_at_load"][karman] = np.nan
     if rod.wants("path"):
-        loads = np.vstack([corner["load"], points["load"][2:]])
-        _add_path(result, np.vstack([corner["deflection"], deflections]), loads)
+        loads = np.vstack([corner.load, Point(*points[2:].swapaxes(0, 1)).load])
+        _add_path(result, np.vstack([corner.deflection, deflections]), loads)
     return result
 
 

@@ -74,20 +74,19 @@ class EccentricBar(Inputs):
         yield jezek & (self.end_moment_ratio != 1), "jezek needs an end_moment_ratio of 1; use exact or sine"
         yield jezek & (self.modulus_ratio != 0), "jezek needs a modulus_ratio of 0; use exact or sine"
 
-    def failures(self, method: str, **length_or_load: Floats) -> NDArray[Any]:
-        from study_lib.mechanics.unequal_ends import failures
+    def failures(self, method: str, given: str, values: Floats) -> NDArray[Any]:
+        """Records of `BAR` at failure, `given` their "length" or their "load"."""
+        from study_lib.mechanics.unequal_ends import bar, find_failures
 
-        return failures(
-            method,
-            self.size,
-            eccentricity=self.core_eccentricity_ratio,
-            end_ratio=self.end_moment_ratio,
-            modulus_ratio=self.modulus_ratio,
-            strain_limit=self.strain_limit / self.yield_strain,
-            **length_or_load,
-        )
+        bars = np.full(self.size, np.nan, bar.BAR)
+        bars["eccentricity"], bars["end_ratio"] = self.core_eccentricity_ratio, self.end_moment_ratio
+        bars["modulus_ratio"], bars[given] = self.modulus_ratio, values
+        bars["strain_limit"] = self.strain_limit / self.yield_strain
+        find_failures(bars, method)
+        return bars
 
-    def common_outputs(self, failed: NDArray[Any], length: Floats) -> dict[str, Any]:
+    def common_outputs(self, failed: NDArray[Any]) -> dict[str, Any]:
+        length = failed["length"]
         return {
             "regime": failed["regime"].astype(int),
             "relative_slenderness": length / np.pi,

@@ -85,12 +85,12 @@ def strength(bar: Bar, method: str) -> Strength:
     from study_lib.mechanics.unequal_ends.bar import eccentric_bar_moments, eccentric_bar_paths
 
     length = bar.slenderness * np.sqrt(bar.yield_strain)
-    failed = bar.failures(method, length=length)
+    failed = bar.failures(method, "length", length)
     result = Strength(
         capacity=failed["load"],
         first_yield_stress_ratio=failed["first_yield_load"],
         equivalent_eccentricity_factor=failed["equivalent_factor"],
-        **bar.common_outputs(failed, length),
+        **bar.common_outputs(failed),
     )
     if method in ("jezek", "austin"):
         return result

@@ -49,8 +49,5 @@ def longest_bar(bar: Bar, method: str) -> LongestBar:
     jezek: Ježek's half sine wave between the pins, for equal eccentricities and no hardening.
     austin: The design codes' rule: `exact` with max(0.4, 0.6 + 0.4 e₂ / e₁) of e₁ at both ends.
     """
-    from study_lib.mechanics.unequal_ends.bar import END_SECTION
-
-    failed = bar.failures(method, load=bar.capacity)
-    length = np.where(failed["regime"] == END_SECTION, np.nan, failed["length"])
-    return LongestBar(slenderness=length / np.sqrt(bar.yield_strain), **bar.common_outputs(failed, length))
+    failed = bar.failures(method, "load", bar.capacity)
+    return LongestBar(slenderness=failed["length"] / np.sqrt(bar.yield_strain), **bar.common_outputs(failed))
