@@ -39,16 +39,8 @@ class HalfWave(NamedTuple):
         return scipy.special.ellipk(self.modulus**2)
 
     @property
-    def load(self) -> Floats:
-        return (2 / np.pi * self.quarter_period) ** 2
-
-    @property
     def amplitude(self) -> Floats:
         return self.modulus / self.quarter_period
-
-    @property
-    def end_angle(self) -> Floats:
-        return 2 * np.arcsin(self.modulus)
 
     @property
     def shortening(self) -> Floats:
@@ -94,10 +86,6 @@ class Cantilever(NamedTuple):
         return cls(modulus, scipy.special.ellipk(modulus**2) / position)
 
     @property
-    def load(self) -> Floats:
-        return (2 / np.pi * self.wave_number) ** 2
-
-    @property
     def inflection_position(self) -> Floats:
         return scipy.special.ellipk(self.modulus**2) / self.wave_number
 
@@ -105,10 +93,6 @@ class Cantilever(NamedTuple):
     def tip_angle(self) -> Floats:
         sn, _, _, _ = scipy.special.ellipj(self.wave_number, self.modulus**2)
         return 2 * np.arcsin(self.modulus * sn)
-
-    @property
-    def base_moment(self) -> Floats:
-        return 2 * self.modulus * self.wave_number
 
     def deflection(self, position: Floats | float) -> Floats:
         _, _, _, phase = scipy.special.ellipj(self.wave_number * position, self.modulus**2)
