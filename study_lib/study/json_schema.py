@@ -7,8 +7,7 @@ from pydantic import TypeAdapter
 from study_lib.data.quantities import Bounded, Choice, Quantity
 from study_lib.modelling.declaration import Model
 from study_lib.models import find_model, model_names
-from study_lib.study.config.studies import StudyKeys
-from study_lib.study.config.sweeps import SweepKeys
+from study_lib.study.config.keys import StudyKeys, SweepKeys
 from study_lib.study.report_specs.specs import ReportSpec
 
 Schema = dict[str, Any]

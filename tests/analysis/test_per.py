@@ -13,7 +13,8 @@ from study_lib.data.fields import Field
 from study_lib.modelling.interface import Cases
 from study_lib.models import find_model
 from study_lib.study.config.document import Document, Place
-from study_lib.study.config.formulas import FormulaKeys, Scope, read_per
+from study_lib.study.config.formulas import Scope, read_per
+from study_lib.study.config.keys import FormulaKeys
 from study_lib.study.config.names import Names
 from study_lib.study.sweep.definition import MAIN
 
@@ -146,7 +147,7 @@ def test_aggregates_have_units(read):
 )
 def test_errors_name_their_line(read, text, complaint):
     read([], n="count()", y=text)
-    ((_, message),) = read.document.errors
+    (message,) = read.document.texts("error")
     assert "study.yaml:4: " in message and complaint in message
 
 

@@ -41,13 +41,13 @@ def test_saltelli_rows_are_a_then_b_then_a_with_each_input_from_b():
 
 
 def test_a_lognormal_has_the_mean_and_sd_given():
-    values = Distribution.lognormal(400, 30, -np.inf, np.inf).quantile(EVEN)
+    values = Distribution.with_moments("lognormal", 400, 30, -np.inf, np.inf).quantile(EVEN)
     assert (values.mean(), values.std()) == pytest.approx((400, 30), rel=1e-3)
 
 
 @pytest.mark.parametrize(("low", "high"), [(-1, 2), (0.5, np.inf), (40, 41), (-np.inf, -45)])
 def test_truncation_reshapes_the_distribution_and_does_not_clip_it(low, high):
-    values = Distribution(10 + 2 * low, 10 + 2 * high, mean=10, sd=2).quantile(EVEN[::100])
+    values = Distribution.with_moments("normal", 10, 2, 10 + 2 * low, 10 + 2 * high).quantile(EVEN[::100])
     assert values == pytest.approx(stats.truncnorm(low, high, 10, 2).ppf(EVEN[::100]), rel=1e-9)
 
 

@@ -1,5 +1,6 @@
 """Each error names its line and a remedy."""
 
+import copy
 import re
 from contextlib import suppress
 
@@ -122,6 +123,29 @@ def test_an_empty_list_hides_no_other_error(lab):
     assert [error.partition(":")[0] for error in lab.errors()] == ["4", "5", "6"]
 
 
+def test_a_bad_axis_is_not_reported_again_under_refine(lab):
+    lab.write_sweep("""
+        grid: {relative_slenderness: a, relative_eccentricity: [0, 1]}
+        refine: {axes: [relative_slenderness, relative_eccentricity], levels: 1}
+    """)
+    assert [error.partition(":")[0] for error in lab.errors()] == ["4"]
+
+
+@pytest.mark.parametrize("key", ["grid", "with"])
+def test_a_key_with_nothing_after_it_is_left_out(lab, key):
+    lab.write_sweep(f"{S}{key}:")
+    assert lab.study().sweeps["a"].size == 1
+
+
+@pytest.mark.parametrize(
+    "cases", ["{file: a.csv, where: u}", "{sweep: b, sheet: u}", "{catalogue: W, keep: u}"]
+)
+def test_a_key_of_another_kind_of_cases_is_not_its_own_remedy(lab, cases):
+    lab.write_sweep(f"{S}cases: {cases}")
+    (key, remedy), *_ = re.findall(r"unknown key '(\w+)'; (.*)", "\n".join(lab.errors()))
+    assert key not in remedy
+
+
 def test_an_error_from_the_command_line_says_so(lab):
     lab.write_sweep(S)
     (error,) = lab.errors("sweeps.a.fixed.relative_slenderness=-1")
@@ -161,6 +185,7 @@ sweeps:
 units: {twice: '%'}
 reports: [{kind: lines, name: r, sweep: b, x: u, y: capacity}]
 """
+SOUND_TREE = yaml.safe_load(SOUND)
 
 
 def entries(node):
@@ -179,11 +204,11 @@ def read_and_make_cases(lab):
 @settings(max_examples=500)
 @given(st.integers(0, 10**6), TREES)
 def test_a_study_with_any_entry_replaced_is_read_or_refused(tmp_path_factory, position, value):
-    lab, tree = Lab(tmp_path_factory.getbasetemp()), yaml.safe_load(SOUND)
+    lab, tree = Lab(tmp_path_factory.getbasetemp()), copy.deepcopy(SOUND_TREE)
     places = list(entries(tree))
     node, key = places[position % len(places)]
     node[key] = value
-    lab.write(yaml.safe_dump(tree))
+    lab.write(yaml.dump(tree, Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper)))
     read_and_make_cases(lab)
 
 

@@ -3,21 +3,18 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Annotated, Any, NamedTuple
-
-import pydantic
+from typing import Any
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import constant
 from study_lib.data.fields import CASE_ID, Field, Outline
 from study_lib.data.units import ANY_UNIT, base_unit, conversion
 from study_lib.modelling.interface import AnyModel, NoModel
-from study_lib.study.config.case_lists import ColumnChoices, named_columns
 from study_lib.study.config.document import Place
-from study_lib.study.config.formulas import FormulaEntry, Scope
+from study_lib.study.config.formulas import Scope
+from study_lib.study.config.keys import CompanionKeys, FeedKeys, SweepKeys
 from study_lib.study.config.names import Names, read_fixed
-from study_lib.study.external.reading import FileList, ModelValue, read_model
-from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar
+from study_lib.study.external.reading import read_model
 from study_lib.study.sweep.axes import Axis, Listed
 from study_lib.study.sweep.definition import MAIN, Companion, Copy, Feed
 from study_lib.study.sweep.passes import output_column
@@ -25,60 +22,34 @@ from study_lib.study.sweep.passes import output_column
 _NEVER_CARRIED = {CASE_ID.name, "status", "message"}
 
 
-class CompanionKeys(Keys):
-    """Another answer for every row."""
-
-    model: ModelValue | None = pydantic.Field(None, description="By default, the sweep's.")
-    files: FileList = pydantic.Field([], description="The files that an own model needs.")
-    fixed: dict[str, Scalar | None] = pydantic.Field({}, description="Values that replace the sweep's.")
-    derived: dict[str, FormulaEntry] = pydantic.Field(
-        {}, description="Expressions that see the row's outputs."
-    )
-
-
-class FeedKeys(ColumnChoices):
-    """Cases from the ok rows of other sweeps."""
-
-    sweep: Annotated[Filled[Scalar], ONE_IS_A_LIST] = pydantic.Field(description="One, or several to stack.")
-    where: Scalar | None = pydantic.Field(None, description="A condition that a row has to meet.")
-
-
-class Row(NamedTuple):
-    """The sweep as far as an entry of `with` sees it."""
-
-    outline: Outline
-    open_ended: Mapping[str, bool]
-    """For each pass, whether it may give columns that are not known yet."""
-    computed: Collection[str]
-    """The names that come too late for it."""
-
-
 def read_companion(
-    keys: CompanionKeys, own_model: AnyModel, files: FileList, row: Row, outer: Names, place: Place
+    sweep: SweepKeys, own_model: AnyModel, row: Outline, seen: Scope, place: Place
 ) -> Companion | None:
-    """`outer` has the names of the sweep."""
-    if not (entry := str(place.path[-1])).isidentifier() or entry in outer.fields:
+    """`row` and `seen` are the sweep as far as the entry at `place` sees it."""
+    entry, outer = str(place.path[-1]), seen.names
+    keys = sweep.companions[entry] or CompanionKeys.model_validate({})
+    if not entry.isidentifier() or entry in outer.fields:
         place.error(f"{quoted(entry)} cannot begin a column's name; use a new word of letters, digits and _")
     if any(column.startswith(f"{entry}.") for column in outer.fields):
         place.error(f"the cases have columns that begin with {entry}. already; choose another name")
-    model = own_model if keys.model is None else read_model(keys.model, keys.files or files, place)
+    model = own_model if keys.model is None else read_model(keys.model, keys.files or sweep.files, place)
     if model is None or not model.name:
         if model:
             place.error(f"{entry} needs a model, since the sweep has none; give one")
         return None
-    names, fields, set_here = Names(model), row.outline.fields, {*keys.fixed, *keys.derived}
+    names, fields, set_here = Names(model), row.fields, {*keys.fixed, *keys.derived}
     fixed = read_fixed(keys.fixed, names, place / "fixed")
     from_given: dict[str, Copy] = {}
     from_results: dict[str, Copy] = {}
-    for name in _carried_inputs(model, set_here, row.outline, solved=False):
+    for name in _carried_inputs(model, set_here, row, solved=False):
         # Where the cases choose among alternatives, only the solved rows all hold a required one.
-        is_given = name in row.outline.given and not (names.inputs[name].required and _has_rival(name, outer))
+        is_given = name in row.given and not (names.inputs[name].required and _has_rival(name, outer))
         with place.catching(f"carrying {name} over"):
             copy = _copy(name, fields.get(name), _carried_field(names, name, fields.get(name)))
             (from_given if is_given else from_results)[name] = copy
         names.places[name] = place
     names.fields |= {name: fields[name] for name in names.fields.keys() & fields.keys() - fixed.keys()}
-    open_ended = {name: is_open or not outer.complete for name, is_open in row.open_ended.items()}
+    open_ended = {name: is_open or not outer.complete for name, is_open in seen.open_ended.items()}
     derived = Scope(names, open_ended, fields, inherits=True).formulas(keys.derived, place / "derived")
     for name, quantity in names.inputs.items():
         if quantity.required and name not in names.places and outer.complete:
@@ -94,7 +65,7 @@ def read_companion(
         for name in formula.expression.names - (set_here - {formula.name})
         if name in fields or name not in names.inputs
     }
-    for name in sorted({*row_names, *from_results}.intersection(row.computed)):
+    for name in sorted({*row_names, *from_results}.intersection(sweep.computed)):
         (place / "derived").error(f"{name} is computed after with; repeat its expression here")
     outer.used |= {*row_names, *from_given, *from_results}
     return Companion(model, fixed, derived, from_given, from_results, frozenset(row_names))
@@ -108,7 +79,6 @@ def _has_rival(name: str, names: Names) -> bool:
 
 def read_feed(
     keys: FeedKeys,
-    model: AnyModel,
     earlier: Mapping[str, Outline],
     set_elsewhere: Collection[str],
     mentioned: Collection[str],
@@ -117,9 +87,9 @@ def read_feed(
 ) -> tuple[Feed, Axis]:
     """With an axis of nulls that stands in for the rows. `mentioned` has every word that may be a name."""
     stacking = {"sweep": Field("sweep", "text")} if keys.sweep[1:] else {}
-    chosen = [entry for entry in named_columns(keys) if not (stacking and entry[1] == entry[2] == "sweep")]
+    chosen = [entry for entry in keys.named() if not (stacking and entry[1] == entry[2] == "sweep")]
     paths = {name: path for path, name, _, _ in chosen}
-    taken = {*set_elsewhere, *paths}
+    model, taken = names.model, {*set_elsewhere, *paths}
     as_they_are = {name for _, name, column, _ in chosen if name == column}
     copies: dict[str, dict[str, Copy]] = {sweep: {} for sweep in keys.sweep}
     fields: dict[str, Field] = {}
@@ -131,10 +101,9 @@ def read_feed(
         else:
             kept = [name for name in outline.fields if name not in {*_NEVER_CARRIED, *as_they_are}]
             wanted = {output_column(n, {*taken, *kept}) if n in taken else n: n for n in kept}
-        for path, name, column, unit in [
-            ((), name, column, None) for name, column in wanted.items()
-        ] + chosen:
-            with place.within(path).catching(f"taking {name} from {sweep}"):
+        carried = [((), name, column, None) for name, column in wanted.items()]
+        for path, name, column, unit in (*carried, *chosen):
+            with (place / path).catching(f"taking {name} from {sweep}"):
                 source = _source_field(outline, column, unit)
                 if source is None and name not in names.inputs:
                     names.unknown_kinds.add(name)
@@ -148,7 +117,7 @@ def read_feed(
                 conditions[sweep] = where
     for name, field in fields.items():
         if name in paths:
-            names.claim(name, place.within(paths[name]), field)
+            names.claim(name, place / paths[name], field)
         else:
             names.places[name], names.fields[name] = place, field
     names.used |= fields.keys() - names.inputs.keys()

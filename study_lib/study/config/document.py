@@ -2,11 +2,11 @@
 
 import copy
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import yaml
 
@@ -24,11 +24,18 @@ from study_lib.study.config.yaml_tree import (
     python_tree,
 )
 from study_lib.study.files import named_file, text_encoding
+from study_lib.study.strict_keys import KeyPath
 
 LARGEST_CONFIG = 10_000_000
 _MOST_ERRORS_SHOWN = 100
 
-KeyPath = tuple[str | int, ...]
+Level = Literal["error", "notice", "remark", "unused column"]
+
+
+class Message(NamedTuple):
+    level: Level
+    text: str
+    origin: Origin
 
 
 class Document:
@@ -36,10 +43,7 @@ class Document:
         self.is_mapping = isinstance(config, Mapping)
         self.file = Path("study") if isinstance(config, Mapping) else config
         """A mapping is read like a file of this name in the current folder."""
-        self.errors: list[tuple[Origin, str]] = []
-        self.notices: list[str] = []
-        self.remarks: list[str] = []
-        self.unused_columns: list[str] = []
+        self.messages: list[Message] = []
         self.settings: dict[KeyPath, str] = {}
         self.inlined: dict[KeyPath, str] = {}
         """The values that were read from the files which they name."""
@@ -56,28 +60,20 @@ class Document:
                 self.tree = self._read(config, ())[0]
         except YamlError as error:
             raise StudyError(self._located(error)) from None
-        self.errors += [(error.origin, self._located(error)) for error in self._parser.errors]
+        self.messages += [Message("error", self._located(each), each.origin) for each in self._parser.errors]
         for setting in settings:
             self._apply(setting)
 
-    @contextmanager
-    def set_aside(self) -> Iterator[Callable[[], None]]:
-        """Withhold what is said inside the block. The function that it gives says it after all."""
-        lists: list[list[Any]] = [self.errors, self.notices, self.remarks, self.unused_columns]
-        earlier = [len(each) for each in lists]
-        withheld: list[list[Any]] = []
+    @property
+    def errors(self) -> list[Message]:
+        return [message for message in self.messages if message.level == "error"]
 
-        def say() -> None:
-            for each, more in zip(lists, withheld, strict=True):
-                each += more
-
-        yield say
-        for each, count in zip(lists, earlier, strict=True):
-            withheld.append(each[count:])
-            del each[count:]
+    def texts(self, level: Level) -> list[str]:
+        return list(dict.fromkeys(message.text for message in self.messages if message.level == level))
 
     def raise_errors(self) -> None:
-        errors = list(dict.fromkeys(text for _, text in sorted(self.errors, key=lambda error: error[0][:2])))
+        in_order = sorted(self.errors, key=lambda error: error.origin[:2])
+        errors = list(dict.fromkeys(error.text for error in in_order))
         if len(errors) > _MOST_ERRORS_SHOWN:
             errors[_MOST_ERRORS_SHOWN:] = [f"... and {len(errors) - _MOST_ERRORS_SHOWN:,} more errors"]
         if errors:
@@ -93,9 +89,8 @@ class Document:
         """A file's keys and anchors, with those that it includes. `outer` are the files that led to it."""
         text, self._bytes = _read_text(file, self._bytes)
         if text_encoding(file) == "cp1252":
-            self.notices.append(
-                f"{file}:1: the file is not Unicode, and is read as Windows-1252; save it as UTF-8"
-            )
+            notice = f"{file}:1: the file is not Unicode, and is read as Windows-1252; save it as UTF-8"
+            self.messages.append(Message("notice", notice, line_of(file)))
         root, anchors, aliases = self._parser.compose(text, file)
         if root is None and outer:
             return self._merged({}, []), {}
@@ -145,9 +140,11 @@ class Document:
             origins = getattr(block, "origins", {})
             for key in (key for key in block if key != "include" and not key.startswith("x-")):
                 if tree.get(key, block[key]) != block[key]:
-                    (file, line, _), other = tree.origins.pop(key), origins.get(key, line_of(self.file)).file
-                    said = self.notices if key in ("sweeps", "reports") else self.remarks
-                    said.append(f"{file}:{line}: `{key}` is not used, since that of {other.name} replaces it")
+                    old, new = tree.origins[key], origins.get(key, line_of(self.file)).file.name
+                    text = f"{old.file}:{old.line}: `{key}` is not used, since that of {new} replaces it"
+                    self.messages.append(
+                        Message("notice" if key in ("sweeps", "reports") else "remark", text, old)
+                    )
                 tree[key] = block[key]
                 tree.origins[key] = origins.get(key, line_of(self.file))
         return tree
@@ -185,15 +182,8 @@ class Place:
     document: Document
     path: KeyPath = ()
 
-    def __truediv__(self, key: str | int) -> "Place":
-        return Place(self.document, (*self.path, key))
-
-    @property
-    def parent(self) -> "Place":
-        return Place(self.document, self.path[:-1])
-
-    def within(self, keys: Sequence[str | int]) -> "Place":
-        return Place(self.document, (*self.path, *keys))
+    def __truediv__(self, keys: str | int | KeyPath) -> "Place":
+        return Place(self.document, self.path + (keys if isinstance(keys, tuple) else (keys,)))
 
     @property
     def origin(self) -> Origin:
@@ -210,10 +200,6 @@ class Place:
         return origin
 
     @property
-    def line(self) -> int:
-        return self.origin.line
-
-    @property
     def folder(self) -> Path:
         """Where a path written here starts from."""
         return self.document.file.parent if self._setting else self.origin.folder
@@ -224,21 +210,19 @@ class Place:
             return ".".join(map(str, ("config", *self.path)))
         return f"{file}:{line}"
 
+    def say(self, level: Level, text: str) -> None:
+        """Keep a message just as it is given."""
+        self.document.messages.append(Message(level, text, self.origin))
+
     def error(self, text: str) -> None:
         source = f" (from --set {self._setting})" if self._setting else ""
-        self.document.errors.append((self.origin, f"{self}: {text}{source}"))
+        self.say("error", f"{self}: {text}{source}")
 
-    def notice(self, text: str) -> None:
-        """A warning that matters, which `run` and `check` both show."""
-        self.document.notices.append(self._naming_sweep(text))
-
-    def remark(self, text: str) -> None:
-        """Information that only `check` shows."""
-        self.document.remarks.append(self._naming_sweep(text))
-
-    def _naming_sweep(self, text: str) -> str:
+    def notice(self, text: str, level: Level = "notice") -> None:
+        """A warning that `run` and `check` both show, or a remark that only `check` does."""
         sweep = f"sweep {self.path[1]}" if self.path[:1] == ("sweeps",) and self.path[1:] else ""
-        return f"{self}: {text}" if not sweep or f"{sweep} " in f"{text} " else f"{self}: {text} ({sweep})"
+        is_named = not sweep or f"{sweep} " in f"{text} "
+        self.say(level, f"{self}: {text}" if is_named else f"{self}: {text} ({sweep})")
 
     @contextmanager
     def catching(self, about: str) -> Iterator[None]:

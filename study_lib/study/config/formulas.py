@@ -1,12 +1,8 @@
 """Reading the expressions of a sweep: `derived`, `exclude`, `computed` and the aggregates of `per`."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated
-
-import pydantic
-from pydantic import Tag
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import Kind, is_null, scalars
@@ -16,59 +12,36 @@ from study_lib.data.quantities import RESERVED
 from study_lib.data.units import ANY_UNIT, QuantityError, base_unit, conversion
 from study_lib.modelling.interface import AnyModel, Cases
 from study_lib.study.config.document import Place
+from study_lib.study.config.keys import FormulaKeys
 from study_lib.study.config.names import Names
-from study_lib.study.strict_keys import Keys, Scalar, either
 from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.derived import Aggregate, Formula, Grouping, premature_inputs
 
 _IN_WORDS = {"number": "a number", "integer": "a number", "text": "text", "boolean": "true or false"}
 
 
-class FormulaKeys(Keys):
-    value: Scalar = pydantic.Field(description="An expression.")
-    unit: str = pydantic.Field(default="", description="The unit of the column.")
-
-
-FormulaEntry = Annotated[
-    Annotated[Scalar | None, Tag("<scalar>")] | Annotated[FormulaKeys, Tag("<mapping>")],
-    either("an expression, or {value: EXPRESSION, unit: UNIT}"),
-]
-
-
+@dataclass
 class Scope:
-    """The columns that an expression can see at one stage.
+    """The columns that an expression can see at one stage."""
 
-    `open_ended` says for each pass whether it may give more. With `inherits`, a name in its own formula
-    means the column of that name among the results.
-    """
+    names: Names
+    open_ended: Mapping[str, bool]
+    """For each pass, whether it may give columns that are not known yet."""
+    results: Mapping[str, Field]
+    inherits: bool = False
+    """Whether a name in its own formula means the column of that name among the results."""
 
-    def __init__(
-        self,
-        names: Names,
-        open_ended: Mapping[str, bool],
-        results: Mapping[str, Field] | None = None,
-        *,
-        inherits: bool = False,
-    ) -> None:
-        self._inherits = inherits
-        self.names = names
-        self._results = results or {}
-        self._open_ended = open_ended
-        self._unknown_kinds = names.unknown_kinds if any(open_ended.values()) else set()
+    def __post_init__(self) -> None:
+        self._unknown_kinds = self.names.unknown_kinds if any(self.open_ended.values()) else set()
 
     @property
     def fields(self) -> dict[str, Field]:
-        return {**self._results, **self.names.fields}
-
-    @property
-    def closed(self) -> bool:
-        """Whether every column is known."""
-        return self.names.complete and not any(self._open_ended.values())
+        return {**self.results, **self.names.fields}
 
     def may_appear(self, name: str) -> bool:
         """Whether a column that is not known yet may turn out to have this name."""
         entry = name.partition(".")[0] if "." in name else MAIN
-        return not self.names.complete or self._open_ended.get(entry, self._open_ended[MAIN])
+        return not self.names.complete or self.open_ended.get(entry, self.open_ended[MAIN])
 
     def require(self, name: str, place: Place, key: str) -> None:
         """For a column that `key` names."""
@@ -80,7 +53,7 @@ class Scope:
         expression = Expression(text, self.fields)
         self.names.used |= expression.names
         _give_notices(expression, self.fields, place)
-        if not self._results:
+        if not self.results:
             self.names.read_before_solving.append((expression, place))
         return expression
 
@@ -105,13 +78,13 @@ class Scope:
         self.names.complete &= len(expressions) == len(keys)
         formulas = []
         sought = {name for name, at in self.names.places.items() if at.path[2] in ("solve", "fit")}
-        for name in _dependency_order(expressions, place, self._results if self._inherits else ()):
+        for name in _dependency_order(expressions, place, self.results if self.inherits else ()):
             with (place / name).catching(name):
                 # Read again, now that the names which it needs have their units.
                 expression = self.parse(keys[name].value, place / name)
                 formula = self._formula(name, expression, keys[name].unit, place / name)
                 sought |= {name} if expression.names & sought else set()
-                inputs = expression.names & self.names.inputs.keys() - sought - self._results.keys()
+                inputs = expression.names & self.names.inputs.keys() - sought - self.results.keys()
                 awaited = tuple(read for read in sorted(inputs) if self.names.inputs[read].worked_out)
                 formulas.append(replace(formula, awaited=awaited))
         return tuple(formulas)

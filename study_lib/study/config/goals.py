@@ -3,9 +3,6 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated
-
-import pydantic
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import Expression, ExpressionError
@@ -13,31 +10,11 @@ from study_lib.data.fields import Field
 from study_lib.data.units import ANY_UNIT, QuantityError, parse_quantity
 from study_lib.study.config.document import Place
 from study_lib.study.config.formulas import Scope
+from study_lib.study.config.keys import FitKeys, SolveKeys
 from study_lib.study.config.names import Names, typed_value
-from study_lib.study.strict_keys import ONE_IS_A_LIST, Keys, Pair, Scalar
 from study_lib.study.sweep.definition import MAIN, RESIDUAL, Fit, Search, Sweep, Trial
 from study_lib.study.sweep.derived import Formula
 from study_lib.study.sweep.passes import output_column, standard_error
-
-
-class SolveKeys(Keys):
-    """Finds, for each case, the input at which an output meets a target."""
-
-    sought: str = pydantic.Field(alias="for")
-    target: dict[str, Scalar] = pydantic.Field(min_length=1, max_length=1)
-    between: Pair
-
-
-class FitKeys(Keys):
-    """Finds, for each group of rows, the values that bring an output nearest to a target."""
-
-    sought: dict[str, Pair] = pydantic.Field(
-        alias="for", min_length=1, description="Names, with their bounds."
-    )
-    target: dict[str, Scalar] = pydantic.Field(min_length=1, max_length=1)
-    per: Annotated[list[Scalar], ONE_IS_A_LIST] = pydantic.Field(
-        [], description="The names that group the rows."
-    )
 
 
 def declare_fitted(keys: FitKeys, names: Names, place: Place) -> list[tuple[float, float]]:
@@ -196,7 +173,7 @@ class _Influence:
             )
         for index, condition in enumerate(self._sweep.exclude):
             for name in sorted(condition.names & self._names):
-                at = place.parent.parent / "exclude" / index
+                at = Place(place.document, (*place.path[:2], "exclude", index))
                 at.error(f"exclude comes before {name} is found; use other names")
 
     def trial(self, target: Formula, columns: Collection[str]) -> Trial:

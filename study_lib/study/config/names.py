@@ -50,7 +50,7 @@ class Names:
         self.complete = True
         """False once an error has hidden some names; what would only follow from that is not reported."""
         self.read_before_solving: list[tuple[Expression, Place]] = []
-        self._model = model
+        self.model = model
 
     @property
     def users_fields(self) -> tuple[Field, ...]:
@@ -61,10 +61,10 @@ class Names:
         if name in RESERVED or name in CONSTANTS:
             place.error(f"the name {quoted(name)} is reserved; choose another")
         elif name in self.places:
-            first, second = sorted([self.places[name], place], key=lambda place: place.line)
+            first, second = sorted([self.places[name], place], key=lambda place: place.origin.line)
             second.error(
                 f"{quoted(name)} is set in two places, in '{second.path[2]}' here and in '{first.path[2]}' "
-                f"on line {first.line}; keep one of them"
+                f"on line {first.origin.line}; keep one of them"
             )
         else:
             self.places[name] = place
@@ -113,7 +113,7 @@ class Names:
     def settled(self, name: str, kind: Kind) -> Quantity[Any]:
         """An input, now with this kind if its model left that open."""
         if self.inputs[name].untyped:
-            self._model.settle(name, kind)
+            self.model.settle(name, kind)
             self.fields[name] = Field.of(self.inputs[name])
         return self.inputs[name]
 
@@ -121,7 +121,7 @@ class Names:
         for name, quantity in self.inputs.items():
             if self.complete and quantity.required and name not in self.places:
                 (sweep / "model").error(
-                    f"{self._model.name} needs the input {quoted(name)} ({quantity.meaning}); "
+                    f"{self.model.name} needs the input {quoted(name)} ({quantity.meaning}); "
                     "set it in fixed, grid, zip, cases, sample or derived"
                 )
 
@@ -137,11 +137,11 @@ class Names:
             # A derived name may be wanted only as a column, so there it takes a likeness to make an error.
             if looks_misspelt or (certain and place.path[2] != "derived"):
                 place.error(
-                    f"{quoted(name)} is no input of {self._model.name}, and no expression or report uses it; "
+                    f"{quoted(name)} is no input of {self.model.name}, and no expression or report uses it; "
                     f"{suggest(name, looks_misspelt or self.inputs)}"
                 )
             else:
-                place.notice(f"{name} is no input of {self._model.name}, and is only made a column")
+                place.notice(f"{name} is no input of {self.model.name}, and is only made a column")
 
 
 def typed_value(

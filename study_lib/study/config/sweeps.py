@@ -2,154 +2,63 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any
+from itertools import chain
+from typing import Any
 
 import numpy as np
-import pydantic
-from pydantic import Discriminator, Tag, TypeAdapter
+from pydantic import TypeAdapter
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.data.columns import Labels, scalars
+from study_lib.data.columns import Labels, constant, scalars
 from study_lib.data.fields import CASE_ID, Field, Outline, SampleDesign
 from study_lib.data.units import parse_quantity
-from study_lib.modelling.interface import AnyModel, NoModel
-from study_lib.study.config.carry_over import (
-    CompanionKeys,
-    FeedKeys,
-    Row,
-    read_companion,
-    read_feed,
-    words_in,
-)
-from study_lib.study.config.case_lists import (
-    CatalogueKeys,
-    TableKeys,
-    read_case_list,
-    read_case_table,
-    read_catalogue,
-)
-from study_lib.study.config.document import KeyPath, Place
-from study_lib.study.config.formulas import FormulaEntry, Scope, read_per
-from study_lib.study.config.goals import (
-    FitKeys,
-    SolveKeys,
-    claim_fit_results,
-    declare_fitted,
-    read_fit,
-    read_search,
-)
-from study_lib.study.config.grids import RefineKeys, SeriesKeys, read_grid, read_refinement, read_zip
+from study_lib.modelling.interface import AnyModel, Cases, NoModel
+from study_lib.modelling.solving import with_defaults
+from study_lib.study.config.carry_over import read_companion, read_feed, words_in
+from study_lib.study.config.cases import read_axes, read_refinement
+from study_lib.study.config.document import Place
+from study_lib.study.config.formulas import Scope, check_derived, read_per
+from study_lib.study.config.goals import claim_fit_results, declare_fitted, read_fit, read_search
+from study_lib.study.config.keys import ColumnChoices, FeedKeys, SweepKeys
 from study_lib.study.config.names import Names, read_fixed
-from study_lib.study.config.samples import SampleKeys, read_sample
-from study_lib.study.config.used_inputs import Reading, with_added_inputs_settled
-from study_lib.study.config.validation import validated
-from study_lib.study.external.reading import FileList, ModelValue, read_model
-from study_lib.study.files import named_file
-from study_lib.study.strict_keys import ONE_IS_A_LIST, Filled, Keys, Scalar
+from study_lib.study.external.reading import read_model
+from study_lib.study.strict_keys import KeyPath, validated
 from study_lib.study.sweep.axes import Axis, Listed
-from study_lib.study.sweep.definition import MAIN, MOST_CASES, RESIDUAL, Companion, Feed, Sweep
-from study_lib.study.sweep.passes import standard_error
+from study_lib.study.sweep.definition import MAIN, MOST_CASES, Companion, Feed, Sweep
 from study_lib.study.sweep.rows import result_fields
-
-
-def _kind_of_cases(value: Any) -> str | None:
-    if isinstance(value, dict):
-        return next((f"<{key}>" for key in ("file", "sweep", "catalogue") if key in value), "<file>")
-    return "<list>" if isinstance(value, list) else None
-
-
-_CasesKeys = Annotated[
-    Annotated[Filled[dict[str, Scalar | None]], Tag("<list>")]
-    | Annotated[TableKeys, Tag("<file>")]
-    | Annotated[FeedKeys, Tag("<sweep>")]
-    | Annotated[CatalogueKeys, Tag("<catalogue>")],
-    Discriminator(
-        _kind_of_cases,
-        custom_error_type="shape",
-        custom_error_message="a list of mappings, {file: cases.csv}, {sweep: NAME} or {catalogue: HEB}",
-    ),
-]
-
-
-class SweepKeys(Keys):
-    model: ModelValue | None = pydantic.Field(
-        None, description="A built-in model, FILE.py:FUNCTION, or a program. Without one, it only computes."
-    )
-    files: FileList = pydantic.Field([], description="Paths or globs of the files that an own model needs.")
-    fixed: dict[str, Scalar | None] = pydantic.Field({}, description="Values that every case has.")
-    grid: dict[str, SeriesKeys] = pydantic.Field(
-        {}, description="Every combination of these; the last runs fastest."
-    )
-    zip: dict[str, SeriesKeys] = pydantic.Field(
-        {}, description="Lists or ranges of one length that advance together."
-    )
-    cases: _CasesKeys | None = pydantic.Field(None, description="A list, a table, other sweeps or sections.")
-    sample: SampleKeys | None = None
-    derived: dict[str, FormulaEntry] = pydantic.Field({}, description="Expressions evaluated before solving.")
-    computed: dict[str, FormulaEntry] = pydantic.Field(
-        {}, description="Expressions that also see the outputs."
-    )
-    exclude: Annotated[Filled[Scalar], ONE_IS_A_LIST] = pydantic.Field(
-        [], description="Conditions that drop a case."
-    )
-    curves: Annotated[Filled[str], ONE_IS_A_LIST] = pydantic.Field(
-        [], description="The model's curves to store."
-    )
-    refine: RefineKeys | None = None
-    solve: SolveKeys | None = None
-    fit: FitKeys | None = None
-    companions: dict[str, CompanionKeys | None] = pydantic.Field(
-        {}, alias="with", description="Other models or inputs, solved for every row."
-    )
-    per: Annotated[list[Scalar] | None, ONE_IS_A_LIST] = pydantic.Field(
-        None, description="Gives one row for each group of rows that agree in these names."
-    )
-    timeout: Scalar | None = pydantic.Field(None, description="Seconds a case, for own models.")
-    resources: dict[str, Scalar] = pydantic.Field(
-        {}, description="Snakemake resources of this sweep's solver jobs."
-    )
-
-    def names_beside_cases(self) -> set[str]:
-        """Those that other keys set, and that a table or an earlier sweep therefore does not."""
-        names = {*self.fixed, *self.grid, *self.zip, *self.derived}
-        names.update(self.sample.inputs if self.sample else (), self.computed if self.per is None else ())
-        names.update([self.solve.sought] if self.solve else ())
-        if self.fit:
-            names.update(self.fit.sought, map(standard_error, self.fit.sought), [RESIDUAL])
-        return names
-
 
 _SWEEP_KEYS = TypeAdapter(SweepKeys)
 _GROUPS_EXPECTED = 10_000
+_MOST_CASES_TRIED = 50_000
 
 
 def read_sweep(
-    tree: Any, used_by_reports: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
-) -> Reading | None:
-    """`earlier` has the sweeps that feed it."""
+    tree: Any, reported: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
+) -> "Reading | None":
+    """`reported` are the names that reports use, unless an error hides them. `earlier` sweeps feed it."""
     keys, unsound = validated(_SWEEP_KEYS, tree, place)
     if keys is None or any(path[0] in ("model", "per") for path in unsound) or not _go_together(keys, place):
         return None
     model = NoModel() if keys.model is None else read_model(keys.model, keys.files, place)
     if model is None or (isinstance(keys.cases, FeedKeys) and earlier.keys() != set(keys.cases.sweep)):
         return None
-    read = _Reader(keys, unsound, model, earlier, used_by_reports, place).read
     with (place / "model").catching("model"):
-        found = with_added_inputs_settled(read, keys.cases, keys.computed, model, earlier)
+        read = partial(Reading, keys, unsound, model, earlier, reported, place)
+        found = _with_added_inputs_settled(read, keys, model, earlier)
+        place.document.messages += found.messages
         if any(outline.open_ended for outline in earlier.values()):
-            again = partial(_read_again, tree, used_by_reports, place)
-            return found._replace(sweep=replace(found.sweep, read_again=again))
+            found.sweep = replace(found.sweep, read_again=partial(_read_again, tree, reported, place))
         return found
     return None
 
 
 def _read_again(
-    tree: Any, used_by_reports: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
+    tree: Any, reported: Collection[str] | None, place: Place, earlier: Mapping[str, Outline]
 ) -> Sweep:
-    found = read_sweep(tree, used_by_reports, place, earlier)
+    found = read_sweep(tree, reported, place, earlier)
     place.document.raise_errors()
     assert found
     return found.sweep
@@ -171,40 +80,57 @@ def _go_together(keys: SweepKeys, place: Place) -> bool:
     return not clashes and not idle
 
 
-@dataclass
-class _Reader:
-    _keys: SweepKeys
-    _unsound: Collection[KeyPath]
-    _full_model: AnyModel
-    _earlier: Mapping[str, Outline]
-    _used_by_reports: Collection[str] | None
-    _place: Place
+class Reading:
+    """One way to read a sweep. It is fit to run only if the document has no error.
 
-    def read(self, users: Collection[str]) -> Reading:
-        """`users` are names of inputs that came after the first release, to be read as the user's own."""
-        place, errors, reported = self._place, self._place.document.errors, self._used_by_reports or ()
-        self._model = self._full_model.without(users)
-        self._names = names = Names(self._model)
-        with place.document.set_aside() as say:
-            before = len(errors)
-            for path in self._unsound:
-                if len(path) == 2 and path[0] in ("fixed", "grid", "zip") and path[1] in names.inputs:
-                    names.claim(str(path[1]), place.within(path))
-                elif path[0] not in ("curves", "timeout", "resources"):
-                    names.complete = False
-            sweep = self._sweep()
-            names.check_all_set(place)
-            for name in sorted({*users} & names.places.keys() - names.used - {*reported}):
-                names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
-            names.used.update(users, () if self._model.name else names.places)
-            names.check_all_used(self._used_by_reports)
-            names.complete &= not self._unsound
-            found = " ".join(text for _, text in errors[before:]) or " " * bool(self._unsound)
-        return Reading(sweep, names, found, say)
+    `users` are names of inputs that came after the first release, to be read as the user's own.
+    """
 
-    def _sweep(self) -> Sweep:
-        keys, names, place = self._keys, self._names, self._place
-        feed, axes = self._axes()
+    def __init__(
+        self,
+        keys: SweepKeys,
+        unsound: Collection[KeyPath],
+        model: AnyModel,
+        earlier: Mapping[str, Outline],
+        reported: Collection[str] | None,
+        place: Place,
+        users: set[str],
+    ) -> None:
+        self._keys, self._full_model, self._earlier, self._place = keys, model, earlier, place
+        self._companions: dict[str, Companion] = {}
+        self._open_ended = {MAIN: any(outline.open_ended for outline in earlier.values())}
+        self.names = names = Names(model.without(users))
+        start = len(place.document.messages)
+        for path in unsound:
+            if len(path) == 2 and path[0] in ("fixed", "grid", "zip") and path[1] in names.inputs:
+                names.claim(str(path[1]), place / path)
+            elif path[0] not in ("curves", "timeout", "resources"):
+                names.complete = False
+        self.sweep = self._read(*self._axes(reported or ()))
+        names.check_all_set(place)
+        for name in sorted(users & names.places.keys() - names.used - {*(reported or ())}):
+            names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
+        names.used.update(users, () if model.name else names.places)
+        names.check_all_used(reported)
+        names.complete &= not unsound
+        self.messages = place.document.messages[start:]
+        """They are withheld from the document until this reading is chosen."""
+        del place.document.messages[start:]
+        self.errors = [message.text for message in self.messages if message.level == "error"]
+        self.sound = not self.errors and not unsound
+
+    def _axes(self, reported: Collection[str]) -> tuple[Feed | None, list[Axis]]:
+        keys, names, place = self._keys, self.names, self._place
+        if not isinstance(keys.cases, FeedKeys):
+            return None, read_axes(keys, names, place)
+        words, elsewhere = words_in(place.document.tree["sweeps"][place.path[-1]]), keys.names_beside_cases()
+        feed, rows = read_feed(
+            keys.cases, self._earlier, elsewhere, {*words, *reported}, names, place / "cases"
+        )
+        return feed, [rows, *read_axes(keys, names, place)]
+
+    def _read(self, feed: Feed | None, axes: list[Axis]) -> Sweep:
+        keys, names, place = self._keys, self.names, self._place
         size = math.prod(axis.size for axis in axes)
         if too_large := size > MOST_CASES and not feed:
             figure = f"{size:,}" if size < 10**30 else "over 10^30"
@@ -216,11 +142,11 @@ class _Reader:
         if keys.solve:
             names.declare(keys.solve.sought, place / "solve" / "for", keys.solve.between, numeric=True)
         bounds = declare_fitted(keys.fit, names, place / "fit") if keys.fit else []
-        before = Scope(names, {MAIN: any(outline.open_ended for outline in self._earlier.values())})
+        before = Scope(names, dict(self._open_ended), {})
         sweep = Sweep(
             name=str(place.path[-1]),
-            model=self._model,
-            outline=Outline(self._model.name, {}, size),
+            model=names.model,
+            outline=Outline(names.model.name, {}, size),
             axes=tuple(axes),
             fixed=fixed,
             derived=before.formulas(keys.derived, place / "derived"),
@@ -230,14 +156,13 @@ class _Reader:
             feed=feed,
         )
         if keys.per is not None:
-            return self._grouped(sweep, before)
+            return self._grouped(sweep, keys.per, before)
         sweep, after = self._with_results(sweep)
         if keys.solve:
             sweep = replace(sweep, goal=read_search(keys.solve, sweep, after, place / "solve"))
         elif keys.fit:
             sweep = replace(sweep, goal=read_fit(keys.fit, bounds, sweep, after, place / "fit"))
-        fields = self._fields(sweep.companions)
-        outline = self._outline(sweep, fields, any(self._open_ended(sweep.companions).values()))
+        outline = self._outline(sweep)
         if keys.refine and names.complete and not too_large:
             if keys.sample:
                 (place / "refine").error("refine needs a plain grid; remove either it or sample")
@@ -245,33 +170,19 @@ class _Reader:
             sweep = replace(sweep, refinement=read_refinement(keys.refine, axes, names, place / "refine"))
         return replace(sweep, outline=outline, users_fields=names.users_fields, axes=tuple(axes))
 
-    def _axes(self) -> tuple[Feed | None, list[Axis]]:
-        keys, names, place, keep_all = self._keys, self._names, self._place, not self._model.name
-        feed, cases, at, elsewhere = None, None, place / "cases", keys.names_beside_cases()
-        with (at / "file").catching("cases"):
-            if isinstance(keys.cases, TableKeys):
-                file = named_file(keys.cases.file, (at / "file").folder)
-                cases = read_case_table(keys.cases, file, elsewhere, names, at, keep_all=keep_all)
-            elif isinstance(keys.cases, FeedKeys):
-                words = words_in(place.document.tree["sweeps"][place.path[-1]])
-                words.update(self._used_by_reports or ())
-                feed, cases = read_feed(keys.cases, self._model, self._earlier, elsewhere, words, names, at)
-            elif isinstance(keys.cases, CatalogueKeys):
-                cases = read_catalogue(keys.cases, names, at)
-            elif keys.cases:
-                cases = read_case_list(keys.cases, names, at, keep_all=keep_all)
-        names.complete &= cases is not None or keys.cases is None
-        return feed, [
-            *([cases] if cases else []),
-            *read_zip(keys.zip, names, place / "zip"),
-            *read_grid(keys.grid, names, place / "grid"),
-            *([read_sample(keys.sample, names, place / "sample")] if keys.sample else []),
-        ]
-
     def _with_results(self, sweep: Sweep) -> tuple[Sweep, Scope]:
-        """Adds `with` and `computed`. The scope has every column of a row."""
-        keys, names, place = self._keys, self._names, self._place
-        companions = self._companions()
+        """Adds `with`, whose entries see those before them, and `computed`. The scope has a whole row."""
+        keys, names, place, open_ended = self._keys, self.names, self._place, self._open_ended
+        open_ended |= dict.fromkeys(keys.companions, False) | {
+            MAIN: open_ended[MAIN] or names.model.open_ended
+        }
+        for name in keys.companions:
+            fields = self._fields(without={CASE_ID.name, *keys.computed})
+            row = Outline(names.model.name, fields, 0, open_ended=open_ended[MAIN], given=self._given())
+            seen = Scope(names, open_ended, fields)
+            if companion := read_companion(keys, self._full_model, row, seen, place / "with" / name):
+                self._companions[name], open_ended[name] = companion, companion.model.open_ended
+            names.complete &= companion is not None
         if keys.fit:
             claim_fit_results(keys.fit, names, place / "fit")
         for name in keys.computed.keys() & names.inputs.keys() - names.places.keys():
@@ -279,76 +190,58 @@ class _Reader:
                 f"{name} is an input; set it under derived, or give the result another name"
             )
         names.used.update(keys.computed)
-        results = {name: field for name, field in self._fields(companions).items() if name != CASE_ID.name}
-        scope = Scope(names, self._open_ended(companions), results)
+        scope = Scope(names, open_ended, self._fields(without={CASE_ID.name}))
         computed = scope.formulas(keys.computed, place / "computed")
-        models = [self._model, *(companion.model for companion in companions.values())]
-        sweep = replace(sweep, companions=companions, computed=computed, users_fields=names.users_fields)
+        models = [names.model, *(companion.model for companion in self._companions.values())]
+        sweep = replace(
+            sweep, companions=self._companions, computed=computed, users_fields=names.users_fields
+        )
         timeout = _timeout(keys.timeout, models, place / "timeout")
         return replace(sweep, outline=replace(sweep.outline, given=self._given()), timeout=timeout), scope
 
-    def _companions(self) -> dict[str, Companion]:
-        """Each sees those before it."""
-        keys, names, unseen = self._keys, self._names, {CASE_ID.name, *self._keys.computed}
-        companions: dict[str, Companion] = {}
-        for name, entry in keys.companions.items():
-            fields = {n: field for n, field in self._fields(companions).items() if n not in unseen}
-            open_ended = self._open_ended(companions)
-            outline = Outline(self._model.name, fields, 0, open_ended=open_ended[MAIN], given=self._given())
-            row, at = Row(outline, open_ended, keys.computed), self._place / "with" / name
-            entry = entry or CompanionKeys.model_validate({})
-            if companion := read_companion(entry, self._full_model, keys.files, row, names, at):
-                companions[name] = companion
-            names.complete &= companion is not None
-        return companions
-
-    def _fields(self, companions: Mapping[str, Companion]) -> dict[str, Field]:
+    def _fields(self, without: Collection[str] = ()) -> dict[str, Field]:
         """The columns of a row. Computed ones count as numbers until they are read."""
-        unread = [Field(name, "number") for name in self._keys.computed if name not in self._names.fields]
-        models = {name: companion.model for name, companion in companions.items()}
-        return result_fields(self._model, [*self._names.users_fields, *unread], models) | self._names.fields
-
-    def _open_ended(self, companions: Mapping[str, Companion]) -> dict[str, bool]:
-        """For each pass, whether it may give columns that are not known yet."""
-        fed = any(outline.open_ended for outline in self._earlier.values())
-        entries = dict.fromkeys(self._keys.companions, False)
-        entries |= {name: companion.model.open_ended for name, companion in companions.items()}
-        return entries | {MAIN: fed or self._model.open_ended}
+        names, models = self.names, {name: companion.model for name, companion in self._companions.items()}
+        unread = [Field(name, "number") for name in self._keys.computed if name not in names.fields]
+        fields = result_fields(names.model, [*names.users_fields, *unread], models) | names.fields
+        return {name: field for name, field in fields.items() if name not in without}
 
     def _given(self) -> dict[str, str]:
         """The names that count as set, each with the model for which it is."""
         given = {}
-        for name, place in self._names.places.items():
-            hides_input = name in self._full_model.input_quantities and name not in self._names.inputs
-            if self._earlier and not self._model.name and place == self._place / "cases":
+        for name, place in self.names.places.items():
+            hides_input = name in self._full_model.input_quantities and name not in self.names.inputs
+            if self._earlier and not self.names.model.name and place == self._place / "cases":
                 # All columns are kept, but only those that were set count as set.
                 if models := {each.given[name] for each in self._earlier.values() if name in each.given}:
                     given[name] = " and ".join(sorted(models))
             elif not (hides_input and {"computed", "keep"}.intersection(place.path[2:4])):
-                given[name] = self._model.name
+                given[name] = self.names.model.name
         return given
 
-    def _outline(self, sweep: Sweep, fields: dict[str, Field], open_ended: bool) -> Outline:
+    def _outline(self, sweep: Sweep) -> Outline:
         keys, own_axes = self._keys, sweep.axes[bool(sweep.feed) :]
         carried = sweep.feed.kinds if sweep.feed else {}
         varying = [name for outline in self._earlier.values() for name in outline.varying if name in carried]
         varying += [name for axis in own_axes for name in axis.series if _varies(axis, name)]
         sample = keys.sample
+        short = (entry for axis in own_axes if axis.size <= 1000 for entry in axis.series.items())
+        listed = {name: scalars(series.values) for name, series in short if isinstance(series, Listed)}
         outline = replace(
             sweep.outline,
-            fields=fields,
+            fields=self._fields(),
             varying=tuple(dict.fromkeys(["sweep"] * (len(self._earlier) > 1) + varying)),
             grid=tuple(name for name in varying if name in keys.grid),
-            open_ended=open_ended,
-            curves=_curves(keys.curves, self._model, self._place / "curves"),
+            open_ended=any(self._open_ended.values()),
+            curves=_curves(keys.curves, sweep.model, self._place / "curves"),
             sample=SampleDesign(sample.method, sample.count, tuple(sample.inputs)) if sample else None,
             refined=tuple(keys.refine.axes) if keys.refine else (),
-            listed={name: [value] for name, value in sweep.fixed.items()} | _short_lists(own_axes),
+            listed={name: [value] for name, value in sweep.fixed.items()} | listed,
         )
         if len(self._earlier) != 1:
             return outline
         (source,) = self._earlier.values()
-        same_rows = not (own_axes or keys.exclude or (sweep.feed and sweep.feed.where) or self._model.name)
+        same_rows = not (own_axes or keys.exclude or (sweep.feed and sweep.feed.where) or sweep.model.name)
         return replace(
             outline,
             grid=(*(name for name in source.grid if name in carried), *outline.grid),
@@ -356,31 +249,88 @@ class _Reader:
             sample=source.sample if same_rows else outline.sample,
         )
 
-    def _grouped(self, sweep: Sweep, rows: Scope) -> Sweep:
-        per = self._keys.per or []
+    def _grouped(self, sweep: Sweep, per: list[str], rows: Scope) -> Sweep:
         grouping = read_per(per, self._keys.computed, rows, self._place)
-        given = dict.fromkeys(grouping.fields, "") | {n: m for n, m in self._given().items() if n in per}
-        whole = self._outline(sweep, {}, False)
+        fields, whole = tuple(grouping.fields.values()), self._outline(sweep)
         outline = Outline(
             model="",
-            fields=result_fields(sweep.model, [*grouping.fields.values()]),
+            fields=result_fields(sweep.model, fields),
             size=min(sweep.size, _GROUPS_EXPECTED) if per else 1,
             varying=tuple(per),
             grid=tuple(name for name in whole.grid if name in per),
-            open_ended=not rows.closed,
+            open_ended=whole.open_ended or not self.names.complete,
             refined=whole.refined * all(name in per for name in whole.refined),
-            given=given,
+            given=dict.fromkeys(grouping.fields, "") | {n: m for n, m in self._given().items() if n in per},
         )
         before = [*sweep.exclude, *(formula.expression for formula in sweep.derived)]
         feed = sweep.feed and sweep.feed.only(grouping.needs.union(*(each.names for each in before)))
-        return replace(
-            sweep, outline=outline, users_fields=(*grouping.fields.values(),), grouping=grouping, feed=feed
-        )
+        return replace(sweep, outline=outline, users_fields=fields, grouping=grouping, feed=feed)
 
 
-def _short_lists(axes: Sequence[Axis]) -> dict[str, list[Any]]:
-    series = (entry for axis in axes if axis.size <= 1000 for entry in axis.series.items())
-    return {name: scalars(own.values) for name, own in series if isinstance(own, Listed)}
+def check_some_cases(sweep: Sweep, names: Names) -> None:
+    """For what shows only in the values. Call it when the config has no other error."""
+    optional = [
+        name
+        for name, quantity in names.inputs.items()
+        if quantity.used_when and name in names.places and name not in names.used and not sweep.feed
+    ]
+    if not sweep.model.name or sweep.read_again or (not optional and not names.read_before_solving):
+        return
+    _, cases = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
+    check_derived(sweep.model, sweep.derived, cases, names)
+    cases = sweep.at_a_guess(cases)
+    for name in optional:
+        if cases.size and not sweep.model.uses(name, cases).any():
+            names.places[name].notice(f"{name} is set, but no case of the sweep {sweep.name} uses it")
+    for rows, text in sweep.model.notices(cases) if optional else ():
+        if rows.any():
+            names.places[optional[0]].notice(text, "remark")
+
+
+def _with_added_inputs_settled(
+    read: Callable[[set[str]], Reading], keys: SweepKeys, model: AnyModel, earlier: Mapping[str, Outline]
+) -> Reading:
+    """An older config may have a column of its own that is named like an input which came later.
+
+    The name stays the user's under `computed` and `keep`, and wherever no case would use the input.
+    """
+    carried = {name for outline in earlier.values() for name in outline.given}
+    named = keys.cases.named() if isinstance(keys.cases, ColumnChoices) else []
+    kept = {name for path, name, column, _ in named if path[0] == "keep" and name not in carried & {column}}
+    users = {*kept, *keys.computed} & model.input_quantities.keys()
+    first = read(users)
+    if earlier:
+        return first
+    added = {name for name, known in first.names.inputs.items() if known.added and name in first.names.places}
+    if first.sound:
+        idle = _unused(first.sweep, first.sweep.model, added)
+    else:
+        idle = {name for name in added if re.search(rf"\b{name}\b", " ".join(first.errors))}
+    while idle and (second := read(users | idle)).sound:
+        still_idle = _unused(second.sweep, model.without(users), idle)
+        if still_idle == idle:
+            return second
+        idle = still_idle
+    return first
+
+
+def _unused(sweep: Sweep, model: AnyModel, names: Collection[str]) -> set[str]:
+    """The inputs that no case uses. Where the sweep takes one for the user's, none would if it were given."""
+    unused, inputs = set(names), model.input_quantities
+    if not unused:
+        return unused
+    _, some = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
+    for cases in map(sweep.at_a_guess, chain([some], sweep.batches())):
+        probes = {
+            name: constant("?" if inputs[name].kind == "text" else 2.0, cases.size)
+            for name in {*names} - sweep.model.input_quantities.keys()
+        }
+        known = {name: cases.columns[name] for name in sweep.model.input_quantities}
+        probed = Cases(cases.size, with_defaults(model, known | probes, cases.size))
+        unused = {name for name in unused if not model.uses(name, probed).any()}
+        if not unused:
+            break
+    return unused
 
 
 def _varies(axis: Axis, name: str) -> bool:

@@ -15,7 +15,6 @@ from study_lib.study.report_specs.specs import (
     Axis,
     Comparison,
     Curves,
-    KeyPath,
     Lines,
     RegimeMap,
     Report,
@@ -23,6 +22,7 @@ from study_lib.study.report_specs.specs import (
     Sensitivity,
 )
 from study_lib.study.report_specs.stacking import NUMERIC, Stack, convertible, name_of, value_meant
+from study_lib.study.strict_keys import KeyPath
 
 Errors = Iterator[tuple[KeyPath, str]]
 _KIND_IN_WORDS = {"number": "numbers", "integer": "numbers", "text": "text", "boolean": "true or false"}

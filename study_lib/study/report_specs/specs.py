@@ -11,10 +11,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import Expression, ExpressionError
 from study_lib.data.units import parse_quantity
-from study_lib.study.strict_keys import ANY_CASE, Keys, Scalar
+from study_lib.study.strict_keys import ANY_CASE, KeyPath, Keys, Scalar
 
 _PLAIN_STATISTICS = ("mean", "sd", "cov", "min", "max", "count")
-KeyPath = tuple[str | int, ...]
 TYPED_FORMULA = re.compile(r"(?<!\\)\$((?:[^$\\]|\\.)+)\$")
 
 

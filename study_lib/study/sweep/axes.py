@@ -148,48 +148,31 @@ def as_decimal(value: float) -> Fraction:
 
 @dataclass(frozen=True)
 class Distribution:
-    """Uniform from `low` to `high`, or with `sd` normal and cut off there. With `log`, its logarithm is."""
+    """A variable that lies between `low` and `high`. With `log`, `function` is that of its logarithm."""
 
+    function: Callable[[Floats, float, float], Floats]
+    """The quantiles at some shares, given the two ends."""
     low: float
     high: float
     log: bool = False
-    mean: float = 0.0
-    sd: float | None = None
 
     @classmethod
-    def lognormal(cls, mean: float, sd: float, low: float, high: float) -> "Distribution":
-        variance = math.log1p(min(sd / mean, 1e150) ** 2)
-        return cls(max(low, 0), high, True, math.log(mean) - variance / 2, math.sqrt(variance))
-
-    def quantile(self, share: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            low, high = np.log([self.low, self.high]) if self.log else (self.low, self.high)
-            if self.sd is None:
-                values = low + (high - low) * share
-            elif self.sd == 0:
-                values = np.full(len(share), self.mean)
-            else:
-                ends = (low - self.mean) / self.sd, (high - self.mean) / self.sd
-                values = self.mean + self.sd * _normal(share, *ends)
-            values = np.exp(values) if self.log else values
-        return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
-
-
-@dataclass(frozen=True)
-class Extreme:
-    """Gumbel's distribution of maxima, cut off at `low` and `high`. With `weibull`, -log x has it."""
-
-    low: float
-    high: float
-    mode: float
-    scale: float
-    weibull: bool = False
+    def between(cls, shape: str, *points: float) -> "Distribution":
+        function = partial(_triangular, points[1]) if shape == "triangular" else _uniform
+        return cls(function, points[0], points[-1], log=shape == "loguniform")
 
     @classmethod
-    def of(cls, shape: str, mean: float, sd: float, low: float, high: float) -> "Extreme":
+    def with_moments(cls, shape: str, mean: float, sd: float, low: float, high: float) -> "Distribution":
+        """The mean and sd are those before it is cut off."""
+        if shape == "lognormal":
+            variance = math.log1p(min(sd / mean, 1e150) ** 2)
+            function = partial(_normal, math.log(mean) - variance / 2, math.sqrt(variance))
+            return cls(function, max(low, 0), high, log=True)
+        if shape == "normal" or sd == 0:
+            return cls(partial(_normal, mean, sd), low, high)
         if shape == "gumbel":
             scale = sd * math.sqrt(6) / math.pi
-            return cls(low, high, mean - np.euler_gamma * scale, scale)
+            return cls(partial(_gumbel, mean - np.euler_gamma * scale, scale), low, high)
         from scipy.optimize import brentq
 
         # `scale` is the reciprocal of Weibull's shape, which the coefficient of variation alone fixes.
@@ -199,41 +182,54 @@ class Extreme:
             scale = brentq(
                 lambda s: math.lgamma(1 + 2 * s) - 2 * math.lgamma(1 + s) - spread, 1e-6, 100, xtol=1e-16
             )
-        return cls(max(low, 0), high, math.lgamma(1 + scale) - math.log(mean), scale, weibull=True)
+        function = partial(_gumbel, math.lgamma(1 + scale) - math.log(mean), scale, sign=-1)
+        return cls(function, max(low, 0), high, log=True)
 
     def quantile(self, share: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            ends = -np.log([self.high, self.low]) if self.weibull else np.array([self.low, self.high])
-            low, high = -np.exp((self.mode - ends) / self.scale)
-            below, above = np.log(share), np.log1p(-share)
-            below, above = (above, below) if self.weibull else (below, above)
-            log_share = np.logaddexp(low + above, high + below)
-            values = self.mode - self.scale * np.log(np.maximum(-log_share, 1e-300))
-            values = np.exp(-values) if self.weibull else values
+            if self.log:
+                values = np.exp(self.function(share, *np.log([self.low, self.high])))
+            else:
+                values = self.function(share, self.low, self.high)
         return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
 
 
-@dataclass(frozen=True)
-class Triangular:
-    low: float
-    mode: float
-    high: float
-
-    def quantile(self, share: Floats) -> Floats:
-        width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
-        rising = self.low + np.sqrt(share * width * rise)
-        falling = self.high - np.sqrt((1 - share) * width * fall)
-        values = np.where(share * width < rise, rising, falling)
-        return np.clip(round_significant(values, _SAMPLED_DIGITS), self.low, self.high)
+def _uniform(share: Floats, low: float, high: float) -> Floats:
+    return low + (high - low) * share
 
 
-AnyDistribution: TypeAlias = Distribution | Extreme | Triangular
+def _triangular(mode: float, share: Floats, low: float, high: float) -> Floats:
+    width, rise, fall = high - low, mode - low, high - mode
+    rising = low + np.sqrt(share * width * rise)
+    falling = high - np.sqrt((1 - share) * width * fall)
+    return np.where(share * width < rise, rising, falling)
+
+
+def _normal(mean: float, sd: float, share: Floats, low: float, high: float) -> Floats:
+    from scipy.special import log_ndtr, ndtri_exp
+
+    if sd == 0:
+        return np.full(len(share), mean)
+    low, high = (low - mean) / sd, (high - mean) / sd
+    # Probabilities are accurate in the lower tail, and as logarithms however far out.
+    if low > 0:
+        sd, share, low, high = -sd, 1 - share, -high, -low
+    return mean + sd * ndtri_exp(
+        np.logaddexp(log_ndtr(low) + np.log1p(-share), log_ndtr(high) + np.log(share))
+    )
+
+
+def _gumbel(mode: float, scale: float, share: Floats, low: float, high: float, sign: int = 1) -> Floats:
+    """That of maxima. With a `sign` of -1 its mirror image, which the logarithm of a Weibull variable has."""
+    low, high = -np.exp((mode - sign * np.array([low, high])) / scale)
+    log_share = np.logaddexp(low + np.log1p(-share), high + np.log(share))
+    return sign * (mode - scale * np.log(np.maximum(-log_share, 1e-300)))
 
 
 @dataclass(frozen=True)
 class Sampled:
     shares: Shares
-    distribution: AnyDistribution
+    distribution: Distribution
 
     def at(self, index: Integers) -> Floats:
         return self.distribution.quantile(self.shares(index))
@@ -307,13 +303,3 @@ def _saltelli(a: Shares, b: Shares, position: int, inputs: int, index: Integers)
 
 def _hashed(index: Ids, key: np.uint64) -> Ids:
     return scramble(scramble(index + key) ^ key)
-
-
-def _normal(share: Floats, low: float, high: float) -> Floats:
-    from scipy.special import log_ndtr, ndtri_exp
-
-    # Probabilities are accurate in the lower tail, and as logarithms however far out.
-    if low > 0:
-        return -_normal(1 - share, -high, -low)
-    values: Floats = ndtri_exp(np.logaddexp(log_ndtr(low) + np.log1p(-share), log_ndtr(high) + np.log(share)))
-    return values

@@ -148,7 +148,7 @@ def test_too_many_lines_are_refused_unparsed(tmp_path, monkeypatch):
 def test_no_library_is_imported_before_it_is_needed(tmp_path):
     script = f"""
 import sys, pathlib
-import study_lib.study.config.case_lists
+import study_lib.study.config.cases
 assert "pyarrow" not in sys.modules
 from study_lib.study.tables import NamedColumn, Request, read_cases
 file = pathlib.Path({str(save_text(tmp_path, GERMAN + " "))!r})
