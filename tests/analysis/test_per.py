@@ -25,13 +25,15 @@ FIELDS = [Field("name", "text"), Field("g", "number"), Field("x", "number", "N")
 def read(tmp_path):
     def read(names, open_ended=False, **computed):
         file = tmp_path / "study.yaml"
-        file.write_text(yaml.safe_dump({"per": names, "computed": computed}, sort_keys=False))
+        file.write_text(
+            yaml.safe_dump({"sweeps": {"a": {"per": names, "computed": computed}}}, sort_keys=False)
+        )
         read.document = Document(file)
         rows = Scope(
             Names(find_model("elastica")), {MAIN: open_ended}, {field.name: field for field in FIELDS}
         )
         keys = {name: FormulaKeys(**v) if isinstance(v, dict) else v for name, v in computed.items()}
-        return pickle.loads(pickle.dumps(read_per(names, keys, rows, Place(read.document))))
+        return pickle.loads(pickle.dumps(read_per(names, keys, rows, Place(read.document, ("sweeps", "a")))))
 
     return read
 
@@ -148,7 +150,7 @@ def test_aggregates_have_units(read):
 def test_errors_name_their_line(read, text, complaint):
     read([], n="count()", y=text)
     (message,) = read.document.texts("error")
-    assert "study.yaml:4: " in message and complaint in message
+    assert "study.yaml:6: " in message and complaint in message
 
 
 def test_an_own_models_text_is_refused_once_it_is_seen(read):

@@ -160,8 +160,11 @@ KEYS = (
     "curve relative_slenderness relative_eccentricity ssrc_curve capacity u label kind name sweep x y rows"
 )
 VALUES = "0 1 2 -1 0.5 1e308 1e-320 3m lhs sobol log a u capacity relative_slenderness true lines comparison"
+# Any text. `st.text` would first spend ten seconds on a table of Unicode's categories.
+CHARACTERS = (st.integers(0, 127) | st.integers(128, 0xD7FF) | st.integers(0xE000, 0x10FFFF)).map(chr)
+PUNCTUATION = st.sampled_from(b":-[]{},&*<!|#'\"\n\t a1")
 TREES = st.recursive(
-    st.sampled_from(VALUES.split()) | st.none() | st.text(max_size=5),
+    st.sampled_from(VALUES.split()) | st.none() | st.lists(CHARACTERS, max_size=5).map("".join),
     lambda inner: (
         st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS.split()), inner, max_size=4)
     ),
@@ -214,9 +217,7 @@ def test_a_study_with_any_entry_replaced_is_read_or_refused(tmp_path_factory, po
 
 @settings(max_examples=500)
 @given(
-    st.integers(0, len(SOUND)),
-    st.integers(0, 40),
-    st.binary(max_size=8) | st.text(":-[]{},&*<!|#'\"\n\t a1").map(str.encode),
+    st.integers(0, len(SOUND)), st.integers(0, 40), st.binary(max_size=8) | st.lists(PUNCTUATION).map(bytes)
 )
 def test_a_study_with_any_bytes_in_it_is_read_or_refused(tmp_path_factory, start, length, noise):
     lab = Lab(tmp_path_factory.getbasetemp())

@@ -53,9 +53,8 @@ class Document:
         try:
             if isinstance(config, Mapping):
                 own = python_tree(config)
-                self.tree: Any = self._merged(
-                    own, self._include(own.get("include"), line_of(self.file), ())[0]
-                )
+                beneath, _ = self._include(own.get("include"), line_of(self.file), ())
+                self.tree: Any = self._merged(own, beneath)
             else:
                 self.tree = self._read(config, ())[0]
         except YamlError as error:
@@ -91,10 +90,10 @@ class Document:
         if text_encoding(file) == "cp1252":
             notice = f"{file}:1: the file is not Unicode, and is read as Windows-1252; save it as UTF-8"
             self.messages.append(Message("notice", notice, line_of(file)))
-        root, anchors, aliases = self._parser.compose(text, file)
+        root, anchors = self._parser.compose(text, file)
         if root is None and outer:
             return self._merged({}, []), {}
-        if not isinstance(root, yaml.MappingNode):
+        if not isinstance(root, yaml.MappingStartEvent):
             found = "the file is empty" if root is None else "this is not a study"
             remedy = "a study has a 'sweeps' key, and 'strutlab init' gives examples"
             raise YamlError(line_of(file), f"{found}; {remedy}")
@@ -103,8 +102,7 @@ class Document:
             (self._parser.value(entry[1]), origin_of(entry[0])) if entry else (None, line_of(file))
         )
         beneath, inherited = self._include(names, origin, (*outer, file))
-        for alias in aliases:
-            alias.target = inherited.get(alias.anchor)
+        self._parser.inherited[file] = inherited
         own = self._parser.value(root)
         if "include" in own and not entry:
             raise YamlError(
@@ -164,7 +162,7 @@ class Document:
             # Only a list, a mapping or a quoted word is YAML: in anything else, : and # are text.
             is_yaml = re.fullmatch(r"""[\[{].*|'[^']*'|"[^"]*"|null|~|""", text.strip(), re.DOTALL)
             parser = Parser()
-            root = parser.compose(text, self.file).root if is_yaml else None
+            root = parser.compose(text, self.file)[0] if is_yaml else None
             value = root and parser.value(root) if is_yaml else text.strip()
             for error in parser.errors:
                 raise error

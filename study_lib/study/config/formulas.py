@@ -10,7 +10,7 @@ from study_lib.data.expressions import CONSTANTS, Expression
 from study_lib.data.fields import Field
 from study_lib.data.quantities import RESERVED
 from study_lib.data.units import ANY_UNIT, QuantityError, base_unit, conversion
-from study_lib.modelling.interface import AnyModel, Cases
+from study_lib.modelling.interface import AnyModel, Cases, NoModel
 from study_lib.study.config.document import Place
 from study_lib.study.config.keys import FormulaKeys
 from study_lib.study.config.names import Names
@@ -32,7 +32,7 @@ class Scope:
     """Whether a name in its own formula means the column of that name among the results."""
 
     def __post_init__(self) -> None:
-        self._unknown_kinds = self.names.unknown_kinds if any(self.open_ended.values()) else set()
+        self.unknown_kinds = self.names.unknown_kinds if any(self.open_ended.values()) else set()
 
     @property
     def fields(self) -> dict[str, Field]:
@@ -52,7 +52,12 @@ class Scope:
     def parse(self, text: str, place: Place) -> Expression:
         expression = Expression(text, self.fields)
         self.names.used |= expression.names
-        _give_notices(expression, self.fields, place)
+        for name, word in expression.strange_words:
+            place.notice(
+                f"{name} is never {quoted(word)}; it is one of {', '.join(self.fields[name].meanings)}"
+            )
+        for notice in expression.notices:
+            place.notice(notice)
         if not self.results:
             self.names.read_before_solving.append((expression, place))
         return expression
@@ -61,7 +66,7 @@ class Scope:
         """None if it cannot be known yet."""
         kinds: dict[str, Kind | None] = {name: field.kind for name, field in self.fields.items()}
         unseen = filter(self.may_appear, expression.names - expression.aggregates.keys() - kinds.keys())
-        return expression.kind(kinds | dict.fromkeys([*unseen, *self._unknown_kinds]))
+        return expression.kind(kinds | dict.fromkeys([*unseen, *self.unknown_kinds]))
 
     def formulas(self, given: Mapping[str, str | FormulaKeys | None], place: Place) -> tuple[Formula, ...]:
         """In dependency order. Each becomes a column that later expressions see."""
@@ -70,7 +75,7 @@ class Scope:
             for name, entry in given.items()
             if self.names.claim(name, place / name, self.names.fields.get(name, Field(name, "number")))
         }
-        self._unknown_kinds |= keys.keys() - self.names.inputs.keys()
+        self.unknown_kinds |= keys.keys() - self.names.inputs.keys()
         expressions = {}
         for name, entry in keys.items():
             with (place / name).catching(name):
@@ -105,11 +110,8 @@ class Scope:
                 f"a word in an expression needs quotes of its own; write \"'{expression.text}'\""
             )
         kind = self.kind(expression)
-        quantity = self.names.inputs.get(name)
-        if quantity is None:
-            self.names.fields[name], formula = _column(field, expression, kind, unit, self.fields, place)
-            self._unknown_kinds -= {name} if kind else set()
-            return formula
+        if name not in self.names.inputs:
+            return self._column(name, expression, kind, unit, place)
         quantity = self.names.settled(name, kind or "number")
         if kind and _IN_WORDS[kind] != _IN_WORDS[quantity.kind]:
             raise StudyError(
@@ -131,6 +133,19 @@ class Scope:
             factor, offset = 1, 0.0
         # Under `solve` the factor is part of a case's id, in which 1 and 1.0 differ.
         return Formula(name, expression, quantity.kind, factor if unit or factor != 1 else 1, offset)
+
+    def _column(
+        self, name: str, expression: Expression, kind: Kind | None, unit: str, place: Place
+    ) -> Formula:
+        """One that is no input: it is stored in the stated unit, or else in that of its expression."""
+        # The whole of an aggregate keeps what is known of it, such as a choice's words or being whole.
+        whole = self.fields.get(expression.text.strip()) if expression.aggregates and not unit else None
+        field = replace(whole, name=name) if whole else replace(self.fields[name], kind=kind or "number")
+        yielded = _yielded_unit(expression, field.kind, unit, self.fields, place)
+        factor, offset = conversion(yielded, unit) if unit and yielded is not None else (1.0, 0.0)
+        self.names.fields[name] = replace(field, unit=unit or yielded or "", pure=not unit and yielded == "")
+        self.unknown_kinds -= {name} if kind else set()
+        return Formula(name, expression, field.kind, factor, offset)
 
 
 def check_derived(model: AnyModel, formulas: Sequence[Formula], cases: Cases, names: Names) -> None:
@@ -156,19 +171,20 @@ def read_per(
     per: Sequence[str], computed: Mapping[str, str | FormulaKeys | None], rows: Scope, place: Place
 ) -> Grouping:
     """`rows` is what the aggregates see, and `place` is the sweep's."""
-    fields = {}
+    fields: dict[str, Field] = {}
     for index, name in enumerate(per):
         if name in fields:
             (place / "per" / index).error(f"per: {name} is named twice; name it once")
         rows.require(name, place / "per" / index, "per")
         fields[name] = rows.fields.get(name, Field(name, "number"))
-    kinds: dict[str, Kind | None] = {name: fields[name].kind if name in rows.fields else None for name in per}
-    place, expressions, aggregates, formulas = place / "computed", {}, {}, []
+    group = Scope(Names(NoModel()), {MAIN: False}, fields)
+    group.unknown_kinds |= {*per} - rows.fields.keys() | {*computed} - {*per}
+    place, aggregates, sound = place / "computed", {}, {}
     for name, entry in computed.items():
         with (place / name).catching(name):
             if name in per or name in RESERVED or name in CONSTANTS:
                 raise StudyError(f"the name is {'in per' if name in per else 'reserved'}; choose another")
-            fields[name], kinds[name] = Field(name, "number"), None
+            fields[name] = Field(name, "number")
             expression = Expression(_as_keys(entry).value, fields)
             for read in sorted(expression.names & rows.fields.keys() - {*per, *computed.keys() - {name}}):
                 raise StudyError(
@@ -176,21 +192,12 @@ def read_per(
                 )
             for text, (function, arguments) in expression.aggregates.items():
                 parsed = [_argument(each, text, computed.keys(), rows, place / name) for each in arguments]
-                aggregates[text], fields[text], kinds[text] = _aggregate(function, parsed, rows, place / name)
-            expressions[name] = expression
-    for name in _dependency_order(expressions, place):
-        with (place / name).catching(name):
-            keys = _as_keys(computed[name])
-            expression = Expression(keys.value, fields)
-            _give_notices(expression, fields, place / name)
-            kinds[name] = expression.kind(kinds)
-            # The whole of an aggregate keeps what is known of it, such as a choice's words or being whole.
-            whole = fields.get(expression.text.strip()) if expression.aggregates and not keys.unit else None
-            field, kind = replace(whole or fields[name], name=name), whole.kind if whole else kinds[name]
-            fields[name], formula = _column(field, expression, kind, keys.unit, fields, place / name)
-            formulas.append(formula)
-    columns = {name: field for name, field in fields.items() if name not in aggregates}
-    return Grouping(tuple(per), aggregates, tuple(formulas), columns)
+                aggregates[text], fields[text], kind = _aggregate(function, parsed, rows, place / name)
+                group.unknown_kinds |= set() if kind else {text}
+            sound[name] = entry
+    formulas = group.formulas(sound, place)
+    columns = {name: field for name, field in group.fields.items() if name not in aggregates}
+    return Grouping(tuple(per), aggregates, formulas, columns)
 
 
 def _argument(text: str, aggregate: str, computed: Collection[str], rows: Scope, place: Place) -> Expression:
@@ -234,28 +241,6 @@ def _aggregate(
 
 def _as_keys(entry: str | FormulaKeys | None) -> FormulaKeys:
     return entry if isinstance(entry, FormulaKeys) else FormulaKeys(value="null" if entry is None else entry)
-
-
-def _give_notices(expression: Expression, fields: Mapping[str, Field], place: Place) -> None:
-    for name, word in expression.strange_words:
-        place.notice(f"{name} is never {quoted(word)}; it is one of {', '.join(fields[name].meanings)}")
-    for notice in expression.notices:
-        place.notice(notice)
-
-
-def _column(
-    field: Field,
-    expression: Expression,
-    kind: Kind | None,
-    unit: str,
-    seen: Mapping[str, Field],
-    place: Place,
-) -> tuple[Field, Formula]:
-    """A column that is no input: it is stored in the stated unit, or else in that of its expression."""
-    yielded = _yielded_unit(expression, kind, unit, seen, place)
-    factor, offset = conversion(yielded, unit) if unit and yielded is not None else (1.0, 0.0)
-    field = replace(field, kind=kind or "number", unit=unit or yielded or "", pure=not unit and yielded == "")
-    return field, Formula(field.name, expression, field.kind, factor, offset)
 
 
 def _yielded_unit(

@@ -20,8 +20,9 @@ from study_lib.study.config.document import Document, Place, replaced
 from study_lib.study.config.keys import StudyKeys
 from study_lib.study.config.sweeps import Reading, check_some_cases, read_sweep
 from study_lib.study.files import Attachments, named_file
+from study_lib.study.report_specs import specs
 from study_lib.study.report_specs.checks import check_report
-from study_lib.study.report_specs.specs import TYPED_FORMULA, Presentation, ReportEntry, ReportSpec
+from study_lib.study.report_specs.specs import Presentation, ReportEntry, ReportSpec
 from study_lib.study.report_specs.stacking import Stack
 from study_lib.study.strict_keys import KeyPath, validated
 from study_lib.study.sweep.definition import Sweep
@@ -199,7 +200,11 @@ def _check_report(
 def _check_limits(report: ReportSpec, sweeps: list[Sweep], stack: Stack, place: Place) -> None:
     """Refuse a report that the cases alone show to be too large. What solving decides is left until then."""
     size = sum(sweep.size for sweep in sweeps)
-    for key, limit, weight in report.limits():
+    limits = {"facet": specs.PANELS, "across": specs.COLUMNS, "curve": specs.CURVES}
+    if report.kind == "regime_map" and report.by.levels is None:
+        limits["by"] = specs.COLOURS
+    weight = len(report.measures) if report.kind == "comparison" else 1
+    for key, limit in ((key, limit) for key, limit in limits.items() if hasattr(report, key)):
         names = ["sweep", "case_id"] if key == "curve" else [name for _, name in report.mentions(key)]
         bound = math.prod(len(set(stack.possible_values(name))) or size for name in names)
         if min(size, bound) * weight > limit.most:
@@ -289,7 +294,7 @@ def _check_labels(labels: Mapping[str, str], columns: _Columns, place: Place) ->
         with (place / name).catching(f"the label of {name}"):
             if name != "sweep":
                 columns.require(name, place / name)
-            for formula in TYPED_FORMULA.finditer(" ".join(label.split())):
+            for formula in specs.TYPED_FORMULA.finditer(" ".join(label.split())):
                 _check_formula(formula[0])
 
 

@@ -5,7 +5,7 @@ YAML 1.1 would read `no` as false, `010` as 8 and `1e-3` as a string, so nothing
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from numbers import Number
 from os import PathLike
 from pathlib import Path
@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import yaml
-from yaml.composer import Composer
 
 from study_lib._errors import StudyError, quoted
 
@@ -22,6 +21,7 @@ DEEPEST_NESTING = 50
 
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
+_NULLS = ("", "~", "null", "Null", "NULL")
 
 
 class Origin(NamedTuple):
@@ -44,13 +44,6 @@ class YamlError(Exception):
         """`where` is a node or an origin."""
         super().__init__(text)
         self.origin = where if isinstance(where, Origin) else origin_of(where)
-
-
-class Composed(NamedTuple):
-    root: Any
-    anchors: dict[str, Any]
-    aliases: list[Any]
-    """Those without an anchor above them. Each must be given a `target`, or building it fails."""
 
 
 def origin_of(node: Any, value: Any = None) -> Origin:
@@ -91,46 +84,6 @@ def dump_yaml(tree: Any) -> str:
     )
 
 
-class _Loader(_SafeLoader, Composer):
-    """Composes in Python, where the limits can stop it: libyaml's composer crashes on deep nesting."""
-
-    get_single_node = Composer.get_single_node
-
-    def __init__(self, text: str, file: Path, nodes: int) -> None:
-        _SafeLoader.__init__(self, text)
-        self.anchors = {}
-        self.aliases: list[Any] = []
-        self.nodes, self._depth, self._file = nodes, 0, file
-
-    def compose_document(self) -> Any:
-        root = super().compose_document()
-        if not self.check_event(yaml.StreamEndEvent):
-            self.get_event()
-            where = line_of(self._file, self.peek_event().start_mark.line + 1)
-            raise YamlError(where, "a second document begins; keep one study in a file")
-        return root
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        event = self.peek_event()
-        event.file = self._file
-        self.nodes += 1
-        if excess := _excess(self.nodes, self._depth):
-            raise YamlError(event, excess)
-        if isinstance(event, yaml.AliasEvent):
-            self.get_event()
-            if event.anchor not in self.anchors:
-                self.aliases.append(event)
-            return self.anchors.get(event.anchor, event)
-        self.anchors.pop(event.anchor, None)  # YAML lets an anchor be defined again.
-        if event.tag not in (None, "!") and event.tag not in _PLAIN_TAGS:
-            raise YamlError(event, f"the tag {quoted(event.tag)} means nothing here; remove it")
-        self._depth += 1
-        node: Any = super().compose_node(parent, index)
-        self._depth -= 1
-        node.file = self._file
-        return node
-
-
 def _excess(nodes: int, depth: int) -> str:
     if nodes > MOST_NODES:
         return (
@@ -141,18 +94,29 @@ def _excess(nodes: int, depth: int) -> str:
 
 
 class Parser:
-    """Reads the files of one config, which share the limit on nodes."""
+    """Reads the files of one config, which share the limit on nodes.
+
+    A node is the event that begins it, with its `file`. The `value` of a list holds its nodes, and that of a
+    mapping their pairs. PyYAML's composer knows no limits, and libyaml's crashes on deep nesting.
+    """
 
     def __init__(self) -> None:
         self.errors: list[YamlError] = []
         """Those that did not stop the reading. Any other is raised."""
+        self.inherited: dict[Path, dict[str, Any]] = {}
+        """For each file, the anchors of those that it includes."""
         self._nodes = self._composed = 0
 
-    def compose(self, text: str, file: Path) -> Composed:
+    def compose(self, text: str, file: Path) -> tuple[Any, dict[str, Any]]:
+        """The root node, or None, and the anchors."""
+        root, anchors = None, dict[str, Any]()
         try:
-            loader = _Loader(text, file, self._composed)
-            anchors = loader.anchors  # The loader drops them at the end of the document.
-            root = loader.get_single_node()
+            for event in (events := yaml.parse(text, _SafeLoader)):
+                if isinstance(event, yaml.NodeEvent):
+                    if root:
+                        where = line_of(file, event.start_mark.line + 1)
+                        raise YamlError(where, "a second document begins; keep one study in a file")
+                    root = self._node(event, events, file, anchors, 0)
         except yaml.MarkedYAMLError as error:
             line, problem = _syntax_error(error, text)
             raise YamlError(line_of(file, line), problem) from None
@@ -164,20 +128,48 @@ class Parser:
             raise YamlError(
                 where, "a control character cannot stand in YAML; save the file as plain text"
             ) from None
-        self._composed = loader.nodes
-        return Composed(root, anchors, loader.aliases)
+        return root, anchors
+
+    def _node(self, node: Any, events: Iterator[Any], file: Path, anchors: dict[str, Any], depth: int) -> Any:
+        node.file = file
+        self._composed += 1
+        if excess := _excess(self._composed, depth):
+            raise YamlError(node, excess)
+        if isinstance(node, yaml.AliasEvent):
+            return anchors.get(node.anchor, node)  # An included file may yet define it.
+        if node.tag not in (None, "!", *_PLAIN_TAGS):
+            raise YamlError(node, f"the tag {quoted(node.tag)} means nothing here; remove it")
+        if node.anchor:
+            anchors[node.anchor] = node
+        if isinstance(node, yaml.CollectionStartEvent):
+            inner = []
+            while not isinstance(event := next(events), yaml.CollectionEndEvent):
+                inner.append(self._node(event, events, file, anchors, depth + 1))
+            node.value, node.end_mark = inner, event.end_mark
+        if isinstance(node, yaml.MappingStartEvent):
+            node.value = list(zip(inner[::2], inner[1::2], strict=True))
+        return node
+
+    def _resolved(self, node: Any) -> Any:
+        if not isinstance(node, yaml.AliasEvent):
+            return node
+        if node.anchor not in self.inherited.get(node.file, ()):
+            remedy = f"define &{node.anchor} above it, or `include` the file that does"
+            raise YamlError(node, f"*{node.anchor} has no anchor; {remedy}")
+        return self.inherited[node.file][node.anchor]
 
     def value(self, node: Any, depth: int = 0) -> Any:
-        node = _resolved(node)
+        node = self._resolved(node)
         self._nodes += 1
         if excess := _excess(self._nodes, depth):
             raise YamlError(node, excess)
-        if isinstance(node, yaml.ScalarNode):
-            return None if node.tag.endswith(":null") else node.value
-        if isinstance(node, yaml.MappingNode):
+        if isinstance(node, yaml.ScalarEvent):
+            is_null = node.value in _NULLS if node.implicit[0] else str(node.tag).endswith(":null")
+            return None if is_null else node.value
+        if isinstance(node, yaml.MappingStartEvent):
             return self._block(node, depth)
         items = Items(self.value(item, depth + 1) for item in node.value)
-        items.origins = [origin_of(_resolved(item)) for item in node.value]
+        items.origins = [origin_of(self._resolved(item)) for item in node.value]
         if node.flow_style and (typed := _decimal_comma(node.value)):
             remedy = "write a point for a decimal, or a space after the comma for two values"
             self.errors.append(YamlError(node, f"{quoted(typed)} is ambiguous; {remedy}"))
@@ -192,9 +184,9 @@ class Parser:
                 remedy = "use a point for decimals and nothing between thousands"
                 raise YamlError(node, f"{quoted(f'{before.value},{key.value}')} is not a number; {remedy}")
         for key, inner in node.value:
-            key = _resolved(key)
-            origin = origin_of(key, _resolved(inner))
-            if not isinstance(key, yaml.ScalarNode):
+            key = self._resolved(key)
+            origin = origin_of(key, self._resolved(inner))
+            if not isinstance(key, yaml.ScalarEvent):
                 raise YamlError(key, "a key must be a word; put text that begins with { or [ in quotes")
             if key.value in own:
                 remedy = f"it is already on line {own[key.value]}, so remove one of them"
@@ -214,21 +206,12 @@ class Parser:
         return block
 
 
-def _resolved(node: Any) -> Any:
-    if not isinstance(node, yaml.AliasEvent):
-        return node
-    if (target := getattr(node, "target", None)) is None:
-        remedy = f"define &{node.anchor} above it, or `include` the file that does"
-        raise YamlError(node, f"*{node.anchor} has no anchor; {remedy}")
-    return target
-
-
 def _joined_by_comma(first: Any, second: Any) -> bool:
     """Whether two scalars are digits with a bare comma between them, as in 1,5."""
     return (
         second.start_mark.index == first.end_mark.index + 1
-        and isinstance(first, yaml.ScalarNode)
-        and isinstance(second, yaml.ScalarNode)
+        and isinstance(first, yaml.ScalarEvent)
+        and isinstance(second, yaml.ScalarEvent)
         and not first.style
         and not second.style
         and bool(re.fullmatch(r"[-+]?[0-9]+", first.value) and re.match(r"[0-9]", second.value))

@@ -16,6 +16,7 @@ from study_lib.study.report_specs.specs import (
     Comparison,
     Curves,
     Lines,
+    Reducing,
     RegimeMap,
     Report,
     ReportSpec,
@@ -37,7 +38,8 @@ def check_report(spec: ReportSpec, outlines: Mapping[str, Outline]) -> Errors:
     stack = Stack({sweep: outlines[sweep] for sweep in spec.sweeps})
     for path, name in spec.mentions(*spec.column_keys):
         yield from _column(path, name, stack)
-    yield from _condition(spec.where, stack)
+    if spec.where is not None:
+        yield from _condition(spec.where, stack)
     yield from _different(spec, *spec.distinct_keys)
     if not isinstance(spec, Curves):
         yield from _plotted(spec, stack)
@@ -46,7 +48,11 @@ def check_report(spec: ReportSpec, outlines: Mapping[str, Outline]) -> Errors:
 
 
 def _plotted(spec: Report, stack: Stack) -> Errors:
-    for path, name in spec.mentions(*spec.numeric_keys):
+    numeric = ["contours", "measured", "predicted", "value"]
+    if isinstance(spec, Reducing):
+        needs_numbers = set(spec.statistic) - {"count"} or (isinstance(spec, Lines) and not spec.statistic)
+        numeric = [spec.value_key, "points"] if needs_numbers else ["points"]
+    for path, name in spec.mentions(*numeric, *(("x", "y") if isinstance(spec, Curves) else ())):
         field = stack.fields.get(name)
         if field and field.kind not in NUMERIC:
             yield path, f"'{name}' holds {_KIND_IN_WORDS[field.kind]}; `{path[0]}` needs a column of numbers"
@@ -54,10 +60,8 @@ def _plotted(spec: Report, stack: Stack) -> Errors:
         if isinstance(axis, Axis) and axis.name in stack.fields:
             yield from (((*path, key), error) for key, error in _axis(axis, stack.fields[axis.name]))
     # A sweep with none of the columns that a key names would add nothing to the report.
-    for key in (key for key in _PLOTTED if hasattr(spec, key)):
-        names = [
-            name for _, name in spec.mentions(key, *(["points"] * (key == "y" and isinstance(spec, Lines))))
-        ]
+    for key in _PLOTTED:
+        names = [name for _, name in spec.mentions(key, *(["points"] if key == "y" else []))]
         if not names or "sweep" in names or any(name not in stack.fields for name in names):
             continue
         for sweep, fields in stack.parts.items():
@@ -72,8 +76,6 @@ def _column(path: KeyPath, name: str, stack: Stack) -> Errors:
             yield path, f"there is no column {quoted(name)}; {suggest(name, stack.fields)}"
         return
     holders = stack.holders(name)
-    if len(holders) < 2:
-        return
     remedy = "so the sweeps cannot be stacked; give one of the two another name"
     kinds = {sweep: _KIND_IN_WORDS[field.kind] for sweep, field in holders.items()}
     units = stack.known_units(name)
@@ -89,9 +91,7 @@ def _in_unit(unit: str) -> str:
     return f"in {unit}" if unit else "a pure number"
 
 
-def _condition(text: str | None, stack: Stack) -> Errors:
-    if text is None:
-        return
+def _condition(text: str, stack: Stack) -> Errors:
     try:
         condition = stack.condition(text)
         for name in sorted(condition.names):
@@ -114,11 +114,10 @@ def _different(spec: Report, *keys: str) -> Errors:
 
 
 def _axis(axis: Axis, field: Field) -> Iterator[tuple[str, str]]:
-    settings = {key: value for key in ("scale", "min", "max", "levels") if (value := getattr(axis, key))}
     if field.kind not in NUMERIC:
-        yield from (
-            (key, f"'{field.name}' is no number, so it takes no `{key}`; remove it") for key in settings
-        )
+        for key in ("scale", "min", "max", "levels"):
+            if getattr(axis, key):
+                yield key, f"'{field.name}' is no number, so it takes no `{key}`; remove it"
         return
     levels = axis.levels if isinstance(axis.levels, tuple) else ()
     values = {}
@@ -148,21 +147,50 @@ def _regime_map(spec: RegimeMap, stack: Stack) -> Errors:
     if by and by.kind == "number" and levels is None and stack.known_units(name):
         yield ("by",), needs_levels(name)
     if (bands := len(levels) + 1 if isinstance(levels, tuple) else levels or 0) > COLOURS.most:
-        yield (
-            ("by", "levels"),
-            f"there would be {bands} bands, and a map tells {COLOURS.most} apart; give fewer",
-        )
+        error = f"there would be {bands} bands, and a map tells {COLOURS.most} apart; give fewer"
+        yield ("by", "levels"), error
     for _, name in spec.mentions("x", "y"):
         if spec.contours and name in stack.fields and stack.fields[name].kind not in NUMERIC:
             yield ("contours",), f"contours need numbers on both axes, unlike '{name}'; make it a `facet`"
 
 
 def _comparison(spec: Comparison, stack: Stack) -> Errors:
-    yield from _baseline(spec, stack)
+    if isinstance(spec.baseline, str):
+        yield from _baseline_column(spec.baseline, spec, stack)
+    for name, text in spec.baseline.items() if isinstance(spec.baseline, dict) else ():
+        if name in spec.across:
+            yield from _baseline_value(("baseline", name), text or "null", name, stack)
+        else:
+            yield ("baseline", name), f"{quoted(name)} is not in `across`; {suggest(name, spec.across)}"
     values = [stack.fields.get(name) for name in spec.value]
     counted = "count" in spec.statistic
     if spec.baseline is not None and not counted and all(f and f.kind not in NUMERIC for f in values):
         yield ("baseline",), f"'{spec.value[0]}' is no number, so it has no error; remove `baseline`"
+
+
+def _baseline_column(baseline: str, spec: Comparison, stack: Stack) -> Errors:
+    suffixes = [measure.suffix for measure in spec.measures if measure.suffix]
+    choices: list[Sequence[Any]] = [stack.possible_values(name) for name in spec.across]
+    if not spec.across and not suffixes:
+        yield ("baseline",), "there is nothing to compare with the baseline; add `across`, such as method"
+    elif len(spec.across) == 1 and not any(baseline.endswith(f"_{suffix}") for suffix in suffixes):
+        yield from _baseline_value(("baseline",), baseline, spec.across[0], stack)
+    elif 0 < math.prod(map(len, choices)) <= _MOST_COMBINATIONS:
+        names = [name_of(*values) for values in (*product(*choices), *product(*choices, suffixes)) if values]
+        if baseline not in names:
+            yield ("baseline",), f"the table has no column {quoted(baseline)}; {suggest(baseline, names)}"
+
+
+def _baseline_value(path: KeyPath, text: str, name: str, stack: Stack) -> Errors:
+    if name not in stack.fields or text == "null":
+        return
+    try:
+        if values := stack.possible_values(name):
+            value_meant(text, stack.fields[name], values)
+        elif stack.fields[name].kind in NUMERIC:
+            stack.fields[name].amount(text)
+    except (StudyError, QuantityError) as error:
+        yield path, str(error)
 
 
 def _curves(spec: Curves, stack: Stack) -> Errors:
@@ -208,47 +236,6 @@ def _sensitivity(spec: Sensitivity, stack: Stack) -> Errors:
         elif spec.where is None and (others := [n for n in outline.varying if n not in sample.inputs]):
             repeated = f"sweep '{sweep}' repeats its sample for each value of '{others[0]}'"
             yield ("sweep",), f"{repeated}; choose one of them with `where`"
-
-
-def _baseline(spec: Comparison, stack: Stack) -> Iterator[tuple[KeyPath, str]]:
-    if isinstance(spec.baseline, dict):
-        for name, text in spec.baseline.items():
-            if name not in spec.across:
-                yield ("baseline", name), f"{quoted(name)} is not in `across`; {suggest(name, spec.across)}"
-            elif error := _value_error(text or "null", name, stack):
-                yield ("baseline", name), error
-    elif spec.baseline is not None and (error := _name_error(spec.baseline, spec, stack)):
-        yield ("baseline",), error
-
-
-def _name_error(baseline: str, spec: Comparison, stack: Stack) -> str | None:
-    suffixes = [measure.suffix for measure in spec.measures if measure.suffix]
-    if not spec.across and not suffixes:
-        return "there is nothing to compare with the baseline; add `across`, such as method"
-    if len(spec.across) == 1 and not any(baseline.endswith(f"_{suffix}") for suffix in suffixes):
-        return _value_error(baseline, spec.across[0], stack)
-    choices: list[Sequence[Any]] = [stack.possible_values(name) for name in spec.across]
-    if not 0 < math.prod(map(len, choices)) <= _MOST_COMBINATIONS:
-        return None
-    names = [name_of(*values) for values in product(*choices) if values]
-    names += [name_of(*values) for values in product(*choices, suffixes)]
-    if baseline in names:
-        return None
-    return f"the table has no column {quoted(baseline)}; {suggest(baseline, names)}"
-
-
-def _value_error(text: str, name: str, stack: Stack) -> str | None:
-    if name not in stack.fields or text == "null":
-        return None
-    field, values = stack.fields[name], stack.possible_values(name)
-    try:
-        if values:
-            value_meant(text, field, values)
-        elif field.kind in NUMERIC:
-            field.amount(text)
-    except (StudyError, QuantityError) as error:
-        return str(error)
-    return None
 
 
 _BY_KIND: dict[str, Callable[[Any, Stack], Errors]] = {

@@ -1,12 +1,13 @@
 """The keys of each kind of report. Every scalar arrives as the text that was typed."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, WrapValidator
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import Expression, ExpressionError
@@ -46,20 +47,22 @@ COLUMNS = Limit(
 
 
 def _listed(value: Any) -> Any:
-    if not isinstance(value, list | tuple):
-        return [value]
-    if not value:
+    if value == []:
         raise ValueError("the list is empty; give at least one entry")
-    return value
+    return value if isinstance(value, list | tuple) else [value]
 
 
-def _distinct(entries: tuple[Any, ...]) -> tuple[Any, ...]:
-    seen = set()
-    for name in (getattr(entry, "name", entry) for entry in entries):
-        if name in seen:
-            raise ValueError(f"{quoted(name)} is in the list twice; name it once")
-        seen.add(name)
-    return entries
+def _one_or_more(entry: Any) -> WrapValidator:
+    """A list without repeats, or its only entry. `entry` is the type of what may be typed for one."""
+
+    def validate(value: Any, read: Callable[[Any], tuple[Any, ...]]) -> tuple[Any, ...]:
+        entries = read(_listed(value))
+        for name, count in Counter(getattr(each, "name", each) for each in entries).items():
+            if count > 1:
+                raise ValueError(f"{quoted(name)} is in the list twice; name it once")
+        return entries
+
+    return WrapValidator(validate, json_schema_input_type=entry | list[entry])
 
 
 def _named(value: Any) -> Any:
@@ -112,21 +115,13 @@ def _points(text: Any) -> float:
 
 
 Amount = Annotated[str, WithJsonSchema({"type": ["string", "number"]})]
-Statistic = Annotated[str, AfterValidator(_statistic)]
-_one_or_more_words = BeforeValidator(_listed, json_schema_input_type=str | list[str])
-Names = Annotated[tuple[str, ...], _one_or_more_words, AfterValidator(_distinct)]
+Names = Annotated[tuple[str, ...], _one_or_more(str)]
 By = Annotated[Names, Field(description="One line, colour or group for each combination of these columns.")]
 Facet = Annotated[Names, Field(description="One panel for each combination of these columns.")]
-Statistics = Annotated[tuple[Statistic, ...], _one_or_more_words, AfterValidator(_distinct)]
-Sweeps = Annotated[
-    tuple[str, ...],
-    BeforeValidator(_listed, json_schema_input_type=Scalar | list[Scalar]),
-    AfterValidator(_distinct),
-]
+Statistics = Annotated[tuple[Annotated[str, AfterValidator(_statistic)], ...], _one_or_more(str)]
 Baseline = Annotated[Scalar | dict[str, Scalar | None] | None, BeforeValidator(_baseline)]
-
-
 Length = Annotated[float | None, BeforeValidator(_length, json_schema_input_type=Amount)]
+Points = Annotated[float | None, BeforeValidator(_points, json_schema_input_type=Amount)]
 
 
 class Style(Keys):
@@ -134,9 +129,7 @@ class Style(Keys):
 
     width: Length = Field(default=None, description="Of the whole figure, such as 90 mm.")
     height: Length = Field(default=None, description="Of the whole figure, with its legends.")
-    font_size: Annotated[float | None, BeforeValidator(_points, json_schema_input_type=Amount)] = Field(
-        default=None, description="In points."
-    )
+    font_size: Points = Field(default=None, description="In points.")
     font: Scalar | None = Field(default=None, description="An installed font's name, serif or sans-serif.")
 
     def over(self, other: "Style") -> "Style":
@@ -160,11 +153,7 @@ class Axis(Keys):
 
 
 OneAxis = Annotated[Axis, BeforeValidator(_named, json_schema_input_type=str | Axis)]
-Axes = Annotated[
-    tuple[OneAxis, ...],
-    BeforeValidator(_listed, json_schema_input_type=str | Axis | list[str | Axis]),
-    AfterValidator(_distinct),
-]
+Axes = Annotated[tuple[OneAxis, ...], _one_or_more(str | Axis)]
 
 
 class Measure(NamedTuple):
@@ -187,34 +176,21 @@ class Report(Keys):
     """Those that must not name the same column."""
 
     name: Scalar = Field(description="The stem of the report's files.")
-    sweep: Sweeps = Field(description="A sweep, or several whose rows are stacked with a `sweep` column.")
+    sweeps: Annotated[tuple[str, ...], _one_or_more(Scalar)] = Field(
+        alias="sweep", description="A sweep, or several whose rows are stacked with a `sweep` column."
+    )
     title: Scalar = Field("", description="The heading; by default the name in words.")
     where: Scalar | None = Field(None, description="A condition; only the rows that meet it are used.")
     style: Style = Field(default_factory=Style, description="Goes before the study's `style`, key by key.")
 
-    @property
-    def sweeps(self) -> tuple[str, ...]:
-        return self.sweep
-
-    @property
-    def numeric_keys(self) -> tuple[str, ...]:
-        """The keys that need columns of numbers."""
-        keys = ("contours", "measured", "predicted", "value", *(("x", "y") if hasattr(self, "curve") else ()))
-        return tuple(key for key in keys if hasattr(self, key))
-
-    def limits(self) -> Iterator[tuple[str, Limit, int]]:
-        """Each key whose combinations are limited, with the limit and what one combination counts for."""
-        if hasattr(self, "facet"):
-            yield "facet", PANELS, 1
-
     def mentions(self, *keys: str) -> Iterator[tuple[KeyPath, str]]:
-        """Each column that the given keys name, with its place in the entry."""
+        """Each column that the keys name, with its place in the entry. A key of another kind names none."""
         for path, entry in self.entries(*keys):
             yield path, getattr(entry, "name", entry)
 
     def entries(self, *keys: str) -> Iterator[tuple[KeyPath, Any]]:
         for key in keys:
-            given = getattr(self, key)
+            given = getattr(self, key, None)
             entries = given if isinstance(given, tuple) else () if given is None else (given,)
             for index, entry in enumerate(entries):
                 yield (key, index) if len(entries) > 1 else (key,), entry
@@ -248,11 +224,6 @@ class RegimeMap(Report):
     facet: Facet = ()
     contours: OneAxis | None = Field(None, description="A column drawn over the map as labelled contours.")
 
-    def limits(self) -> Iterator[tuple[str, Limit, int]]:
-        yield from super().limits()
-        if self.by.levels is None:
-            yield "by", COLOURS, 1
-
 
 class Reducing(Report):
     value_key: ClassVar[str]
@@ -260,11 +231,6 @@ class Reducing(Report):
         (),
         description="Reduces the rows on one point: mean, sd, cov, min, max, count or a percentile (p5).",
     )
-
-    @property
-    def numeric_keys(self) -> tuple[str, ...]:
-        needed = set(self.statistic) - {"count"} or (self.value_key == "y" and not self.statistic)
-        return (self.value_key,) * bool(needed) + ("points",) * hasattr(self, "points")
 
     @property
     def measures(self) -> list[Measure]:
@@ -289,9 +255,6 @@ class Comparison(Reducing):
         None,
         description="The column that errors are taken against: its name, or {NAME: VALUE} of `across`.",
     )
-
-    def limits(self) -> Iterator[tuple[str, Limit, int]]:
-        yield "across", COLUMNS, len(self.measures)
 
 
 class Lines(Reducing):
@@ -331,10 +294,6 @@ class Curves(Report):
     y: OneAxis = Field(description="The curve's column on the vertical axis.")
     by: By = ()
     facet: Facet = ()
-
-    def limits(self) -> Iterator[tuple[str, Limit, int]]:
-        yield from super().limits()
-        yield "curve", CURVES, 1
 
 
 class Validation(Report):

@@ -13,7 +13,7 @@ from study_lib._fingerprints import PACKAGE, code_hash, digest
 from study_lib.data.columns import Column, Kind, constant, is_null
 from study_lib.data.expressions import Value
 from study_lib.data.identity import Ids, case_ids
-from study_lib.modelling.interface import AnyModel, Cases
+from study_lib.modelling.interface import Cases
 from study_lib.study.sweep.definition import FIT, ID_HALVES, MAIN, Fit, Goal, Search, Sweep
 
 SOUGHT = "(sought)"
@@ -26,45 +26,26 @@ _COST_OF_A_CURVE = 3e-5
 class Pass:
     """That of the sweep's own model."""
 
-    name = MAIN
-
-    def __init__(self, sweep: Sweep) -> None:
-        self.sweep = sweep
-        self.model = sweep.model
-        self.curves = tuple(sweep.outline.curves) if self.name == MAIN else ()
-
-    @property
-    def title(self) -> str:
-        return self.sweep.name
-
-    @property
-    def models(self) -> list[AnyModel]:
+    def __init__(self, sweep: Sweep, name: str = MAIN) -> None:
+        self.sweep, self.name, self.title, goal = sweep, name, sweep.name, sweep.goal
+        self.model = sweep.companions[name].model if name in sweep.companions else sweep.model
+        self.curves = tuple(sweep.outline.curves) if name == MAIN else ()
+        self.models = [self.model]
         """All that it calls."""
-        return [self.model]
+        self.solves = bool(self.model.name)
+        self.needs = set(goal.sought if goal and name in goal.trial.moved else ())
+        """The columns that its cases take from earlier passes."""
+        self.kinds = {name: each.kind for name, each in self.model.result_quantities.items()} | _VERDICT
+        """Its results, by the model's own names. An own model adds outputs as it runs."""
 
     @property
     def slow(self) -> bool:
         return any(model.slow for model in self.models)
 
     @property
-    def solves(self) -> bool:
-        return bool(self.model.name)
-
-    @property
     def published(self) -> bool:
         """Whether the sweep's result file holds its cases and results as they were solved."""
         return self.name == MAIN and self.solves and not isinstance(self.sweep.goal, Fit)
-
-    @property
-    def needs(self) -> set[str]:
-        """The columns that its cases take from earlier passes."""
-        goal = self.sweep.goal
-        return set(goal.sought) if goal and self.name in goal.trial.moved else set()
-
-    @property
-    def kinds(self) -> dict[str, Kind]:
-        """Its results, by the model's own names. An own model adds outputs as it runs."""
-        return {name: quantity.kind for name, quantity in self.model.result_quantities.items()} | _VERDICT
 
     def column_of(self, result: str) -> str:
         return output_column(result, self.sweep.users_names)
@@ -107,17 +88,9 @@ class Pass:
 
 class CompanionPass(Pass):
     def __init__(self, sweep: Sweep, name: str) -> None:
-        self.name, self.companion = name, sweep.companions[name]
-        super().__init__(sweep)
-        self.model = self.companion.model
-
-    @property
-    def title(self) -> str:
-        return f"{self.sweep.name}, with {self.name}"
-
-    @property
-    def needs(self) -> set[str]:
-        return super().needs | _from_passes(self.sweep, self.companion.reads)
+        super().__init__(sweep, name)
+        self.companion, self.title = sweep.companions[name], f"{sweep.name}, with {name}"
+        self.needs |= _from_passes(sweep, self.companion.reads)
 
     def column_of(self, result: str) -> str:
         return f"{self.name}.{result}"
@@ -130,28 +103,18 @@ class CompanionPass(Pass):
 class GoalPass(Pass):
     """Its case is a question: all that the trials read, and the rules by which they go."""
 
-    goal: Goal
     trials: int
     """Roughly, for each name that is sought."""
     algorithm: str
     """The file of its code."""
 
-    @property
-    def tried(self) -> list[Pass]:
+    def __init__(self, sweep: Sweep, goal: Goal, name: str) -> None:
+        super().__init__(sweep, name)
+        self.goal, self.solves = goal, True
+        self.tried = [step for step in _model_passes(sweep) if step.name in goal.trial.solved]
         """The passes that each trial solves."""
-        return [step for step in _model_passes(self.sweep) if step.name in self.goal.trial.solved]
-
-    @property
-    def models(self) -> list[AnyModel]:
-        return [step.model for step in self.tried]
-
-    @property
-    def solves(self) -> bool:
-        return True
-
-    @property
-    def needs(self) -> set[str]:
-        return _from_passes(self.sweep, self.goal.trial.reads)
+        self.models = [step.model for step in self.tried]
+        self.needs = _from_passes(sweep, goal.trial.reads)
 
     def cases(self, given: Cases, seen: Mapping[str, Value]) -> Cases:
         known = {name: constant(None, given.size) if value is None else value for name, value in seen.items()}
@@ -163,7 +126,8 @@ class GoalPass(Pass):
         return digest([model.fingerprint() for model in self.models], algorithm)
 
     def earlier_fingerprints(self) -> list[str]:
-        return self.model.earlier_fingerprints(inverse=True) if self.models == [self.model] else []
+        is_plain_search = self.name == MAIN and self.models == [self.model]
+        return self.model.earlier_fingerprints(inverse=True) if is_plain_search else []
 
     def cost(self, given: Cases) -> float:
         one = _COST_OF_HANDLING + sum(step.cost(given) for step in self.tried)
@@ -197,12 +161,8 @@ class SearchPass(GoalPass):
     algorithm = "analysis/search.py"
 
     def __init__(self, sweep: Sweep, goal: Search) -> None:
-        super().__init__(sweep)
-        self.goal = goal
-
-    @property
-    def kinds(self) -> dict[str, Kind]:
-        return {**super().kinds, SOUGHT: "number"}
+        super().__init__(sweep, goal, MAIN)
+        self.kinds[SOUGHT] = "number"
 
     def column_of(self, result: str) -> str:
         return self.goal.sought[0] if result == SOUGHT else super().column_of(result)
@@ -218,33 +178,21 @@ class SearchPass(GoalPass):
 class FitPass(GoalPass):
     """All rows of a group share one case. `ids` gives what each row adds to the id of its group."""
 
-    name = FIT
     goal: Fit
     trials = 100
     algorithm = "analysis/fit.py"
 
     def __init__(self, sweep: Sweep, goal: Fit) -> None:
-        super().__init__(sweep)
-        self.goal = goal
-
-    @property
-    def title(self) -> str:
-        return f"{self.sweep.name}, fit"
-
-    @property
-    def kinds(self) -> dict[str, Kind]:
-        names = [*self.goal.sought, *map(standard_error, self.goal.sought)]
-        numbers: dict[str, Kind] = dict.fromkeys(names, "number")
-        return numbers | _VERDICT
+        super().__init__(sweep, goal, FIT)
+        self.title = f"{sweep.name}, fit"
+        self.kinds = dict.fromkeys([*goal.sought, *map(standard_error, goal.sought)], "number")
+        self.kinds |= _VERDICT
 
     def column_of(self, result: str) -> str:
         return f"{FIT}.{result}" if result in _VERDICT else result
 
     def groups(self, cases: Cases) -> Ids:
         return case_ids(FIT, {name: cases.columns[name] for name in self.goal.per}, {}, cases.size)
-
-    def earlier_fingerprints(self) -> list[str]:
-        return []
 
     def _identity(self, cases: Cases) -> dict[str, Column]:
         bounds = constant(repr([self.goal.sought, self.goal.bounds]), cases.size)
