@@ -178,13 +178,14 @@ def read_per(
         rows.require(name, place / "per" / index, "per")
         fields[name] = rows.fields.get(name, Field(name, "number"))
     group = Scope(Names(NoModel()), {MAIN: False}, fields)
-    group.unknown_kinds |= {*per} - rows.fields.keys() | {*computed} - {*per}
+    group.unknown_kinds |= {*per} - rows.fields.keys()
     place, aggregates, sound = place / "computed", {}, {}
     for name, entry in computed.items():
         with (place / name).catching(name):
             if name in per or name in RESERVED or name in CONSTANTS:
                 raise StudyError(f"the name is {'in per' if name in per else 'reserved'}; choose another")
             fields[name] = Field(name, "number")
+            group.unknown_kinds.add(name)
             expression = Expression(_as_keys(entry).value, fields)
             for read in sorted(expression.names & rows.fields.keys() - {*per, *computed.keys() - {name}}):
                 raise StudyError(
