@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 
 import pydantic
-from pydantic import BeforeValidator, Discriminator, Field, Tag, TypeAdapter, WithJsonSchema
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, TypeAdapter, WithJsonSchema
 
 from study_lib._errors import quoted, suggest
 from study_lib.data.units import parse_quantity
@@ -28,7 +28,8 @@ _EXPECTED = {
 }
 
 
-class Keys(pydantic.BaseModel, extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True):
+class Keys(pydantic.BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True)
     rival_keys: ClassVar[tuple[str, ...]] = ()
     """Those that would make it another kind of mapping, and that an unknown key may be meant as."""
 
