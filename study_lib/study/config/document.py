@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-import yaml
-
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import ExpressionError
 from study_lib.data.units import QuantityError
@@ -93,7 +91,7 @@ class Document:
         root, anchors = self._parser.compose(text, file)
         if root is None and outer:
             return self._merged({}, []), {}
-        if not isinstance(root, yaml.MappingStartEvent):
+        if root is None or root.kind != "mapping":
             found = "the file is empty" if root is None else "this is not a study"
             remedy = "a study has a 'sweeps' key, and 'strutlab init' gives examples"
             raise YamlError(line_of(file), f"{found}; {remedy}")

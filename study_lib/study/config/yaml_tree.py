@@ -21,6 +21,12 @@ DEEPEST_NESTING = 50
 
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")}
+_KINDS = {
+    yaml.AliasEvent: "alias",
+    yaml.ScalarEvent: "scalar",
+    yaml.SequenceStartEvent: "list",
+    yaml.MappingStartEvent: "mapping",
+}
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -96,8 +102,8 @@ def _excess(nodes: int, depth: int) -> str:
 class Parser:
     """Reads the files of one config, which share the limit on nodes.
 
-    A node is the event that begins it, with its `file`. The `value` of a list holds its nodes, and that of a
-    mapping their pairs. PyYAML's composer knows no limits, and libyaml's crashes on deep nesting.
+    A node is the event that begins it, with its `file` and `kind`. The `value` of a list holds its nodes,
+    and that of a mapping their pairs. PyYAML's composer has no limits, and libyaml's crashes on deep nesting.
     """
 
     def __init__(self) -> None:
@@ -112,7 +118,7 @@ class Parser:
         root, anchors = None, dict[str, Any]()
         try:
             for event in (events := yaml.parse(text, _SafeLoader)):
-                if isinstance(event, yaml.NodeEvent):
+                if type(event) in _KINDS:
                     if root:
                         where = line_of(file, event.start_mark.line + 1)
                         raise YamlError(where, "a second document begins; keep one study in a file")
@@ -131,27 +137,27 @@ class Parser:
         return root, anchors
 
     def _node(self, node: Any, events: Iterator[Any], file: Path, anchors: dict[str, Any], depth: int) -> Any:
-        node.file = file
+        node.file, node.kind = file, _KINDS[type(node)]
         self._composed += 1
         if excess := _excess(self._composed, depth):
             raise YamlError(node, excess)
-        if isinstance(node, yaml.AliasEvent):
+        if node.kind == "alias":
             return anchors.get(node.anchor, node)  # An included file may yet define it.
         if node.tag not in (None, "!", *_PLAIN_TAGS):
             raise YamlError(node, f"the tag {quoted(node.tag)} means nothing here; remove it")
         if node.anchor:
             anchors[node.anchor] = node
-        if isinstance(node, yaml.CollectionStartEvent):
+        if node.kind != "scalar":
             inner = []
             while not isinstance(event := next(events), yaml.CollectionEndEvent):
                 inner.append(self._node(event, events, file, anchors, depth + 1))
             node.value, node.end_mark = inner, event.end_mark
-        if isinstance(node, yaml.MappingStartEvent):
+        if node.kind == "mapping":
             node.value = list(zip(inner[::2], inner[1::2], strict=True))
         return node
 
     def _resolved(self, node: Any) -> Any:
-        if not isinstance(node, yaml.AliasEvent):
+        if node.kind != "alias":
             return node
         if node.anchor not in self.inherited.get(node.file, ()):
             remedy = f"define &{node.anchor} above it, or `include` the file that does"
@@ -163,10 +169,10 @@ class Parser:
         self._nodes += 1
         if excess := _excess(self._nodes, depth):
             raise YamlError(node, excess)
-        if isinstance(node, yaml.ScalarEvent):
+        if node.kind == "scalar":
             is_null = node.value in _NULLS if node.implicit[0] else str(node.tag).endswith(":null")
             return None if is_null else node.value
-        if isinstance(node, yaml.MappingStartEvent):
+        if node.kind == "mapping":
             return self._block(node, depth)
         items = Items(self.value(item, depth + 1) for item in node.value)
         items.origins = [origin_of(self._resolved(item)) for item in node.value]
@@ -186,7 +192,7 @@ class Parser:
         for key, inner in node.value:
             key = self._resolved(key)
             origin = origin_of(key, self._resolved(inner))
-            if not isinstance(key, yaml.ScalarEvent):
+            if key.kind != "scalar":
                 raise YamlError(key, "a key must be a word; put text that begins with { or [ in quotes")
             if key.value in own:
                 remedy = f"it is already on line {own[key.value]}, so remove one of them"
@@ -210,8 +216,7 @@ def _joined_by_comma(first: Any, second: Any) -> bool:
     """Whether two scalars are digits with a bare comma between them, as in 1,5."""
     return (
         second.start_mark.index == first.end_mark.index + 1
-        and isinstance(first, yaml.ScalarEvent)
-        and isinstance(second, yaml.ScalarEvent)
+        and first.kind == second.kind == "scalar"
         and not first.style
         and not second.style
         and bool(re.fullmatch(r"[-+]?[0-9]+", first.value) and re.match(r"[0-9]", second.value))
