@@ -116,6 +116,7 @@ class Parser:
     def compose(self, text: str, file: Path) -> tuple[Any, dict[str, Any]]:
         """The root node, or None, and the anchors."""
         root, anchors = None, dict[str, Any]()
+        event: Any
         try:
             for event in (events := yaml.parse(text, _SafeLoader)):
                 if type(event) in _KINDS:
