@@ -13,7 +13,8 @@ from study_lib.data.fields import Field
 from study_lib.modelling.interface import Cases
 from study_lib.models import find_model
 from study_lib.study.config.document import Document, Place
-from study_lib.study.config.formulas import FormulaKeys, Scope, read_per
+from study_lib.study.config.formulas import Scope, read_per
+from study_lib.study.config.keys import FormulaKeys
 from study_lib.study.config.names import Names
 from study_lib.study.sweep.definition import MAIN
 
@@ -24,13 +25,15 @@ FIELDS = [Field("name", "text"), Field("g", "number"), Field("x", "number", "N")
 def read(tmp_path):
     def read(names, open_ended=False, **computed):
         file = tmp_path / "study.yaml"
-        file.write_text(yaml.safe_dump({"per": names, "computed": computed}, sort_keys=False))
+        file.write_text(
+            yaml.safe_dump({"sweeps": {"a": {"per": names, "computed": computed}}}, sort_keys=False)
+        )
         read.document = Document(file)
         rows = Scope(
             Names(find_model("elastica")), {MAIN: open_ended}, {field.name: field for field in FIELDS}
         )
         keys = {name: FormulaKeys(**v) if isinstance(v, dict) else v for name, v in computed.items()}
-        return pickle.loads(pickle.dumps(read_per(names, keys, rows, Place(read.document))))
+        return pickle.loads(pickle.dumps(read_per(names, keys, rows, Place(read.document, ("sweeps", "a")))))
 
     return read
 
@@ -146,8 +149,8 @@ def test_aggregates_have_units(read):
 )
 def test_errors_name_their_line(read, text, complaint):
     read([], n="count()", y=text)
-    ((_, message),) = read.document.errors
-    assert "study.yaml:4: " in message and complaint in message
+    (message,) = read.document.texts("error")
+    assert "study.yaml:6: " in message and complaint in message
 
 
 def test_an_own_models_text_is_refused_once_it_is_seen(read):

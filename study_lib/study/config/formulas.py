@@ -1,12 +1,8 @@
 """Reading the expressions of a sweep: `derived`, `exclude`, `computed` and the aggregates of `per`."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
-from typing import Annotated
-
-import pydantic
-from pydantic import Tag
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.columns import Kind, is_null, scalars
@@ -14,61 +10,38 @@ from study_lib.data.expressions import CONSTANTS, Expression
 from study_lib.data.fields import Field
 from study_lib.data.quantities import RESERVED
 from study_lib.data.units import ANY_UNIT, QuantityError, base_unit, conversion
-from study_lib.modelling.interface import AnyModel, Cases
+from study_lib.modelling.interface import AnyModel, Cases, NoModel
 from study_lib.study.config.document import Place
+from study_lib.study.config.keys import FormulaKeys
 from study_lib.study.config.names import Names
-from study_lib.study.strict_keys import Keys, Scalar, either
 from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.derived import Aggregate, Formula, Grouping, premature_inputs
 
 _IN_WORDS = {"number": "a number", "integer": "a number", "text": "text", "boolean": "true or false"}
 
 
-class FormulaKeys(Keys):
-    value: Scalar = pydantic.Field(description="An expression.")
-    unit: str = pydantic.Field(default="", description="The unit of the column.")
-
-
-FormulaEntry = Annotated[
-    Annotated[Scalar | None, Tag("<scalar>")] | Annotated[FormulaKeys, Tag("<mapping>")],
-    either("an expression, or {value: EXPRESSION, unit: UNIT}"),
-]
-
-
+@dataclass
 class Scope:
-    """The columns that an expression can see at one stage.
+    """The columns that an expression can see at one stage."""
 
-    `open_ended` says for each pass whether it may give more. With `inherits`, a name in its own formula
-    means the column of that name among the results.
-    """
+    names: Names
+    open_ended: Mapping[str, bool]
+    """For each pass, whether it may give columns that are not known yet."""
+    results: Mapping[str, Field]
+    inherits: bool = False
+    """Whether a name in its own formula means the column of that name among the results."""
 
-    def __init__(
-        self,
-        names: Names,
-        open_ended: Mapping[str, bool],
-        results: Mapping[str, Field] | None = None,
-        *,
-        inherits: bool = False,
-    ) -> None:
-        self._inherits = inherits
-        self.names = names
-        self._results = results or {}
-        self._open_ended = open_ended
-        self._unknown_kinds = names.unknown_kinds if any(open_ended.values()) else set()
+    def __post_init__(self) -> None:
+        self.unknown_kinds = self.names.unknown_kinds if any(self.open_ended.values()) else set()
 
     @property
     def fields(self) -> dict[str, Field]:
-        return {**self._results, **self.names.fields}
-
-    @property
-    def closed(self) -> bool:
-        """Whether every column is known."""
-        return self.names.complete and not any(self._open_ended.values())
+        return {**self.results, **self.names.fields}
 
     def may_appear(self, name: str) -> bool:
         """Whether a column that is not known yet may turn out to have this name."""
         entry = name.partition(".")[0] if "." in name else MAIN
-        return not self.names.complete or self._open_ended.get(entry, self._open_ended[MAIN])
+        return not self.names.complete or self.open_ended.get(entry, self.open_ended[MAIN])
 
     def require(self, name: str, place: Place, key: str) -> None:
         """For a column that `key` names."""
@@ -79,8 +52,13 @@ class Scope:
     def parse(self, text: str, place: Place) -> Expression:
         expression = Expression(text, self.fields)
         self.names.used |= expression.names
-        _give_notices(expression, self.fields, place)
-        if not self._results:
+        for name, word in expression.strange_words:
+            place.notice(
+                f"{name} is never {quoted(word)}; it is one of {', '.join(self.fields[name].meanings)}"
+            )
+        for notice in expression.notices:
+            place.notice(notice)
+        if not self.results:
             self.names.read_before_solving.append((expression, place))
         return expression
 
@@ -88,7 +66,7 @@ class Scope:
         """None if it cannot be known yet."""
         kinds: dict[str, Kind | None] = {name: field.kind for name, field in self.fields.items()}
         unseen = filter(self.may_appear, expression.names - expression.aggregates.keys() - kinds.keys())
-        return expression.kind(kinds | dict.fromkeys([*unseen, *self._unknown_kinds]))
+        return expression.kind(kinds | dict.fromkeys([*unseen, *self.unknown_kinds]))
 
     def formulas(self, given: Mapping[str, str | FormulaKeys | None], place: Place) -> tuple[Formula, ...]:
         """In dependency order. Each becomes a column that later expressions see."""
@@ -97,7 +75,7 @@ class Scope:
             for name, entry in given.items()
             if self.names.claim(name, place / name, self.names.fields.get(name, Field(name, "number")))
         }
-        self._unknown_kinds |= keys.keys() - self.names.inputs.keys()
+        self.unknown_kinds |= keys.keys() - self.names.inputs.keys()
         expressions = {}
         for name, entry in keys.items():
             with (place / name).catching(name):
@@ -105,13 +83,13 @@ class Scope:
         self.names.complete &= len(expressions) == len(keys)
         formulas = []
         sought = {name for name, at in self.names.places.items() if at.path[2] in ("solve", "fit")}
-        for name in _dependency_order(expressions, place, self._results if self._inherits else ()):
+        for name in _dependency_order(expressions, place, self.results if self.inherits else ()):
             with (place / name).catching(name):
                 # Read again, now that the names which it needs have their units.
                 expression = self.parse(keys[name].value, place / name)
                 formula = self._formula(name, expression, keys[name].unit, place / name)
                 sought |= {name} if expression.names & sought else set()
-                inputs = expression.names & self.names.inputs.keys() - sought - self._results.keys()
+                inputs = expression.names & self.names.inputs.keys() - sought - self.results.keys()
                 awaited = tuple(read for read in sorted(inputs) if self.names.inputs[read].worked_out)
                 formulas.append(replace(formula, awaited=awaited))
         return tuple(formulas)
@@ -132,11 +110,8 @@ class Scope:
                 f"a word in an expression needs quotes of its own; write \"'{expression.text}'\""
             )
         kind = self.kind(expression)
-        quantity = self.names.inputs.get(name)
-        if quantity is None:
-            self.names.fields[name], formula = _column(field, expression, kind, unit, self.fields, place)
-            self._unknown_kinds -= {name} if kind else set()
-            return formula
+        if name not in self.names.inputs:
+            return self._column(name, expression, kind, unit, place)
         quantity = self.names.settled(name, kind or "number")
         if kind and _IN_WORDS[kind] != _IN_WORDS[quantity.kind]:
             raise StudyError(
@@ -158,6 +133,19 @@ class Scope:
             factor, offset = 1, 0.0
         # Under `solve` the factor is part of a case's id, in which 1 and 1.0 differ.
         return Formula(name, expression, quantity.kind, factor if unit or factor != 1 else 1, offset)
+
+    def _column(
+        self, name: str, expression: Expression, kind: Kind | None, unit: str, place: Place
+    ) -> Formula:
+        """One that is no input: it is stored in the stated unit, or else in that of its expression."""
+        # The whole of an aggregate keeps what is known of it, such as a choice's words or being whole.
+        whole = self.fields.get(expression.text.strip()) if expression.aggregates and not unit else None
+        field = replace(whole, name=name) if whole else replace(self.fields[name], kind=kind or "number")
+        yielded = _yielded_unit(expression, field.kind, unit, self.fields, place)
+        factor, offset = conversion(yielded, unit) if unit and yielded is not None else (1.0, 0.0)
+        self.names.fields[name] = replace(field, unit=unit or yielded or "", pure=not unit and yielded == "")
+        self.unknown_kinds -= {name} if kind else set()
+        return Formula(name, expression, field.kind, factor, offset)
 
 
 def check_derived(model: AnyModel, formulas: Sequence[Formula], cases: Cases, names: Names) -> None:
@@ -183,19 +171,21 @@ def read_per(
     per: Sequence[str], computed: Mapping[str, str | FormulaKeys | None], rows: Scope, place: Place
 ) -> Grouping:
     """`rows` is what the aggregates see, and `place` is the sweep's."""
-    fields = {}
+    fields: dict[str, Field] = {}
     for index, name in enumerate(per):
         if name in fields:
             (place / "per" / index).error(f"per: {name} is named twice; name it once")
         rows.require(name, place / "per" / index, "per")
         fields[name] = rows.fields.get(name, Field(name, "number"))
-    kinds: dict[str, Kind | None] = {name: fields[name].kind if name in rows.fields else None for name in per}
-    place, expressions, aggregates, formulas = place / "computed", {}, {}, []
+    group = Scope(Names(NoModel()), {MAIN: False}, fields)
+    group.unknown_kinds |= {*per} - rows.fields.keys()
+    place, aggregates, sound = place / "computed", {}, {}
     for name, entry in computed.items():
         with (place / name).catching(name):
             if name in per or name in RESERVED or name in CONSTANTS:
                 raise StudyError(f"the name is {'in per' if name in per else 'reserved'}; choose another")
-            fields[name], kinds[name] = Field(name, "number"), None
+            fields[name] = Field(name, "number")
+            group.unknown_kinds.add(name)
             expression = Expression(_as_keys(entry).value, fields)
             for read in sorted(expression.names & rows.fields.keys() - {*per, *computed.keys() - {name}}):
                 raise StudyError(
@@ -203,21 +193,12 @@ def read_per(
                 )
             for text, (function, arguments) in expression.aggregates.items():
                 parsed = [_argument(each, text, computed.keys(), rows, place / name) for each in arguments]
-                aggregates[text], fields[text], kinds[text] = _aggregate(function, parsed, rows, place / name)
-            expressions[name] = expression
-    for name in _dependency_order(expressions, place):
-        with (place / name).catching(name):
-            keys = _as_keys(computed[name])
-            expression = Expression(keys.value, fields)
-            _give_notices(expression, fields, place / name)
-            kinds[name] = expression.kind(kinds)
-            # The whole of an aggregate keeps what is known of it, such as a choice's words or being whole.
-            whole = fields.get(expression.text.strip()) if expression.aggregates and not keys.unit else None
-            field, kind = replace(whole or fields[name], name=name), whole.kind if whole else kinds[name]
-            fields[name], formula = _column(field, expression, kind, keys.unit, fields, place / name)
-            formulas.append(formula)
-    columns = {name: field for name, field in fields.items() if name not in aggregates}
-    return Grouping(tuple(per), aggregates, tuple(formulas), columns)
+                aggregates[text], fields[text], kind = _aggregate(function, parsed, rows, place / name)
+                group.unknown_kinds |= set() if kind else {text}
+            sound[name] = entry
+    formulas = group.formulas(sound, place)
+    columns = {name: field for name, field in group.fields.items() if name not in aggregates}
+    return Grouping(tuple(per), aggregates, formulas, columns)
 
 
 def _argument(text: str, aggregate: str, computed: Collection[str], rows: Scope, place: Place) -> Expression:
@@ -261,28 +242,6 @@ def _aggregate(
 
 def _as_keys(entry: str | FormulaKeys | None) -> FormulaKeys:
     return entry if isinstance(entry, FormulaKeys) else FormulaKeys(value="null" if entry is None else entry)
-
-
-def _give_notices(expression: Expression, fields: Mapping[str, Field], place: Place) -> None:
-    for name, word in expression.strange_words:
-        place.notice(f"{name} is never {quoted(word)}; it is one of {', '.join(fields[name].meanings)}")
-    for notice in expression.notices:
-        place.notice(notice)
-
-
-def _column(
-    field: Field,
-    expression: Expression,
-    kind: Kind | None,
-    unit: str,
-    seen: Mapping[str, Field],
-    place: Place,
-) -> tuple[Field, Formula]:
-    """A column that is no input: it is stored in the stated unit, or else in that of its expression."""
-    yielded = _yielded_unit(expression, kind, unit, seen, place)
-    factor, offset = conversion(yielded, unit) if unit and yielded is not None else (1.0, 0.0)
-    field = replace(field, kind=kind or "number", unit=unit or yielded or "", pure=not unit and yielded == "")
-    return field, Formula(field.name, expression, field.kind, factor, offset)
 
 
 def _yielded_unit(
