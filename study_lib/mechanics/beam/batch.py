@@ -20,14 +20,14 @@ from study_lib.mechanics.sections.data import LEHIGH, NO_PATTERN, TWO_FLANGE, Sh
 ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
 MESHES = np.array(
     [
-        (5.0, 2, 0.35, 0.1, 1e-3, False),
-        (6.0, 5, 0.35, 0.1, 1.5e-3, False),
-        (8.0, 6, 0.35, 0.1, 1e-3, False),
-        (12.0, 8, 0.3, 0.05, 3e-4, False),
-        (12.0, 14, 0.35, 0.1, 5e-4, True),
-        (20.0, 14, 0.15, 0.02, 2e-4, True),
-        (32.0, 16, 0.05, 1e-3, 2e-5, True),
-        (48.0, 20, 0.05, 1e-3, 1e-5, True),
+        (5.0, 2, 0.35, 0.1, 0.35, 1e-3, False),
+        (6.0, 5, 0.35, 0.1, 0.35, 1.5e-3, False),
+        (8.0, 6, 0.35, 0.1, 0.0, 1e-3, False),
+        (12.0, 8, 0.3, 0.05, 0.0, 3e-4, False),
+        (12.0, 14, 0.35, 0.1, 0.0, 5e-4, True),
+        (20.0, 14, 0.15, 0.02, 0.0, 2e-4, True),
+        (32.0, 16, 0.05, 1e-3, 0.0, 2e-5, True),
+        (48.0, 20, 0.05, 1e-3, 0.0, 1e-5, True),
     ],
     layout(Mesh),
 )

@@ -46,6 +46,8 @@ class Mesh:
     """The longest step, as a share of a station's strain."""
     newton_tolerance: float
     """The last correction of strain, as a share of the step."""
+    rough_tolerance: float
+    """The same where the path rises steeply, far from any event."""
     load_tolerance: float
     """The range that may be left open around the peak load, as a share of it."""
     hinges: bool

@@ -3,7 +3,7 @@
 import math
 
 from study_lib.mechanics.beam import data
-from study_lib.mechanics.beam.data import Beam, State
+from study_lib.mechanics.beam.data import Beam, Mesh, State
 from study_lib.mechanics.beam.equilibrium import linearise
 from study_lib.mechanics.beam.states import combine, gauged
 from study_lib.mechanics.numerics.compiled import lean, pasted
@@ -13,6 +13,8 @@ from study_lib.mechanics.numerics.views import group
 
 _MOST_ITERATIONS = 20
 _MOST_CUTS = 5
+_STEEP = 0.08
+"""The slope of the logarithm of the load against that of the strain."""
 
 
 @pasted
@@ -62,10 +64,18 @@ def _move_to(bound: Lanes, value: Lanes, speed: Lanes) -> Lanes:
     return (math.copysign(bound, speed) - value) / speed
 
 
+@pasted
+def _is_far_from_any_event(beam: Beam) -> bool:
+    """Such a state serves only for its history, and as the start of the next step."""
+    free = beam.limit == data.NO_EVENT or (
+        beam.limit == data.LOAD_LIMIT and beam.member.factor_limit == math.inf
+    )
+    strain, rate = gauged(beam.control, beam.trial), gauged(beam.control, beam.trial_tangent)
+    return free and beam.stable and strain > _STEEP * rate * beam.trial.factor
+
+
 @lean
-def equilibrate(
-    beam: Beam, ceiling: float, reach: float, strain_tolerance: float, load_tolerance: float
-) -> bool:
+def equilibrate(beam: Beam, mesh: Mesh, ceiling: float, reach: float, strain_tolerance: float) -> bool:
     """Bring the trial state to equilibrium on the first of its bounds.
 
     No iteration changes a strain by more than `reach` times the allowed one, which shrinks each time that
@@ -95,7 +105,9 @@ def equilibrate(
         if length > reach:
             combine(beam, trial, 1.0, trial, reach / length - 1, correction)
             reach, cuts = reach / 2, cuts + 1
-        elif change < strain_tolerance and abs(move) < load_tolerance * trial.factor:
+        elif change < mesh.rough_tolerance and _is_far_from_any_event(beam):
+            return True
+        elif change < strain_tolerance and abs(move) < 5 * mesh.load_tolerance * trial.factor:
             # An iterate whose load overshoots can look unstable for that reason alone.
             overshot = 4 * abs(move * gauged(beam.control, tangent)) > gauged(beam.control, trial)
             if beam.stable or not overshot:

@@ -74,6 +74,9 @@ def _follow(beam: Beam, mesh: Mesh, ceiling: float) -> int:
         converged = try_step(beam, mesh, step, ceiling)
         gain = (trial.factor / accepted.factor - 1) / mesh.load_tolerance
         if converged and beam.stable and gain > -0.25:
+            softening = gauged(beam.control, beam.trial_tangent) / gauged(beam.control, beam.tangent) - 1
+            if softening > 0:  # Aim at about twice the distance at which the slope would vanish.
+                growth = min(growth, max(2.2 / softening, 0.25))
             accept(beam)
             if beam.limit != data.NO_EVENT:
                 return _stop_at_limit(beam)
@@ -183,7 +186,7 @@ def take_first_step(beam: Beam, mesh: Mesh, ceiling: float, share: float) -> boo
             beam.trial.factor, beam.trial.load = target, target * beam.axial_rate
             beam.trial.bending += target * beam.bending_rate
         if (
-            equilibrate(beam, target, 4.0, 0.1 * mesh.newton_tolerance, 5 * mesh.load_tolerance)
+            equilibrate(beam, mesh, target, 4.0, 0.1 * mesh.newton_tolerance)
             and beam.stable
             and beam.trial.factor > 0
         ):
@@ -202,7 +205,7 @@ def try_step(beam: Beam, mesh: Mesh, step: float, ceiling: float) -> bool:
     sense = 1.0 if beam.stable_at_start or gauged(beam.leader, beam.tangent) > 0 else -1.0
     move = furthest_move(beam, beam.accepted, beam.tangent, sense, ceiling)
     states.combine(beam, beam.trial, 1.0, beam.accepted, move, beam.tangent)
-    return equilibrate(beam, ceiling, 1.0, mesh.newton_tolerance, 5 * mesh.load_tolerance)
+    return equilibrate(beam, mesh, ceiling, 1.0, mesh.newton_tolerance)
 
 
 @lean
