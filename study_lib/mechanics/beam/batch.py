@@ -92,7 +92,7 @@ def beam_solver(
         if given.law == data.CURVE:
             if beam.curve.source != given.first_curve_point:
                 tabulate(given, curve_points, beam.curve)
-            beam.elastic_limit = beam.curve.pieces[0].end
+            beam.elastic_limit = beam.curve.pieces[1].start
 
         number, done, event, beam.hinge_at = _first_mesh(beam, shapes[case]), -1, data.LOST, -1.0
         while number != done:

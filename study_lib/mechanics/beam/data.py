@@ -27,7 +27,6 @@ HINGE, NO_EVENT = 12, 13
 MOST_INTERVALS = 1024
 MOST_GROUPS = MOST_INTERVALS // LANES + 1
 MOST_HALF_WAVES = 150
-INDEX_CELLS = 224
 LOCAL_LIMIT_POINTS = 33
 MOST_PATH_POINTS = 400
 SHAPE_POINTS = 41
@@ -153,17 +152,10 @@ class Piece:
     """A cubic in the strain beyond `start`."""
 
     start: float
-    end: float
     value: float
     slope: float
     square: float
     cube: float
-
-
-class Cell:
-    """A narrow range of strain."""
-
-    first_piece: int
 
 
 class Curve:
@@ -171,8 +163,9 @@ class Curve:
     """The first of the points from which it was made."""
     hardens_again: bool
     """After a plateau."""
-    index: Annotated[list[Cell], INDEX_CELLS]
-    pieces: Annotated[list[Piece], MOST_POINTS + 1]
+    count: int
+    """A power of two. The pieces that make it up start at infinity."""
+    pieces: Annotated[list[Piece], MOST_POINTS // LANES * 2 + 4, LANES]
 
 
 class Section:
@@ -199,7 +192,6 @@ class History:
 
     # Where the last iterate puts it on the curve of first loading.
     strain: float
-    piece: int
     strength: float
     slope: float
 
@@ -334,6 +326,8 @@ class Beam:
     """The share of the length at which a coarser mesh found a hinge within a span; otherwise -1."""
     last: int
     group_count: int
+    paired: float
+    """1 if the stations need half the lanes, and the other half hold their fibres' mirror images; or 0."""
     law: int
     """The member's, except in an elastic analysis."""
     elastic_limit: float

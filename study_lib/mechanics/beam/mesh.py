@@ -258,9 +258,13 @@ def give_sections(beam: Beam, shape: Shape, strips: int, local_limits: list[Loca
         if i % LANES == 0:
             assign(group(beam.stations, number).section, beam.stations[i * tapers].section)
             own.first_fibre, own.first_history = stored * tapers, stored
-            own.fibre_count, own.has_history = beam.cut.count, False
-            for row in range(beam.cut.count if i == 0 or tapers else 0):
-                assign(group(beam.fibres, stored + row), beam.cut.at[row])
+            beam.paired = beam.last < LANES // 2 and beam.outline.symmetric and not tapers
+            own.fibre_count, own.has_history = beam.cut.count // 2 if beam.paired else beam.cut.count, False
+            side = 1.0 - 2 * beam.paired * (1.0 - group(beam.stations, number).present)
+            for row in range(own.fibre_count if i == 0 or tapers else 0):
+                fibres = group(beam.fibres, stored + row)
+                assign(fibres, beam.cut.at[row])
+                fibres.level *= side
         elif tapers:
             _share_fibres(beam, own, i % LANES)
         stored = own.first_history + own.fibre_count

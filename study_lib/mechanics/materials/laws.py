@@ -1,7 +1,9 @@
 """Curves of first loading, each as rows of `CurvePoint` records. Stresses are in MPa.
 
 A smooth law is sampled closely enough for cubics between the points to give its stress to 1e-4 and its slope
-to 1 %. An argument has a value for each material, and the result a row.
+to 1 %. The solver is fastest with at most 31 points.
+
+An argument has a value for each material, and the result a row.
 """
 
 import numpy as np
@@ -15,7 +17,7 @@ _BEYOND_ANY_LIMIT = 0.3
 # Points run down and materials across, which gives numpy long loops.
 _UP_TO_PROOF = np.r_[2e-8, 1.5e-7, 6e-7, PROOF_STRAIN * 1.68 ** np.arange(-14.0, 1)][:, None]
 _BEYOND_PROOF = np.geomspace(PROOF_STRAIN, _BEYOND_ANY_LIMIT, 12)[1:, None]
-_SHARES_OF_SECOND_STAGE = 1.85 ** np.arange(-13.0, 1)[:, None]
+_SHARES_OF_SECOND_STAGE = 1.94 ** np.arange(-12.0, 1)[:, None]
 
 # EN 1993-1-2:2005, Table 3.1: the shares of yield stress, proportional limit and modulus.
 _TEMPERATURES = (20, 100, 200, 300, 400, 500, 600, 700, 800, 900, 1000, 1100)
@@ -37,7 +39,10 @@ class CurvePoint:
 
 
 def _points(strain: Floats, stress: Floats, slope_below: Floats, slope_above: Floats) -> Records:
-    return np.array([strain, stress, slope_below, slope_above]).T.copy().view(layout(CurvePoint))[..., 0]
+    points = np.empty(strain.shape[::-1], layout(CurvePoint))
+    points["strain"], points["stress"] = strain.T, stress.T
+    points["slope_below"], points["slope_above"] = slope_below.T, slope_above.T
+    return points
 
 
 def straight_lines(strain: Floats, stress: Floats) -> Records:

@@ -78,6 +78,12 @@ def where_below(builder: Any, values: Any, bound: Any, chosen: Any, otherwise: A
     return builder.select(builder.fcmp_ordered("<", values, bound), chosen, otherwise)
 
 
+@_instruction(lanes)
+def swapped(builder: Any, values: Any) -> Any:
+    """The upper half of the lanes, and then the lower."""
+    return builder.shuffle_vector(values, values, _INDICES([lane ^ LANES // 2 for lane in range(LANES)]))
+
+
 def _lesser(builder: Any, a: Any, b: Any) -> Any:
     return where_below(builder, a, b, a, b)
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -23,7 +24,7 @@ from numba.extending import (
     unbox,
 )
 
-from study_lib.mechanics.numerics.lanes import lanes
+from study_lib.mechanics.numerics.lanes import VECTOR, Lanes, LanesType, lanes
 from study_lib.mechanics.numerics.records import LANES, WORD, fields, layout
 
 Record = TypeVar("Record")
@@ -146,3 +147,39 @@ def _assign(context: Any, builder: Any, signature: Any, values: Any) -> None:
         kind, value = target.field(name), _read(context, builder, source, out_of, name)
         value = context.cast(builder, value, source.field(name), kind)
         _write(context, builder, types.none(target, kind), (into, value), name)
+
+
+def gather(items: list[Record], numbers: Lanes, count: int) -> tuple[Lanes, ...]:
+    """Each field of the records with these numbers. The list lies in groups, and `count` of it is in use."""
+    raise NotImplementedError("only compiled code has groups")
+
+
+type_callable(gather)(lambda context: lambda view, a, b: types.UniTuple(lanes, len(fields(view.declared))))
+
+
+@lower_builtin(gather, View, LanesType, types.Integer)
+def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    view, (first, numbers, count) = signature.args[0], values
+    names, words = fields(view.declared), layout(view.declared).itemsize // WORD
+    numbers = builder.fptosi(numbers, ir.VectorType(_INTEGER, LANES))
+    found = [cgutils.alloca_once(builder, VECTOR) for _ in names]
+    # AVX-512 picks from 16 numbers in one instruction. Reading lane by lane takes five times as long.
+    permutes = "+avx512f" in context.codegen().magic_tuple()[2].split(",")
+    few = builder.icmp_signed("<=", count, _INTEGER(4 * LANES if permutes else -1))
+    with builder.if_else(few) as (from_registers, from_memory):
+        with from_registers:
+            kind = ir.FunctionType(VECTOR, [VECTOR, numbers.type, VECTOR])
+            pick = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.vpermi2var.pd.512")
+            groups = [_advance(builder, first, _INTEGER(n), LANES * words) for n in range(4)]
+            is_low = builder.icmp_signed("<", numbers, numbers.type(2 * LANES))
+            for name, place in zip(names if permutes else (), found, strict=False):
+                a, b, c, d = (_read(context, builder, View(view.declared, "group"), g, name) for g in groups)
+                low, high = builder.call(pick, [a, numbers, b]), builder.call(pick, [c, numbers, d])
+                builder.store(builder.select(is_low, low, high), place)
+        with from_memory:
+            for index in map(_INTEGER, range(LANES)):
+                record = _item(builder, view, first, builder.extract_element(numbers, index), words)
+                for name, place in zip(names, found, strict=True):
+                    value = _read(context, builder, view, record, name)
+                    builder.store(builder.insert_element(builder.load(place), value, index), place)
+    return context.make_tuple(builder, signature.return_type, [builder.load(place) for place in found])
