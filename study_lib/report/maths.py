@@ -1,4 +1,4 @@
-"""Formulas in labels, and text for LaTeX.
+"""Formulas in labels, and the characters that each kind of file can take.
 
 A formula travels inside a label between two noncharacters, so that a `$` anywhere else stays a dollar sign.
 """
@@ -7,12 +7,13 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from study_lib.report.text import one_line, superscript
 from study_lib.study.report_specs.specs import TYPED_FORMULA
 
 OPENING, _CLOSING, _SPACE = MARKERS = "\ufdd0\ufdd1\ufdd2"
 FORMULA = re.compile(f"{OPENING}(.*?){_CLOSING}")
 
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau "
     "upsilon varphi chi psi omega"
@@ -60,6 +61,19 @@ _ACCENT_COMMANDS = {
 }
 
 
+def printable(text: str) -> str:
+    """Without the characters that XML forbids."""
+    return _CONTROL_CHARACTERS.sub(" ", text)
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def superscript(exponent: int | str) -> str:
+    return str(int(exponent)).translate(_SUPERSCRIPTS)
+
+
 def marked(label: str) -> str:
     """An entry of `labels`. Each formula becomes one word, which no line break can part."""
     label = TYPED_FORMULA.sub(
@@ -69,11 +83,6 @@ def marked(label: str) -> str:
         part if part.startswith(OPENING) else part.replace(r"\$", "$")
         for part in re.split(f"({OPENING}.*?{_CLOSING})", label)
     )
-
-
-def without_markers(text: str) -> str:
-    """For text from a table, which must not pass for a formula."""
-    return text if text.isascii() else re.sub(f"[{MARKERS}]", "", text)
 
 
 def rewritten(text: str, words: Callable[[str], str], formula: Callable[[str], str] = "${}$".format) -> str:

@@ -15,7 +15,8 @@ from markupsafe import Markup
 
 from study_lib._installation import VERSION
 from study_lib.report.context import ReportContext, SweepResults
-from study_lib.report.text import as_typed, counted, in_words, printable, sentence
+from study_lib.report.display import as_typed, counted, in_words, sentence
+from study_lib.report.maths import printable
 
 _STATUSES = ("ok", "invalid", "failed")
 _MESSAGES_SHOWN = 20

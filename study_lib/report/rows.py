@@ -1,7 +1,7 @@
 """The result rows that one report works on, and their groups. Only the columns that it asks for are read."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,8 +28,7 @@ from study_lib.data.units import convert, round_significant
 from study_lib.modelling.interface import Cases
 from study_lib.models import find_model, model_names
 from study_lib.report.context import ReportContext
-from study_lib.report.display import Display
-from study_lib.report.text import counted, listed
+from study_lib.report.display import Display, counted, listed
 from study_lib.study.report_specs.specs import Report
 from study_lib.study.report_specs.stacking import Stack, name_of
 
@@ -45,7 +44,7 @@ class Rows:
         self.stack = Stack({sweep: context.sweeps[sweep].outline for sweep in spec.sweeps})
         self._sizes = [pq.read_metadata(context.sweeps[sweep].rows).num_rows for sweep in spec.sweeps]
         names = [name for _, name in spec.mentions(*spec.column_keys)]
-        self.frame = self.fetch([*names, "status"], self._chosen(spec.where))
+        self.frame = self.fetch([*names, "status"], None if spec.where is None else self._meeting(spec.where))
         if self.frame.empty:
             raise StudyError("the sweep has no cases; look at its `exclude`")
         self.notes = [] if spec.where is None else [f"Only cases where {spec.where}."]
@@ -70,11 +69,11 @@ class Rows:
             for place, (name, value) in enumerate(given.items())
         )
 
-    def fetch(self, names: Iterable[str], places: Integers | None = None) -> pd.DataFrame:
+    def fetch(self, names: Iterable[str], places: Integers | pd.Index | None) -> pd.DataFrame:
         """Further columns, of all rows or of those at the given rising places."""
-        index = pd.RangeIndex(sum(self._sizes)) if places is None else pd.Index(places)
-        columns = {name: for_pandas(self._column(name, places)) for name in dict.fromkeys(names)}
-        return pd.DataFrame(columns, index=index, copy=False)
+        rows = None if places is None else np.asarray(places)
+        columns = {name: for_pandas(self._column(name, rows)) for name in dict.fromkeys(names)}
+        return pd.DataFrame(columns, index=rows, copy=False)
 
     def ignored(self, places: Integers) -> pd.DataFrame:
         """For the cases at some rising places, whether their model ignores each input that it may ignore."""
@@ -118,9 +117,7 @@ class Rows:
         }
         return listed([f"{own.sum():,} {reason}" for reason, own in cases.items() if own.any()])
 
-    def _chosen(self, where: str | None) -> Integers | None:
-        if where is None:
-            return None
+    def _meeting(self, where: str) -> Integers:
         condition = self.stack.condition(where)
         columns = {name: self._column(name, None) for name in condition.names}
         places = np.flatnonzero(condition.holds(columns, sum(self._sizes)))
@@ -158,14 +155,20 @@ def read_column(path: Path, field: Field, stacked: Mapping[str, Field], rows: In
 
 def for_pandas(column: Column) -> pd.Categorical | np.ndarray:
     if isinstance(column, Labels):
-        return pd.Categorical.from_codes(column.codes, pd.Index(column.options, dtype=object))
-    if column.dtype == np.int8:
-        return pd.Categorical.from_codes(column, pd.Index(["false", "true"], dtype=object))
+        return categories(column.codes, column.options)
     if is_wide(column):
         # As floats, two long whole numbers could become one.
-        codes, numbers = pd.factorize(np.array(scalars(column), object))
-        return pd.Categorical.from_codes(codes, pd.Index(numbers, dtype=object))
-    return column
+        return categories(*pd.factorize(np.array(scalars(column), object), sort=True)).as_ordered()
+    return categories(column, ["false", "true"]) if column.dtype == np.int8 else column
+
+
+def categories(codes: Any, values: Iterable[Any]) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, pd.Index(values, dtype=object))
+
+
+def differing(frame: pd.DataFrame) -> list[str]:
+    """The columns that hold more than one value; null counts as one."""
+    return [str(name) for name in frame if frame[name].nunique(dropna=False) > 1]
 
 
 class Groups:
@@ -178,12 +181,10 @@ class Groups:
         self.names = list(dict.fromkeys(names))
         self.codes: Integers = np.zeros(len(frame), np.int64)
         for name in self.names:
-            rising = not as_given and frame[name].dtype == float
+            real = frame[name].dtype == float
             # One number reached by two routes is one key.
-            column = (
-                round_significant(frame[name].to_numpy(), 13) if frame[name].dtype == float else frame[name]
-            )
-            ranks, values = pd.factorize(column, sort=rising, use_na_sentinel=False)
+            column = round_significant(frame[name].to_numpy(), 13) if real else frame[name]
+            ranks, values = pd.factorize(column, sort=real and not as_given, use_na_sentinel=False)
             if as_given:
                 ranks = pd.factorize(self.codes * len(values) + ranks)[0]
             self.codes = pd.factorize(self.codes * (ranks.max(initial=0) + 1) + ranks, sort=True)[0]
@@ -196,37 +197,35 @@ class Groups:
     def key(self, group: int) -> dict[str, Any]:
         return {name: self.keys[name].iloc[group] for name in self.names}
 
-    def members(self) -> Iterator[Integers]:
+    def members(self) -> list[Integers]:
         """The row numbers in each group."""
-        order = np.argsort(self.codes, kind="stable")
-        yield from np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
+        return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(np.bincount(self.codes))[:-1])
 
 
 def statistic_of(values: pd.Series, groups: Groups, statistic: str, rows: Rows) -> pd.Series:
     """Nulls are skipped. The standard deviation is that of a sample, and percentiles interpolate."""
-    grouped = (values if statistic == "count" else values.astype(float)).groupby(groups.codes)
+    if statistic == "count":
+        return values.groupby(groups.codes).count().astype(float)
+    if statistic in ("min", "max"):
+        return values.groupby(groups.codes).agg(statistic)
+    grouped = values.astype(float).groupby(groups.codes)
     if statistic == "cov":
         return grouped.std() / grouped.mean().abs().replace(0, np.nan)
-    if statistic.startswith("p"):
-        percent, counts, sizes = float(statistic[1:]), grouped.count(), grouped.size()
-        tail = min(percent, 100 - percent) / 100
-        # A lone case beside samples, such as a design curve's, is no sample.
-        weak = counts[
-            (counts > 0) & ~supports_quantile(counts, percent / 100) & (sizes >= min(2, sizes.max()))
-        ]
-        if len(weak):
-            needed = (
-                f"that takes {math.ceil(ROWS_BEYOND_A_QUANTILE / tail - 1e-6):,}"
-                if tail
-                else "use `min` or `max`"
-            )
-            rows.warn(
-                f"The percentile {statistic} of {rows.display(str(values.name)).label} is unreliable in "
-                f"{len(weak):,} of {counted(len(groups), 'group')}, with as few as "
-                f"{counted(weak.min(), 'case')}: {ROWS_BEYOND_A_QUANTILE} should lie beyond it; {needed}."
-            )
-        return grouped.quantile(percent / 100)
-    return grouped.agg("std" if statistic == "sd" else statistic).astype(float)
+    if statistic in ("mean", "sd"):
+        return grouped.mean() if statistic == "mean" else grouped.std()
+    share, counts, sizes = float(statistic[1:]) / 100, grouped.count(), grouped.size()
+    # A lone case beside samples, such as a design curve's, is no sample.
+    weak = counts[(counts > 0) & ~supports_quantile(counts, share) & (sizes >= min(2, sizes.max()))]
+    if len(weak):
+        remedy = "use `min` or `max`"
+        if tail := min(share, 1 - share):
+            remedy = f"that takes {math.ceil(ROWS_BEYOND_A_QUANTILE / tail - 1e-6):,}"
+        rows.warn(
+            f"The percentile {statistic} of {rows.display(str(values.name)).label} is unreliable in "
+            f"{len(weak):,} of {counted(len(groups), 'group')}, with as few as "
+            f"{counted(weak.min(), 'case')}: {ROWS_BEYOND_A_QUANTILE} should lie beyond it; {remedy}."
+        )
+    return grouped.quantile(share)
 
 
 def only_value(values: pd.Series, groups: Groups, rows: Rows, remedy: str) -> pd.Series:
@@ -257,17 +256,13 @@ def only_value(values: pd.Series, groups: Groups, rows: Rows, remedy: str) -> pd
 
 def _varying(rows: Rows, pair: pd.Index, group: pd.Index) -> list[str]:
     """The inputs that vary within a group, first those that part two of its cases with different values."""
-    parting = _differing(rows, rows.stack.varying, pair)
+    parting = differing(rows.fetch(rows.stack.varying, pair.sort_values()))
     if "sweep" in parting:
         return ["sweep"]
     if not parting:
-        return _differing(rows, [name for name in rows.stack.fields if name != "case_id"], pair)[:1]
-    return list(dict.fromkeys(parting + _differing(rows, rows.stack.varying, group)))
-
-
-def _differing(rows: Rows, names: list[str], places: pd.Index) -> list[str]:
-    cases = rows.fetch(names, np.sort(places.to_numpy()))
-    return [name for name in names if cases[name].nunique(dropna=False) > 1]
+        others = [name for name in rows.stack.fields if name != "case_id"]
+        return differing(rows.fetch(others, pair.sort_values()))[:1]
+    return list(dict.fromkeys(parting + differing(rows.fetch(rows.stack.varying, group.sort_values()))))
 
 
 def _typed(value: Any) -> str:

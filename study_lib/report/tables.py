@@ -1,7 +1,11 @@
 """A report's tables: as CSV for programs, and as Markdown, LaTeX and xlsx for people."""
 
+import base64
+import json
 import math
 import re
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from io import BytesIO
@@ -10,25 +14,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-import numpy as np
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, Side
-from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 from tabulate import tabulate
 
 from study_lib._errors import StudyError, quoted
-from study_lib.report.display import Display
-from study_lib.report.maths import for_latex, plain, rewritten
-from study_lib.report.rows import Groups, Rows
-from study_lib.report.text import one_line, packed, printable
+from study_lib.report.display import Display, sentence, statistic_in_words
+from study_lib.report.maths import for_latex, one_line, plain, printable, rewritten
+from study_lib.report.rows import Groups, Rows, only_value, statistic_of
+from study_lib.study.report_specs.specs import Measure
 from study_lib.study.report_specs.stacking import name_of
 
 if TYPE_CHECKING:
     from study_lib.report.figures.sheet import Sheet
-    from study_lib.report.figures.tooltips import Tooltips
+
 _ROWS_ON_THE_PAGE = 200
 _CELLS_IN_THE_PAGE = 200_000
 _ROWS_IN_PRINT = 2_000
@@ -40,8 +41,6 @@ _MARKDOWN_SIGNS = re.compile(r"[\\|`*\[\]<>&$~]|(?<![^\W_])_|_(?![^\W_])")
 _ROWS_FOR_THE_FORMAT = 200
 _ROWS_IN_A_TABULAR = 40
 """A tabular cannot break, so a long table is a run of short ones."""
-
-_ROW = r"{} \\"
 
 
 @dataclass(frozen=True)
@@ -56,12 +55,9 @@ class TableColumn:
     """A heading that spans this column and its like neighbours."""
 
     @property
-    def full_label(self) -> str:
-        return f"{self.group}: {self.display.label}" if self.group else self.display.label
-
-    @property
-    def full_heading(self) -> str:
-        return self.display.named(self.full_label).heading
+    def in_full(self) -> Display:
+        """For a place without spanning headings."""
+        return self.display.named(f"{self.group}: {self.display.label}" if self.group else None)
 
 
 @dataclass(frozen=True)
@@ -75,15 +71,12 @@ class Table:
     def take(self, rows: Any) -> "Table":
         return Table([replace(column, values=column.values.iloc[rows]) for column in self.columns])
 
-    def head(self, count: int) -> "Table":
-        return self.take(slice(count))
-
     def text_columns(self) -> list[list[str]]:
         """Columns of one quantity are rounded together, so that they can be compared at a glance."""
         alike: dict[Any, list[int]] = {}
         for place, column in enumerate(self.columns):
             display = column.display
-            together = display.numeric and not column.is_key and display.places is None
+            together = not (display.worded(column.values) or column.is_key) and display.places is None
             alike.setdefault((display.field.name, display.factor) if together else place, []).append(place)
         texts: dict[int, list[str]] = {}
         for places in alike.values():
@@ -91,9 +84,6 @@ class Table:
             cells = first.display.cells(pd.concat(values), keys=first.is_key)
             texts |= {place: cells[n * self.size : (n + 1) * self.size] for n, place in enumerate(places)}
         return [texts[place] for place in range(len(self.columns))]
-
-    def text_rows(self) -> list[tuple[str, ...]]:
-        return list(zip(*self.text_columns(), strict=True))
 
     def spans(self) -> list[tuple[str, int]]:
         """Each spanning heading with its width; nothing if there are none."""
@@ -105,15 +95,12 @@ class Table:
         held, extremes, width = self, 0, len(self.columns)
         if self.size * width > _CELLS_IN_THE_PAGE and self.size > _ROWS_ON_THE_PAGE:
             extremes = max(1, min(_ROWS_ON_THE_PAGE, _CELLS_IN_THE_PAGE // (2 * width**2)))
-            kept = [np.arange(_ROWS_ON_THE_PAGE)]
+            kept = set(range(_ROWS_ON_THE_PAGE))
             for column in (column for column in self.columns if column.display.numeric):
                 values = pd.Series(column.display.scaled(column.values))
-                kept += [
-                    values.nsmallest(extremes).index.to_numpy(),
-                    values.nlargest(extremes).index.to_numpy(),
-                ]
-            held = self.take(np.unique(np.concatenate(kept)))
-        rows = [tuple(map(plain, row)) for row in held.text_rows()]
+                kept.update(values.nsmallest(extremes).index, values.nlargest(extremes).index)
+            held = self.take(sorted(kept))
+        rows = [tuple(map(plain, row)) for row in zip(*held.text_columns(), strict=True)]
         return {
             "spans": [(plain(text), width) for text, width in self.spans()],
             "headings": [plain(column.display.heading) for column in self.columns],
@@ -127,10 +114,30 @@ class Table:
         }
 
 
+def packed(content: object) -> str:
+    """As the page's script unpacks it."""
+    return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode())).decode()
+
+
+def columns_of(frame: pd.DataFrame, names: Iterable[str], rows: Rows) -> list[TableColumn]:
+    return [TableColumn(name, rows.display(name), frame[name]) for name in names]
+
+
 def key_columns(groups: Groups, rows: Rows, chosen: Any = slice(None)) -> list[TableColumn]:
     """With a row for each group, or for each of the `chosen` group numbers."""
-    keys = groups.keys.iloc[chosen]
-    return [TableColumn(name, rows.display(name), keys[name], is_key=True) for name in groups.names]
+    return [replace(own, is_key=True) for own in columns_of(groups.keys.iloc[chosen], groups.names, rows)]
+
+
+def measured(
+    measure: Measure, values: pd.Series, groups: Groups, rows: Rows, remedy: str = ""
+) -> TableColumn:
+    """Each group's statistic, or else its only value."""
+    display = rows.display(measure.value).reduced(measure.statistic)
+    if not measure.statistic:
+        return TableColumn(measure.name, display, only_value(values, groups, rows, remedy))
+    heading = sentence(statistic_in_words(measure.statistic))
+    reduced = statistic_of(values, groups, measure.statistic, rows)
+    return TableColumn(measure.name, display.named(heading), reduced, group=display.label)
 
 
 class Product(NamedTuple):
@@ -138,7 +145,6 @@ class Product(NamedTuple):
 
     table: Table
     sheet: "Sheet | None" = None
-    tooltips: "Tooltips | None" = None
     summary: Table | None = None
     """For people only: it is not in the CSV."""
     bulk: bool = False
@@ -152,19 +158,12 @@ class Product(NamedTuple):
 def write_tables(product: Product, title: str, notes: list[str], stem: Path) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     _write_csv(product.table, stem.with_suffix(".csv"))
-
-    def cut(limit: int) -> tuple[list[Table], list[str]]:
-        pointer = (
-            f"These are the first {limit:,} of {product.table.size:,} rows; {stem.name}.csv has them all."
-        )
-        return [table.head(limit) for table in product.tables], notes + [pointer] * (
-            product.table.size > limit
-        )
-
-    stem.with_suffix(".md").write_text(_markdown_file(*cut(_ROWS_IN_PRINT)), encoding="utf-8")
-    stem.with_suffix(".tex").write_text(_latex_file(*cut(_ROWS_IN_PRINT), title), encoding="utf-8")
-    in_workbook = _ROWS_IN_PRINT if product.bulk else _CELLS_IN_A_WORKBOOK // len(product.table.columns)
-    _write_workbook(*cut(in_workbook), title, stem.with_suffix(".xlsx"))
+    size, width = product.table.size, len(product.table.columns)
+    for suffix, write in {".md": _write_markdown, ".tex": _write_latex, ".xlsx": _write_workbook}.items():
+        limit = _CELLS_IN_A_WORKBOOK // width if suffix == ".xlsx" and not product.bulk else _ROWS_IN_PRINT
+        pointer = f"These are the first {limit:,} of {size:,} rows; {stem.name}.csv has them all."
+        tables = [table.take(slice(limit)) for table in product.tables]
+        write(tables, title, notes + [pointer] * (size > limit), stem.with_suffix(suffix))
 
 
 def _write_csv(table: Table, path: Path) -> None:
@@ -195,18 +194,18 @@ def _csv_cell(value: str | float) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search('[",\r\n]', text) else text
 
 
-def _markdown_file(tables: list[Table], notes: list[str]) -> str:
+def _write_markdown(tables: list[Table], title: str, notes: list[str], path: Path) -> None:
     blocks = [
         tabulate(
-            [[_escaped(cell) for cell in row] for row in table.text_rows()],
-            headers=[_escaped(column.full_heading) for column in table.columns],
+            [[_escaped(cell) for cell in row] for row in zip(*table.text_columns(), strict=True)],
+            headers=[_escaped(column.in_full.heading) for column in table.columns],
             tablefmt="pipe",
             colalign=["right" if column.display.numeric else "left" for column in table.columns],
             disable_numparse=True,
         )
         for table in tables
     ]
-    return "\n\n".join([*blocks, " ".join(map(_escaped, notes))]) + "\n"
+    path.write_text("\n\n".join([*blocks, " ".join(map(_escaped, notes))]) + "\n", encoding="utf-8")
 
 
 def _escaped(text: str) -> str:
@@ -219,13 +218,18 @@ def _escaped(text: str) -> str:
     )
 
 
-def _write_workbook(tables: list[Table], notes: list[str], title: str, path: Path) -> None:
-    workbook = Workbook(write_only=True)
+def _write_workbook(tables: list[Table], title: str, notes: list[str], path: Path) -> None:
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
     for name, table in zip(("Table", "Summary"), tables, strict=False):
-        _fill(workbook.create_sheet(name), table)
+        sheet = workbook.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        samples = table.take(slice(_ROWS_FOR_THE_FORMAT)).text_columns()
+        for number, (column, sample) in enumerate(zip(table.columns, samples, strict=True), start=1):
+            _fill_column(sheet, number, column, sample)
     sheet = workbook.create_sheet("Notes")
-    for note in (title, *notes):
-        sheet.append([_text(sheet, note)])
+    for row, note in enumerate([title, *notes], start=1):
+        _put_text(sheet.cell(row, 1), note)
     # Without the time of writing, equal tables give equal files, and an equal page.
     workbook.properties.created = workbook.properties.modified = datetime(2000, 1, 1)
     ExcelWriter(workbook, ZipFile(dated := BytesIO(), "w")).save()
@@ -234,86 +238,60 @@ def _write_workbook(tables: list[Table], notes: list[str], title: str, path: Pat
             archive.writestr(ZipInfo(name), parts.read(name), ZIP_DEFLATED)
 
 
-def _fill(sheet: Any, table: Table) -> None:
-    samples = table.head(_ROWS_FOR_THE_FORMAT).text_columns()
-    for number, (column, sample) in enumerate(zip(table.columns, samples, strict=True), start=1):
-        width = max(10, len(plain(column.full_heading)) * 0.6, *map(len, sample))
-        sheet.column_dimensions[get_column_letter(number)].width = min(width + 3, 60)
-    sheet.freeze_panes = "A2"
-    headings = [_text(sheet, column.full_heading) for column in table.columns]
-    for cell, column in zip(headings, table.columns, strict=True):
-        cell.font, cell.border = Font(name="Calibri", bold=True), Border(bottom=Side(style="thin"))
-        cell.alignment = Alignment("right" if column.display.numeric else "left", wrap_text=True)
-    sheet.append(headings)
-    columns = (_cells(sheet, column, sample) for column, sample in zip(table.columns, samples, strict=True))
-    for row in zip(*columns, strict=True):
-        sheet.append(row)
-
-
-def _cells(sheet: Any, column: TableColumn, sample: list[str]) -> list[Cell | None]:
-    if not column.display.numeric or isinstance(column.values.dtype, pd.CategoricalDtype):
-        return [_text(sheet, text) if text else None for text in column.display.cells(column.values)]
+def _fill_column(sheet: Any, number: int, column: TableColumn, sample: list[str]) -> None:
+    head, display = sheet.cell(1, number), column.in_full
+    _put_text(head, display.heading)
+    head.font, head.border = Font(name="Calibri", bold=True), Border(bottom=Side(style="thin"))
+    head.alignment = Alignment("right" if display.numeric else "left", wrap_text=True)
+    width = max(10, len(head.value) * 0.6, *map(len, sample))
+    sheet.column_dimensions[head.column_letter].width = min(width + 3, 60)
+    if display.worded(column.values):
+        for row, text in enumerate(display.cells(column.values), start=2):
+            if text:
+                _put_text(sheet.cell(row, number), text)
+        return
     places = {len(text.partition(".")[2]) for text in sample if text}
     uniform = len(places) == 1 and not any("e" in text for text in sample)
     pattern = ("0." + "0" * places.pop()).rstrip(".") if uniform else "General"
-    values = column.display.scaled(column.values).tolist()
-    return [_number_cell(sheet, value, pattern) if math.isfinite(value) else None for value in values]
+    for row, value in enumerate(display.scaled(column.values).tolist(), start=2):
+        if math.isfinite(value):
+            # Given a float, openpyxl would write 16 digits, which is one too few.
+            cell = sheet.cell(row, number, repr(value).removesuffix(".0"))
+            cell.data_type, cell.number_format = "n", pattern
 
 
-def _number_cell(sheet: Any, value: float, pattern: str) -> Cell:
-    # Given a float, openpyxl would write 16 digits, which is one too few.
-    cell = WriteOnlyCell(sheet, repr(value).removesuffix(".0"))
-    cell.data_type = "n"
-    cell.number_format = pattern
-    return cell
-
-
-def _text(sheet: Any, text: str) -> Cell:
-    cell = WriteOnlyCell(sheet, printable(plain(text)))
+def _put_text(cell: Any, text: str) -> None:
+    cell.value = printable(plain(text))
     cell.data_type = "s"
     if text.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True
-    return cell
 
 
-def _latex_file(tables: list[Table], notes: list[str], title: str) -> str:
+def _write_latex(tables: list[Table], title: str, notes: list[str], path: Path) -> None:
     blocks = [tabular for table in tables for tabular in _tabulars(table)]
     blocks.append(r"{\footnotesize " + " ".join(map(for_latex, notes)) + r"\par}")
-    head = f"% {for_latex(title)}\n% Needs the booktabs package.\n"
-    return head + "\n\\par\\medskip\n".join(r"\noindent" + block for block in blocks) + "\n"
+    body = "\n\\par\\medskip\n".join(r"\noindent" + block for block in blocks)
+    path.write_text(f"% {for_latex(title)}\n% Needs the booktabs package.\n{body}\n", encoding="utf-8")
 
 
 def _tabulars(table: Table) -> list[str]:
-    numeric = [column.display.numeric for column in table.columns]
-    head = [
-        rf"\begin{{tabular}}{{{''.join('r' if number else 'l' for number in numeric)}}}",
-        r"\toprule",
-        *_spanning_row(table),
-        _ROW.format(" & ".join(for_latex(column.display.heading) for column in table.columns)),
-        r"\midrule",
+    spans, rules, first = [], "", 1
+    for heading, width in table.spans():
+        spans.append(rf"\multicolumn{{{width}}}{{c}}{{{for_latex(heading)}}}")
+        rules += rf"\cmidrule(lr){{{first}-{first + width - 1}}}" if heading else ""
+        first += width
+    columns = [
+        [for_latex(column.display.heading), *map(_number if column.display.numeric else for_latex, texts)]
+        for column, texts in zip(table.columns, table.text_columns(), strict=True)
     ]
-    body = [
-        _ROW.format(
-            " & ".join(
-                _number(cell) if own else for_latex(cell) for cell, own in zip(row, numeric, strict=True)
-            )
-        )
-        for row in table.text_rows()
-    ]
+    headings, *body = (" & ".join(row) + r" \\" for row in zip(*columns, strict=True))
+    alignment = "".join("r" if column.display.numeric else "l" for column in table.columns)
+    spanning = [" & ".join(spans) + r" \\", rules] if spans else []
+    head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", *spanning, headings, r"\midrule"]
     return [
         "\n".join([*head, *body[start : start + _ROWS_IN_A_TABULAR], r"\bottomrule", r"\end{tabular}"])
         for start in range(0, len(body), _ROWS_IN_A_TABULAR)
     ]
-
-
-def _spanning_row(table: Table) -> list[str]:
-    cells, rules, start = [], [], 1
-    for heading, width in table.spans():
-        cells.append(rf"\multicolumn{{{width}}}{{c}}{{{for_latex(heading)}}}")
-        if heading:
-            rules.append(rf"\cmidrule(lr){{{start}-{start + width - 1}}}")
-        start += width
-    return [_ROW.format(" & ".join(cells)), "".join(rules)] if cells else []
 
 
 def _number(text: str) -> str:

@@ -8,7 +8,7 @@ import pytest
 from markdown_it import MarkdownIt
 from openpyxl import load_workbook
 
-from study_lib.report.text import in_words, rounded, told_apart
+from study_lib.report.display import in_words, rounded, told_apart
 from tests.report.studies import Results
 
 LABELS = [

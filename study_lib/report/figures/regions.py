@@ -15,9 +15,10 @@ from matplotlib.transforms import Bbox
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
+from scipy.spatial import Delaunay, KDTree
 
 from study_lib.data.columns import Floats, Integers
-from study_lib.report.figures.mesh import NO_CASE, Mesh, lattice, refined, scattered
+from study_lib.report.figures.tooltips import NO_CASE, thinned
 
 Origin = Literal["given", "refined", "reshaped", "worked out"]
 """How the axes came about: as the sweep's own names, by `refine` on them or on others, or from the cases."""
@@ -27,6 +28,8 @@ _COARSEST = 8
 _MOST_CROSSINGS = 40_000
 _LEAST_FILL = {"given": 0.12, "worked out": 0.45, "refined": 1, "reshaped": 1}
 """The share of a grid's crossings that must hold a case for the others to count as holes in it."""
+_FAR = 3.0
+"""Sampled cases reach this many mean spacings; beyond that the map stays blank."""
 _CLEARANCE = 0.03
 """The least share of an edge between a boundary and a case."""
 _ROUNDS = 9
@@ -34,6 +37,18 @@ _LONGEST_REACH = 11
 """The number of crossings over which a long boundary is evened out."""
 _SIMPLIFY_AT = 1_500
 """A vertex goes if it would not show on a panel of this many pixels."""
+
+
+class Mesh(NamedTuple):
+    """Triangles between the cases of a map."""
+
+    points: Floats
+    triangles: Integers
+    """Anticlockwise."""
+    cases: Integers
+    """The case that gives each point its label; NO_CASE where the map is blank."""
+    exact: Integers
+    """The same, but only where the point is the case itself."""
 
 
 class Regions(NamedTuple):
@@ -65,17 +80,19 @@ def regions_of(
 ) -> Regions:
     """`word_widths` is the width of a word on each axis, or 0 where the axis holds numbers."""
     x, y, finest = x.round(11), y.round(11), _FINEST
+    # A number that never changes within the panel is a single stripe too.
+    widths = np.where(word_widths, word_widths, 0.2 * (np.ptp([x, y], axis=1) == 0))
     while True:
         mesh, loops = None, None
-        if any(word_widths) or x.min() == x.max() or y.min() == y.max():
-            loops = _bands(x, y, labels, word_widths, finest)
+        if widths.any():
+            loops = _stripes(x, y, labels, widths, finest)
         else:
             if _grid_fill(x, y) >= _LEAST_FILL[origin]:
-                mesh = lattice(x, y, labels, finest)
+                mesh = _lattice(x, y, labels, finest)
             elif origin == "refined":
-                mesh = refined(x, y, finest)
+                mesh = _refined(x, y, finest)
             else:
-                mesh = scattered(x, y, finest, gapless=origin == "reshaped")
+                mesh = _scattered(x, y, finest, gapless=origin == "reshaped")
             at_points = np.where(mesh.cases >= 0, labels[mesh.cases], NO_CASE)
             if np.count_nonzero(np.ptp(at_points[mesh.triangles], axis=1)) <= _MOST_CROSSINGS:
                 loops = _banded(mesh, at_points, bands) if bands else _outlines(mesh, at_points)[0]
@@ -90,18 +107,76 @@ def _grid_fill(x: Floats, y: Floats) -> float:
     return len(x) / (len(pd.unique(x)) * len(pd.unique(y)))
 
 
-def _bands(
-    x: Floats, y: Floats, labels: Integers, word_widths: tuple[float, float], finest: int
-) -> dict[int, list[Floats]]:
-    # A panel in which a number never changes is a single band too.
-    x_width, y_width = (
-        width or float(np.ptp(own) == 0) * 0.2 for width, own in zip(word_widths, (x, y), strict=True)
+def _lattice(x: Floats, y: Floats, labels: Integers, finest: int) -> Mesh:
+    """For cases on the crossings of grid lines, of which at most `finest` each way are used."""
+    columns, rows = _lines(x, finest), _lines(y, finest)
+    column, row = pd.Index(columns).get_indexer(pd.Index(x)), pd.Index(rows).get_indexer(pd.Index(y))
+    used = np.flatnonzero((column >= 0) & (row >= 0))
+    cases = np.full(len(columns) * len(rows), NO_CASE)
+    cases[row[used] * len(columns) + column[used]] = used
+    node = np.arange(len(cases)).reshape(len(rows), len(columns))
+    a, b, c, d = (part.ravel() for part in (node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]))
+    # The diagonal joins equal labels where it can, which keeps a thin slanting region in one piece.
+    label = np.where(cases >= 0, labels[cases], NO_CASE)
+    rising = ((label[a] == label[c]) | (label[b] != label[d]))[:, None]
+    halves = [
+        np.where(rising, np.column_stack([a, b, c]), np.column_stack([a, b, d])),
+        np.where(rising, np.column_stack([a, c, d]), np.column_stack([b, c, d])),
+    ]
+    return Mesh(_crossings(columns, rows), np.concatenate(halves), cases, cases)
+
+
+def _refined(x: Floats, y: Floats, finest: int) -> Mesh:
+    """For a grid with cases added between its lines; a crossing of the grid without a case is blank."""
+    crossings = _crossings(_first_round(x), _first_round(y))
+    missing = ~np.isin(crossings @ [1, 1j], x + 1j * y)
+    return _triangulated(x, y, finest, crossings[missing], np.full(missing.sum(), NO_CASE))
+
+
+def _scattered(x: Floats, y: Floats, finest: int, *, gapless: bool) -> Mesh:
+    """The nearest cases carry the map out to its frame. Unless `gapless`, a wide gap stays blank."""
+    kept = thinned(x, y, finest**2 // 4, finest)
+    # Lines with equally many cases between them, so that a cell of their lattice holds about one.
+    columns, rows = (
+        _lines(own, max(2, round(len(kept) / min(len(np.unique(other)), np.sqrt(len(kept))))))
+        for own, other in ((x[kept], y[kept]), (y[kept], x[kept]))
     )
-    gridded = bool(x_width and y_width) or _grid_fill(x, y) > 0.5
-    if x_width:
-        return _band_outlines(x, y, labels, (x_width, y_width), finest, gridded=gridded)
-    loops = _band_outlines(y, x, labels, (y_width, x_width), finest, gridded=gridded)
-    return {label: [loop[::-1, ::-1] for loop in own] for label, own in loops.items()}
+
+    def in_spacings(across: Floats, up: Floats) -> Floats:
+        column, row = np.arange(len(columns)), np.arange(len(rows))
+        return np.column_stack([np.interp(across, columns, column), np.interp(up, rows, row)])
+
+    probes = _crossings(columns, rows)
+    distances, nearest = KDTree(in_spacings(x[kept], y[kept])).query(in_spacings(*probes.T))
+    blank = (distances > _FAR) & (not gapless)
+    on_frame = np.isin(probes[:, 0], columns[[0, -1]]) | np.isin(probes[:, 1], rows[[0, -1]])
+    added = blank | (on_frame & (distances > 0))
+    return _triangulated(x, y, finest, probes[added], np.where(blank, NO_CASE, kept[nearest])[added])
+
+
+def _triangulated(x: Floats, y: Floats, finest: int, extra: Floats, extra_cases: Integers) -> Mesh:
+    kept = thinned(x, y, finest**2 // 4, finest)
+    points = np.concatenate([np.column_stack([x[kept], y[kept]]), extra])
+    triangles = Delaunay(points).simplices.astype(np.int64)
+    exact = np.concatenate([kept, np.full(len(extra), NO_CASE)])
+    return Mesh(points, triangles, np.concatenate([kept, extra_cases]), exact)
+
+
+def _lines(positions: Floats, most: int) -> Floats:
+    distinct = np.sort(pd.unique(positions))
+    return distinct[np.linspace(0, len(distinct) - 1, min(most, len(distinct))).round().astype(int)]
+
+
+def _first_round(positions: Floats) -> Floats:
+    """The grid's own lines: the values that come before the first one to fall between two earlier ones."""
+    seen = pd.unique(positions)
+    between = (seen < np.maximum.accumulate(seen)) & (seen > np.minimum.accumulate(seen))
+    first = seen[: np.argmax(between)] if between.any() else seen
+    return np.union1d(first, [seen.min(), seen.max()])
+
+
+def _crossings(columns: Floats, rows: Floats) -> Floats:
+    return np.column_stack([part.ravel() for part in np.meshgrid(columns, rows)])
 
 
 def _visible_area(loop: Floats) -> float:
@@ -111,19 +186,15 @@ def _visible_area(loop: Floats) -> float:
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
 
-def _band_outlines(
-    across: Floats,
-    along: Floats,
-    labels: Integers,
-    widths: tuple[float, float],
-    finest: int,
-    *,
-    gridded: bool,
+def _stripes(
+    across: Floats, along: Floats, labels: Integers, widths: Floats, finest: int
 ) -> dict[int, list[Floats]]:
-    """Rectangles in (across, along). `widths` are those of a word on each axis, and 0 for numbers.
-
-    With `gridded`, a band is blank at a value that only other bands have.
-    """
+    """A run of rectangles for each word. `widths` are those of a word on each axis, and 0 for numbers."""
+    if not widths[0]:
+        turned = _stripes(along, across, labels, widths[::-1], finest)
+        return {label: [loop[::-1, ::-1] for loop in own] for label, own in turned.items()}
+    # On a grid, a stripe is blank at a value that only other stripes have.
+    gridded = widths.all() or _grid_fill(across, along) > 0.5
     loops: dict[int, list[Floats]] = {}
     everywhere = np.unique(along)
     for middle, cases in pd.Series(np.arange(len(across))).groupby(across):
@@ -209,28 +280,21 @@ def _outlines(
     meeting = crossing[three] - count
     junctions = crossings[meeting].mean(axis=1, where=on_rim[meeting, None])
     vertices = np.concatenate([mesh.points, crossings, junctions])
-    loops = {
-        int(own): [_simplified(vertices[loop]) for loop in _loops(*steps[1:, steps[0] == own])]
-        for own in np.unique(steps[0])
-        if own != NO_CASE
-    }
+    labels = np.setdiff1d(steps[0], NO_CASE).tolist()
+    loops = {own: _loops(vertices, *steps[1:, steps[0] == own]) for own in labels}
     return loops, pd.DataFrame(crossings, cut_edges)
 
 
-def _loops(starts: Integers, ends: Integers) -> list[list[int]]:
+def _loops(vertices: Floats, starts: Integers, ends: Integers) -> list[Floats]:
     following = dict(zip(starts.tolist(), ends.tolist(), strict=True))
     loops = []
     while following:
         loop = list(following.popitem())
         while loop[-1] in following:
             loop.append(following.pop(loop[-1]))
-        loops.append(loop)
+        path = Path(vertices[loop] * _SIMPLIFY_AT).cleaned(simplify=True)
+        loops.append(np.asarray(path.vertices)[:-1] / _SIMPLIFY_AT)
     return loops
-
-
-def _simplified(loop: Floats) -> Floats:
-    path = Path(loop * _SIMPLIFY_AT).cleaned(simplify=True)
-    return np.asarray(path.vertices)[:-1] / _SIMPLIFY_AT
 
 
 def _smoothed(first: Floats, second: Floats, pairs: Integers) -> Floats:

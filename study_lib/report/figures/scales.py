@@ -6,13 +6,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis, YAxis
+from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import AutoMinorLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
-from study_lib.report.display import Display
-from study_lib.report.figures.sheet import letters_in, wrapped
-from study_lib.report.text import counted, significant, superscript, told_apart, typeset
+from study_lib.report.display import Display, counted, significant, told_apart, typeset
+from study_lib.report.figures.sheet import Sheet, letters_in, wrapped
+from study_lib.report.maths import superscript
 from study_lib.study.report_specs.specs import Axis
 
 Limits = tuple[float, float]
@@ -88,7 +90,7 @@ class Scale:
         panel.set(**{f"{which}scale": "log" if self.log else "linear"})
         heading, room = self.display.heading, round(letters_in(inches) * _TICKS_PER_LETTER[which])
         if self.words is not None:
-            self._draw_words(panel, which, inches)
+            self._draw_words(axis, self.words, inches)
         elif self.log:
             ticks = self._ticks(limits, room)
             axis.set_ticks(ticks, [*map(typeset, _logarithmic(ticks))])
@@ -105,6 +107,10 @@ class Scale:
         axis.set_minor_formatter(NullFormatter())
         panel.set(**{f"{which}lim": limits, f"{which}label": wrapped(heading, inches)})
 
+    def draw_colour_bar(self, sheet: Sheet, colours: ScalarMappable) -> None:
+        bar = sheet.figure.colorbar(colours, ax=sheet.panels, aspect=28, pad=0.02)
+        self.draw(bar.ax, "y", colours.get_clim(), sheet.panel_height)
+
     def _position(self, text: str) -> float:
         return float(self.display.scaled(self.display.field.amount(text)))
 
@@ -114,20 +120,15 @@ class Scale:
         count = self.levels or max(4, room)
         return round_values(limits, count, log=self.log, whole=self.display.field.kind == "integer")
 
-    def _draw_words(self, panel: Axes, which: Literal["x", "y"], inches: float) -> None:
-        assert self.words is not None
-        axis = panel.xaxis if which == "x" else panel.yaxis
-        every = math.ceil(len(self.words) / min(_MOST_WORDS, letters_in(inches) * 0.4))
-        texts = [self.display.word(word) for word in self.words[::every]]
-        room = inches / len(texts)
+    def _draw_words(self, axis: XAxis | YAxis, words: list[Any], inches: float) -> None:
+        every = math.ceil(len(words) / min(_MOST_WORDS, letters_in(inches) * 0.4))
+        texts = [self.display.word(word) for word in words[::every]]
+        room, across = inches / len(texts), isinstance(axis, XAxis)
         longest = max(len(part) for text in texts for part in text.split() or [""])
-        slanted = which == "x" and longest > letters_in(room) * 0.85
-        width = 1.5 if slanted or which == "y" else room * 0.9
-        lines = 3 if which == "x" and not slanted else max(1, min(3, int(room * 4)))
+        slanted = across and longest > letters_in(room) * 0.85
+        width, lines = (room * 0.9, 3) if across and not slanted else (1.5, max(1, min(3, int(room * 4))))
         slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-        axis.set_ticks(
-            range(0, len(self.words), every), [wrapped(text, width, lines) for text in texts], **slant
-        )
+        axis.set_ticks(range(0, len(words), every), [wrapped(text, width, lines) for text in texts], **slant)
 
 
 def round_values(limits: Limits, count: int, *, log: bool, whole: bool = False) -> Floats:

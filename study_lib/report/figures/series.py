@@ -15,12 +15,20 @@ from matplotlib.lines import Line2D
 
 from study_lib.data.columns import Floats, Integers
 from study_lib.report.context import ReportContext
-from study_lib.report.display import Display
+from study_lib.report.display import Display, sentence
 from study_lib.report.figures.scales import Limits, Scale, shared
-from study_lib.report.figures.sheet import DASHES, FILLS, INK, MARKERS, RAMP, STROKES, Sheet, palette
-from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows
-from study_lib.report.text import sentence
+from study_lib.report.figures.sheet import (
+    DASHES,
+    FAINT_INK,
+    FILLS,
+    INK,
+    MARKERS,
+    RAMP,
+    STROKES,
+    Sheet,
+    palette,
+)
+from study_lib.report.rows import Groups, Rows, differing
 from study_lib.study.report_specs.specs import Axis
 
 _MOST_IN_ONE_LEGEND = 8
@@ -54,10 +62,6 @@ class Look(NamedTuple):
         return MARKERS[self.pattern % len(MARKERS)]
 
 
-Sample = Callable[[Look], Artist]
-"""Draws a look as a legend shows it."""
-
-
 class Series:
     """The first name that varies sets the colour, and all else the pattern: the dashes and the marker.
 
@@ -67,52 +71,42 @@ class Series:
 
     def __init__(self, keys: pd.DataFrame, rows: Rows, extras: list[str] | None = None) -> None:
         self._rows, self._keys, self._extras = rows, keys, extras or [""] * len(keys)
-        self._names = [str(name) for name in keys if keys[name].nunique(dropna=False) > 1]
+        self._names = differing(keys)
         self._hues = Groups(keys, self._names[:1])
         rest = zip(Groups(keys, self._names[1:]).codes, self._extras, strict=True)
         self._patterns, kinds = pd.Series(list(rest)).factorize()
         self._crossed = len(self._hues) > 1 and 1 < len(kinds) <= min(len(DASHES), len(keys) - 1)
         self._palette = None
+        self.looks = [Look(colour, series % _PATTERNS) for series, colour in enumerate(palette(len(keys)))]
         if self._crossed or (len(self._hues) > 1 and len(kinds) == 1):
-            self._palette = _Palette(self._hues.keys[self._names[0]], rows)
-        self.looks = self._looks()
+            self._palette = hues = _Palette(self._hues.keys[self._names[0]], rows)
+            # Patterns that only repeat the colours still keep the lines apart in grey print.
+            patterns = self._patterns if self._crossed else np.arange(len(keys)) * (not hues.graded)
+            colours = [hues.colours[hue] for hue in self._hues.codes]
+            self.looks = list(map(Look, colours, (patterns % _PATTERNS).tolist()))
 
-    def explain(self, sheet: Sheet, sample: Sample) -> list[str]:
-        """Add the legends. Returns a note if there are too many series for one."""
+    def explain(self, sheet: Sheet, sample: Callable[[Look], Artist]) -> None:
+        """Add the legends, in which `sample` draws each look; or a note, if the series are too many."""
         hues, count = self._palette, len(self.looks)
-        if hues and (not self._crossed or count > _MOST_IN_ONE_LEGEND):
-            if hues.scale:
-                hues.add_colour_bar(sheet)
-            elif len(self._hues) <= _MOST_ENTRIES:
-                looks = [self.looks[first] for first in self._hues.first]
-                samples = [sample(look._replace(pattern=0) if self._crossed else look) for look in looks]
-                sheet.add_legend(list(zip(samples, hues.texts(), strict=True)), hues.title)
-            if self._crossed or self._extras[0]:
-                firsts = enumerate(np.unique(self._patterns, return_index=True)[1])
-                sheet.add_legend(
-                    [
-                        (sample(Look(INK, n, self.looks[row].joined)), self._text(row, self._names[1:]))
-                        for n, row in firsts
-                    ]
-                )
-            if hues.scale or len(self._hues) <= _MOST_ENTRIES:
-                return []
-        elif count <= _MOST_ENTRIES:
-            if count > 1 or self._extras[0]:
-                sheet.add_legend(
-                    [(sample(own), self._text(n, self._names)) for n, own in enumerate(self.looks)]
-                )
-            return []
-        return [f"The {count:,} series are too many for a legend; the table names them."]
-
-    def _looks(self) -> list[Look]:
-        count = len(self._keys)
-        if self._palette is None:
-            return [Look(colour, series % _PATTERNS) for series, colour in enumerate(palette(count))]
-        # Patterns that only repeat the colours still keep the lines apart in grey print.
-        patterns = self._patterns if self._crossed else np.arange(count) * (not self._palette.graded)
-        colours = [self._palette.colours[hue] for hue in self._hues.codes]
-        return list(map(Look, colours, (patterns % _PATTERNS).tolist()))
+        too_many = f"The {count:,} series are too many for a legend; the table names them."
+        if not hues or (self._crossed and count <= _MOST_IN_ONE_LEGEND):
+            if count > _MOST_ENTRIES:
+                self._rows.notes.append(too_many)
+            elif count > 1 or self._extras[0]:
+                sheet.add_legend(map(sample, self.looks), [self._text(n, self._names) for n in range(count)])
+            return
+        if hues.bar:
+            hues.scale.draw_colour_bar(sheet, hues.bar)
+        elif len(self._hues) > _MOST_ENTRIES:
+            self._rows.notes.append(too_many)
+        else:
+            looks = [self.looks[first] for first in self._hues.first]
+            samples = [sample(look._replace(pattern=0) if self._crossed else look) for look in looks]
+            sheet.add_legend(samples, hues.texts, hues.title)
+        if self._crossed or self._extras[0]:
+            firsts = np.unique(self._patterns, return_index=True)[1]
+            samples = [sample(Look(INK, n, self.looks[row].joined)) for n, row in enumerate(firsts)]
+            sheet.add_legend(samples, [self._text(row, self._names[1:]) for row in firsts])
 
     def _text(self, series: int, names: list[str]) -> str:
         phrase = self._rows.phrase({name: self._keys[name].iloc[series] for name in names}, brief=True)
@@ -124,32 +118,24 @@ class _Palette:
     """The colours of one column's values. Numbers get a ramp, and many numbers a colour bar."""
 
     def __init__(self, values: pd.Series, rows: Rows) -> None:
-        self._values, self._display = values, rows.display(str(values.name))
-        self.graded = self._display.numeric and not values.hasnans
-        bare = all(self._display.phrase(own, brief=True) == self._display.word(own) for own in values)
-        self.title = "" if bare else self._display.heading
-        self.scale = None
+        display = rows.display(str(values.name))
+        self.graded = display.numeric and not values.hasnans
+        self.texts = [display.word(value) for value in values]
+        self.title = (
+            "" if self.texts == [display.phrase(own, brief=True) for own in values] else display.heading
+        )
+        self.bar = None
         if self.graded and len(values) > _MOST_WITHOUT_A_COLOUR_BAR:
-            self.scale = Scale(self._display, values)
-            positions = self.scale.place(values)
-            self._limits = self.scale.limits(positions, 0)
-            self.colours = [to_hex(colour) for colour in RAMP(self.scale.fractions(positions, self._limits))]
-        elif self._display.is_regime:
+            self.scale = scale = Scale(display, values)
+            limits = scale.limits(scale.place(values), 0)
+            self.bar = ScalarMappable((LogNorm if scale.log else Normalize)(*limits), RAMP)
+            self.colours = [to_hex(colour) for colour in RAMP(scale.fractions(scale.place(values), limits))]
+        elif display.is_regime:
             regimes = study_colours("regime", rows.context)
             self.colours = [regimes.get(word, INK) for word in values]
+            self.texts = self.texts if values.hasnans else [meaning_of(word, display) for word in values]
         else:
             self.colours = palette(len(values), STROKES[:4] if self.graded else STROKES)
-
-    def texts(self) -> list[str]:
-        if self._display.is_regime and not self._values.hasnans:
-            return [meaning_of(word, self._display) for word in self._values]
-        return [self._display.word(value) for value in self._values]
-
-    def add_colour_bar(self, sheet: Sheet) -> None:
-        assert self.scale
-        colours = ScalarMappable((LogNorm if self.scale.log else Normalize)(*self._limits), RAMP)
-        bar = sheet.figure.colorbar(colours, ax=sheet.panels, aspect=28, pad=0.02)
-        self.scale.draw(bar.ax, "y", self._limits, sheet.panel_height)
 
 
 def study_colours(name: str, context: ReportContext) -> dict[str, str]:
@@ -170,7 +156,8 @@ class Trace(NamedTuple):
     """One series in one panel. NaN breaks the line."""
 
     panel: int
-    series: int
+    series: int | None
+    """None for markers that belong to no series, which are grey."""
     x: Floats
     y: Floats
     points: Integers
@@ -178,13 +165,10 @@ class Trace(NamedTuple):
     joined: bool = True
 
 
-def draw_traces(
-    sheet: Sheet, traces: list[Trace], series: Series, scales: list[tuple[Scale, Scale]], tooltips: Tooltips
-) -> list[str]:
-    """`scales` has the two of each panel. Returns notes for the reader."""
-    in_panel: list[list[Trace]] = [[] for _ in sheet.panels]
-    for trace in traces:
-        in_panel[trace.panel].append(trace)
+def draw_traces(sheet: Sheet, traces: list[Trace], series: Series, scales: list[tuple[Scale, Scale]]) -> None:
+    """`scales` has the two of each panel."""
+    assert sheet.tooltips
+    in_panel = [[trace for trace in traces if trace.panel == place] for place in range(len(scales))]
     lengths = [len(trace.x) for trace in traces if trace.joined]
     markers = sum(len(trace.x) for trace in traces if not trace.joined)
     heavy = len(lengths) > _MOST_LINES_AS_VECTORS or sum(lengths) > _MOST_POINTS_AS_VECTORS
@@ -195,46 +179,39 @@ def draw_traces(
     series.looks = [look._replace(joined=number in with_lines) for number, look in enumerate(series.looks)]
     x_limits = _limits([[trace.x for trace in own] for own in in_panel], [x for x, _ in scales])
     y_limits = _limits([[trace.y for trace in own] for own in in_panel], [y for _, y in scales])
-    densities = []
-    for panel, own, (x, y), across, up in zip(
-        sheet.panels, in_panel, scales, x_limits, y_limits, strict=True
-    ):
-        x.draw(panel, "x", across, sheet.panel_width)
-        y.draw(panel, "y", up, sheet.panel_height)
+    densities: list[dict[Look, Floats]] = [{} for _ in scales]
+    cells = [round(inches * _CELLS_PER_INCH) for inches in (sheet.panel_height, sheet.panel_width)]
+    crowd = markers / len(sheet.panels)
+    size = 1.2 if crowd > 2000 else 3.2 if crowd > 150 else 4.5
+    for place, (panel, (x, y)) in enumerate(zip(sheet.panels, scales, strict=True)):
+        x.draw(panel, "x", x_limits[place], sheet.panel_width)
+        y.draw(panel, "y", y_limits[place], sheet.panel_height)
         panel.grid(True)
         alike: dict[Look, list[Trace]] = {}
-        for trace in own:
-            look = series.looks[trace.series]
+        for trace in in_panel[place]:
+            look = Look(FAINT_INK) if trace.series is None else series.looks[trace.series]
             # The legend shows markers behind a line as circles.
             look = look if trace.joined == look.joined else Look(look.colour, joined=False)
             alike.setdefault(look, []).append(trace)
-            tooltips.add(panel, trace.x, trace.y, trace.points)
-        counts = {}
+            sheet.tooltips.add(panel, trace.x, trace.y, trace.points)
         for look, together in alike.items():
             if look.joined:
                 _draw_lines(panel, together, look, marked=marked, heavy=heavy)
                 continue
             xs, ys = np.hstack([[trace.x, trace.y] for trace in together])
             if markers > MOST_MARKERS:
-                cells = [
-                    round(inches * _CELLS_PER_INCH) for inches in (sheet.panel_height, sheet.panel_width)
-                ]
-                counts[look] = np.histogram2d(
-                    y.fractions(ys, up), x.fractions(xs, across), cells, [(0, 1)] * 2
-                )[0]
+                shares = y.fractions(ys, y_limits[place]), x.fractions(xs, x_limits[place])
+                densities[place][look] = np.histogram2d(*shares, cells, [(0, 1)] * 2)[0]
             else:
-                many, crowd = markers > _MOST_MARKERS_AS_VECTORS, markers / len(sheet.panels)
                 pale = look._replace(colour=to_hex(0.45 + 0.55 * np.array(to_rgb(look.colour))))
-                style = style_of(
-                    pale if lengths else look, size=1.2 if crowd > 2000 else 3.2 if crowd > 150 else 4.5
-                )
-                panel.plot(xs, ys, rasterized=many, zorder=1.9, **style)
-        densities.append(counts)
-    notes = _draw_densities(sheet, densities, alone=not lengths) if markers > MOST_MARKERS else []
-    return notes + series.explain(sheet, lambda look: Line2D([], [], **style_of(look, marked=marked)))
+                style = style_of(pale if lengths else look, size=size)
+                panel.plot(xs, ys, rasterized=markers > _MOST_MARKERS_AS_VECTORS, zorder=1.9, **style)
+    if markers > MOST_MARKERS:
+        _draw_densities(sheet, densities, alone=not lengths)
+    series.explain(sheet, lambda look: Line2D([], [], **style_of(look, marked=marked)))
 
 
-def _draw_densities(sheet: Sheet, densities: list[dict[Look, Floats]], *, alone: bool) -> list[str]:
+def _draw_densities(sheet: Sheet, densities: list[dict[Look, Floats]], *, alone: bool) -> None:
     """One series alone gets a colour bar. Otherwise a cell mixes the colours of the series in it."""
     most = max(np.sum(list(counts.values()), axis=0).max() for counts in densities)
     shades = ScalarMappable(LogNorm(1, max(most, 10)), RAMP.reversed())
@@ -252,10 +229,11 @@ def _draw_densities(sheet: Sheet, densities: list[dict[Look, Floats]], *, alone:
         cells.set_data(image.clip(0, 1))
         panel.add_artist(cells).set_in_layout(False)
     if with_bar:
-        bar = sheet.figure.colorbar(shades, ax=sheet.panels, aspect=28, pad=0.02)
         scale = Scale(Display.number("Cases in a cell"), axis=Axis.model_construct(name="", scale="log"))
-        scale.draw(bar.ax, "y", (1, max(most, 10)), sheet.panel_height)
-    return ["The points are too many to mark, and are shown as a density: the darker, the more."]
+        scale.draw_colour_bar(sheet, shades)
+    sheet.rows.notes.append(
+        "The points are too many to mark, and are shown as a density: the darker, the more."
+    )
 
 
 def _limits(positions: list[list[Floats]], scales: list[Scale]) -> list[Limits]:
@@ -270,9 +248,8 @@ def _limits(positions: list[list[Floats]], scales: list[Scale]) -> list[Limits]:
 
 
 def _draw_lines(panel: Axes, traces: list[Trace], look: Look, *, marked: bool, heavy: bool) -> None:
-    x, y = np.hstack([np.pad([own.x, own.y], [(0, 0), (0, 1)], constant_values=np.nan) for own in traces])[
-        :, :-1
-    ]
+    broken = [np.pad([own.x, own.y], [(0, 0), (0, 1)], constant_values=np.nan) for own in traces]
+    x, y = np.hstack(broken)[:, :-1]
     drawn = np.pad(np.isfinite(x + y), 1)
     alone = drawn[1:-1] & ~drawn[:-2] & ~drawn[2:]
     style = style_of(look, marked=marked or bool(alone.any()))

@@ -6,7 +6,7 @@ import html
 import math
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from io import BytesIO, StringIO
 from pathlib import Path
@@ -30,10 +30,11 @@ from matplotlib.style import use
 from matplotlib.text import Text
 
 from study_lib._errors import StudyError
-from study_lib.report.maths import FORMULA, OPENING, plain, rewritten
+from study_lib.report.display import listed
+from study_lib.report.figures.tooltips import Tooltips
+from study_lib.report.maths import FORMULA, OPENING, one_line, plain, rewritten
 from study_lib.report.rows import Groups, Rows
-from study_lib.report.text import listed, one_line
-from study_lib.study.report_specs.specs import PANELS, Style
+from study_lib.study.report_specs.specs import PANELS
 
 INK = "#1b1b1b"
 FAINT_INK = "#6b6b6b"
@@ -66,15 +67,12 @@ _NARROW = 110
 """Millimetres; a figure of less is for one column of a page, and gets smaller text."""
 
 _SETTINGS: dict[str, Any] = {
-    "font.size": 10,
     "text.parse_math": False,
     "mathtext.fontset": "stix",
     "text.color": INK,
     "axes.edgecolor": INK,
     "axes.labelcolor": INK,
     "axes.linewidth": 0.7,
-    "axes.labelsize": 10.5,
-    "axes.titlesize": 10.5,
     "axes.titlelocation": "left",
     "axes.titlepad": 5,
     "axes.axisbelow": True,
@@ -85,8 +83,6 @@ _SETTINGS: dict[str, Any] = {
     "lines.markeredgewidth": 0.8,
     "hatch.linewidth": 0.5,
     "legend.frameon": False,
-    "legend.fontsize": 9.5,
-    "legend.title_fontsize": 9.5,
     "legend.columnspacing": 1.6,
     "legend.handletextpad": 0.6,
     "legend.labelspacing": 0.35,
@@ -95,7 +91,11 @@ _SETTINGS: dict[str, Any] = {
     "pdf.fonttype": 42,
     "agg.path.chunksize": 20_000,
 }
-_TICKS = {"labelsize": 9.5, "major.size": 3.2, "major.width": 0.7, "minor.size": 1.8, "minor.width": 0.5}
+_TEXT_SIZES: dict[str, float] = {"font.size": 10, "axes.labelsize": 10.5, "axes.titlesize": 10.5}
+_TEXT_SIZES |= dict.fromkeys(
+    ("xtick.labelsize", "ytick.labelsize", "legend.fontsize", "legend.title_fontsize"), 9.5
+)
+_TICKS = {"major.size": 3.2, "major.width": 0.7, "minor.size": 1.8, "minor.width": 0.5}
 _LEAST_PANEL_WIDTH = 1.2
 _PANEL_LETTERS = [letter * times for times in (1, 2) for letter in ascii_lowercase]
 _WIDTHS = {1: 4.9, 2: 7.2, 3: 7.2, 4: 9.2}
@@ -117,17 +117,10 @@ def journal_style(rows: Rows) -> Iterator[None]:
     fonts = [own for own in dict.fromkeys([font, FONT, *_FURTHER_FONTS]) if own.lower() in installed]
     with mpl.rc_context(), catch_warnings():
         mpl.rcdefaults()
-        use([_SETTINGS, {"font.family": fonts}])
+        use([_SETTINGS, _TEXT_SIZES, {"font.family": fonts}])
         use({f"{axis}tick.{key}": value for axis in "xy" for key, value in _TICKS.items()})
         if size := style.font_size or (8 if style.width and style.width < _NARROW else None):
-            use(
-                {
-                    key: size
-                    for key in _SETTINGS
-                    if key.endswith("size") and key.startswith(("font", "axes", "legend"))
-                }
-            )
-            use({"xtick.labelsize": size, "ytick.labelsize": size})
+            use(dict.fromkeys(_TEXT_SIZES, size))
         if font != FONT:
             faces = {"rm": "normal", "it": "italic", "cal": "italic", "bf": "bold"}
             name = font.replace("-", r"\-")
@@ -148,11 +141,11 @@ def palette(count: int, colours: Sequence[str] = STROKES) -> list[str]:
 
 
 class Sheet:
-    def __init__(
-        self, titles: Sequence[str], style: Style, columns: int | None = None, shape: float = 0.76
-    ) -> None:
+    def __init__(self, titles: Sequence[str], rows: Rows, columns: int = 0, shape: float = 0.76) -> None:
         """One panel for each title; `shape` is a panel's height over its width."""
-        count, em = len(titles), mpl.rcParams["font.size"] / 10
+        self.rows, self._laid_out = rows, False
+        self.tooltips: Tooltips | None = None
+        style, count, em = rows.style, len(titles), mpl.rcParams["font.size"] / 10
         PANELS.check(count)
         self.columns = columns or (2 if count == 4 else min(count, 3 if count <= 9 else 4))
         width = style.width / 25.4 if style.width else _WIDTHS[self.columns]
@@ -172,15 +165,14 @@ class Sheet:
         FigureCanvasAgg(self.figure)
         grid = self.figure.add_gridspec(lines, self.columns)
         self.panels = [self.figure.add_subplot(grid[place], title=own) for place, own in enumerate(headings)]
-        self._legends: list[Legend] = []
 
-    def add_legend(self, entries: Sequence[tuple[Artist, str]], title: str = "") -> None:
+    def add_legend(self, samples: Iterable[Artist], words: Iterable[str], title: str = "") -> None:
         """In as few lines as fit the sheet's width, and then in as few columns."""
         room = self.figure.get_figwidth() - 0.3
-        handles, texts = [handle for handle, _ in entries], [wrapped(text, room - 0.5) for _, text in entries]
+        handles, texts = list(samples), [wrapped(text, room - 0.5) for text in words]
         length = 1.7 if isinstance(handles[0], Patch) else 2.8
-        for lines in range(math.ceil(len(entries) / 8), len(entries) + 1):
-            columns = math.ceil(len(entries) / lines)
+        for lines in range(math.ceil(len(texts) / 8), len(texts) + 1):
+            columns = math.ceil(len(texts) / lines)
             legend = Legend(
                 self.figure, handles, texts, ncols=columns, handlelength=length, loc="upper center"
             )
@@ -189,16 +181,17 @@ class Sheet:
             if legend.get_window_extent().width <= room * self.figure.dpi:
                 break
         self.figure.legends.append(legend)
-        self._legends.append(legend)
 
     def lay_out(self) -> None:
-        """Fix every panel's place. Call it once all text around the panels is there."""
+        """Fix every panel's place, once all text around the panels is there. Otherwise `save` does."""
+        self._laid_out = True
         self._drop_repeated_labels()
         _typeset(self.figure)
-        heights = [legend.get_window_extent().height / self.figure.dpi + _GAP for legend in self._legends]
+        legends = self.figure.legends
+        heights = [legend.get_window_extent().height / self.figure.dpi + _GAP for legend in legends]
         height = self._height or self.figure.get_figheight() + sum(heights)
         self.figure.set_figheight(height)
-        for place, legend in enumerate(self._legends):
+        for place, legend in enumerate(legends):
             legend.set_bbox_to_anchor((0.5, (sum(heights[place:]) - _GAP / 2) / height))
             legend.set_in_layout(False)
         below = sum(heights) / height
@@ -215,24 +208,22 @@ class Sheet:
                     "or a smaller `font_size`"
                 ) from None
 
-    def save(self, stem: Path, title: str, rows: Rows) -> dict[str, Any]:
-        """Write the three files, and return the figure as the page takes it."""
+    def save(self, stem: Path, title: str) -> dict[str, Any]:
+        """Write the three files, and return the figure and its tooltips as the page takes them."""
+        if not self._laid_out:
+            self.lay_out()
         stem.parent.mkdir(parents=True, exist_ok=True)
-        title = one_line(title)
-        self.figure.savefig(stem.with_suffix(".png"), dpi=300, metadata={"Title": title})
-        self.figure.savefig(
-            stem.with_suffix(".pdf"), dpi=300, metadata={"Title": title, "CreationDate": None}
-        )
-        text = StringIO()
+        named, text = {"Title": one_line(title)}, StringIO()
+        self.figure.savefig(stem.with_suffix(".png"), dpi=300, metadata=named)
+        self.figure.savefig(stem.with_suffix(".pdf"), dpi=300, metadata=named | {"CreationDate": None})
         # The salt keeps the ids of one figure apart from another's on the page.
         with mpl.rc_context({"svg.hashsalt": stem.name}):
             unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"])
-            self.figure.savefig(text, format="svg", dpi=200, metadata={"Title": title, **unsigned})
+            self.figure.savefig(text, format="svg", dpi=200, metadata=named | unsigned)
         letters = set(html.unescape("".join(re.findall(r">([^<]*)</(?:text|tspan)>", text.getvalue()))))
-        if missing := sorted(
-            set.intersection(*(_lacking(font, letters) for font in mpl.rcParams["font.family"]))
-        ):
-            rows.warn(
+        lacking = (_lacking(font, letters) for font in mpl.rcParams["font.family"])
+        if missing := sorted(set.intersection(*lacking)):
+            self.rows.warn(
                 f"No installed font has {listed(missing[:5])}{' and more' * (len(missing) > 5)}, so the PNG "
                 "and PDF show boxes; install one, such as Noto Sans CJK, and name it as `font` in `style`."
             )
@@ -241,11 +232,12 @@ class Sheet:
         # The page needs neither the file's preamble nor the group ids, which every figure repeats.
         view, body = re.findall(r'viewBox="[^"]+"', svg)[0], svg[svg.index("<defs>") :]
         body = re.sub(r'<g id="region-([0-9]+)"', r'<g data-region="\1"', body)
-        return {
+        figure = {
             "svg": f"<svg {view}>" + re.sub(r'<g id="[^"]*"', "<g", body),
             "inches": self.figure.get_figwidth(),
             "ems": round(self.figure.get_figwidth() * 72 / mpl.rcParams["xtick.labelsize"], 1),
         }
+        return {"figure": figure} | ({"tooltips": self.tooltips.packed()} if self.tooltips else {})
 
     def _drop_repeated_labels(self) -> None:
         """A panel leaves the labels to its neighbour below, or on its left, where they would be the same."""
@@ -273,10 +265,8 @@ def _typeset(artist: Artist) -> None:
         if OPENING in content:
             text.set(text=rewritten(content, lambda words: words.replace("$", r"\$")), parse_math=True)
             # Beside a formula, matplotlib takes all letters from one font.
-            letters = set(FORMULA.sub("", content))
-            text.set_fontfamily(
-                min(mpl.rcParams["font.family"], key=lambda font: len(_lacking(font, letters)))
-            )
+            letters, fonts = set(FORMULA.sub("", content)), mpl.rcParams["font.family"]
+            text.set_fontfamily(min(fonts, key=lambda font: len(_lacking(font, letters))))
 
 
 def faceted(facets: Groups, rows: Rows, shape: float = 0.76, repeats: int = 1) -> Sheet:
@@ -286,7 +276,7 @@ def faceted(facets: Groups, rows: Rows, shape: float = 0.76, repeats: int = 1) -
     if repeats > 1 and 1 < len(facets) <= 4:
         columns, full = len(facets), True
     titles = [rows.phrase(facets.key(group)) if group < PANELS.most else "" for group in range(len(facets))]
-    return Sheet(titles * repeats, rows.style, columns if full else None, shape)
+    return Sheet(titles * repeats, rows, columns if full else 0, shape)
 
 
 def wrapped(text: str, inches: float, lines: int = 4) -> str:

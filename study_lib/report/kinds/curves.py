@@ -7,14 +7,13 @@ import pyarrow.parquet as pq
 from study_lib._errors import StudyError
 from study_lib.data.arrow import ids_from_arrow
 from study_lib.data.columns import Integers, concatenate
-from study_lib.report.display import Display
+from study_lib.report.display import Display, counted
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Series, Trace, draw_traces
 from study_lib.report.figures.sheet import faceted
 from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows, for_pandas, read_column
+from study_lib.report.rows import Groups, Rows, differing, for_pandas, read_column
 from study_lib.report.tables import Product, Table, TableColumn, key_columns
-from study_lib.report.text import counted
 from study_lib.study.report_specs.specs import CURVES, Curves
 from study_lib.study.report_specs.stacking import Stack
 
@@ -35,8 +34,7 @@ def make(spec: Curves, rows: Rows) -> Product:
     )
     taken = [key.name for key in keys]
     names = {own: f"{spec.curve}_{own.name}" if own.name in taken else own.name for own in (x, y)}
-    columns = keys + [TableColumn(name, own.display, points[own.name]) for own, name in names.items()]
-    tooltips = Tooltips(rows, columns, cases.index.to_numpy()[owners])
+    table = Table(keys + [TableColumn(name, own.display, points[own.name]) for own, name in names.items()])
     facets, groups = Groups(cases, spec.facet), Groups(cases, by)
     across, up = x.place(points[x.name]), y.place(points[y.name])
     traces = [
@@ -45,41 +43,38 @@ def make(spec: Curves, rows: Rows) -> Product:
     ]
     sheet = faceted(facets, rows)
     rows.notes += x.unplaced(points[x.name]) + y.unplaced(points[y.name])
-    rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), [(x, y)] * len(facets), tooltips)
-    sheet.lay_out()
-    return Product(Table(columns), sheet, tooltips)
+    sheet.tooltips = Tooltips(rows, table, cases.index[owners])
+    draw_traces(sheet, traces, Series(groups.keys, rows), [(x, y)] * len(facets))
+    return Product(table, sheet)
 
 
 def _cases(spec: Curves, rows: Rows) -> tuple[pd.DataFrame, list[str]]:
     """The cases to draw, and the names that tell them apart: a few cases get a legend even without `by`."""
-    solved = rows.frame.index.to_numpy()[rows.usable("status")]
+    solved = rows.frame.index[rows.usable("status")]
     CURVES.check(len(solved))
     unasked = not spec.by and len(solved) <= _MOST_NAMED_UNASKED * len(Groups(rows.frame, spec.facet))
     by = [name for name in rows.stack.varying if name not in spec.facet] if unasked else list(spec.by)
     cases = rows.fetch([*spec.facet, *by, "sweep", "case_id"], solved)
     if unasked:
-        by = ["label"] if "label" in by else [name for name in by if cases[name].nunique(dropna=False) > 1]
+        by = ["label"] if "label" in by else differing(cases[by])
     cases = cases.drop_duplicates()
     return cases.iloc[np.argsort(Groups(cases, [*spec.facet, *by]).codes, kind="stable")], by
 
 
 def _points(spec: Curves, cases: pd.DataFrame, stack: Stack, rows: Rows) -> tuple[Integers, pd.DataFrame]:
     """Each case's points in their stored order, with the number of the case that each belongs to."""
-    owners, pieces = [], []
+    names, owners, pieces = (spec.x.name, spec.y.name), [], []
     for sweep in cases["sweep"].unique():
         path, fields = rows.context.sweeps[sweep].curves[spec.curve], stack.parts[sweep]
         own = np.flatnonzero(cases["sweep"] == sweep)
         wanted = np.array([int(text, 16) for text in cases["case_id"].iloc[own]], np.uint64)
         stored = ids_from_arrow(pq.read_table(path, columns=["case_id"])["case_id"])
         places = np.flatnonzero(np.isin(stored, wanted))
-        pairs = pd.DataFrame({"id": wanted, "case": own}).merge(
-            pd.DataFrame({"id": stored[places], "place": places})
-        )
+        found = pd.DataFrame({"id": stored[places], "place": places})
+        pairs = pd.DataFrame({"id": wanted, "case": own}).merge(found)
         owners.append(pairs["case"].to_numpy())
         chosen = pairs["place"].to_numpy()
-        pieces.append(
-            [read_column(path, fields[axis.name], stack.fields, chosen) for axis in (spec.x, spec.y)]
-        )
+        pieces.append([read_column(path, fields[name], stack.fields, chosen) for name in names])
     owner = np.concatenate(owners)
     if not len(owner):
         raise StudyError(

@@ -1,6 +1,7 @@
 """A histogram, with the mean, scatter and fractiles."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from study_lib.data.columns import Floats
-from study_lib.report.display import Display, statistic_in_words
+from study_lib.report.display import Display, listed
 from study_lib.report.figures.scales import Limits, Scale, shared
 from study_lib.report.figures.series import Series
 from study_lib.report.figures.sheet import DASHES, INK, STROKES, Sheet, faceted
-from study_lib.report.rows import Groups, Rows, statistic_of
-from study_lib.report.tables import Product, Table, TableColumn, key_columns
-from study_lib.report.text import listed, sentence
-from study_lib.study.report_specs.specs import Distribution
+from study_lib.report.rows import Groups, Rows
+from study_lib.report.tables import Product, Table, key_columns, measured
+from study_lib.study.report_specs.specs import Distribution, Measure
 
 _STATISTICS = ("count", "mean", "sd", "p5", "p50", "p95")
 _MEDIAN, _FRACTILE = DASHES[1:3]
@@ -31,24 +31,19 @@ def make(spec: Distribution, rows: Rows) -> Product:
     values, groups = frame[spec.value.name], Groups(frame, spec.by)
     scale = Scale(rows.display(spec.value.name), values, spec.value)
     rows.notes += _pooled(frame, groups, rows) + scale.unplaced(values)
-    statistics = {name: statistic_of(values, groups, name, rows) for name in _STATISTICS}
-    columns = key_columns(groups, rows)
-    for name, own in statistics.items():
-        display = scale.display.reduced(name).named(sentence(statistic_in_words(name)))
-        columns.append(TableColumn(name, display, own, group="" if name == "count" else scale.display.label))
-    marks = np.column_stack([scale.place(statistics[name]) for name in ("p5", "p50", "p95")])
+    columns = {name: measured(Measure(scale.name, name, name), values, groups, rows) for name in _STATISTICS}
+    columns["count"] = replace(columns["count"], group="")
+    marks = np.column_stack([scale.place(columns[name].values) for name in ("p5", "p50", "p95")])
     sheet = _draw(scale, scale.place(values), groups, marks, rows)
-    return Product(Table(columns), sheet)
+    return Product(Table([*key_columns(groups, rows), *columns.values()]), sheet)
 
 
 def _pooled(frame: pd.DataFrame, groups: Groups, rows: Rows) -> list[str]:
     """A note if one histogram holds the samples of several points of a sweep."""
     sampled = rows.stack.sampled
     names = [name for name in rows.stack.varying if sampled and name not in sampled]
-    others = rows.fetch(names, frame.index.to_numpy())
-    mixed = [
-        rows.display(name).label for name in names if others[name].groupby(groups.codes).nunique().max() > 1
-    ]
+    most = rows.fetch(names, frame.index).groupby(groups.codes).nunique().max()
+    mixed = [rows.display(name).label for name in names if most[name] > 1]
     return [f"Pooled over every value of {listed(mixed)}."] if mixed else []
 
 
@@ -56,7 +51,7 @@ def _draw(scale: Scale, positions: Floats, groups: Groups, fractiles: Floats, ro
     samples = [own[np.isfinite(own)] for own in (positions[cases] for cases in groups.members())]
     apart = _MOST_OVERLAID < len(groups) <= _MOST_SIDE_BY_SIDE
     histograms = _histograms(scale, samples, apart=apart)
-    sheet = faceted(groups, rows, 0.66) if apart else Sheet([""], rows.style, shape=0.66)
+    sheet = faceted(groups, rows, 0.66) if apart else Sheet([""], rows, shape=0.66)
     series = Series(groups.keys, rows)
     for group, histogram in enumerate(histograms):
         panel = sheet.panels[group if apart else 0]
@@ -72,11 +67,10 @@ def _draw(scale: Scale, positions: Floats, groups: Groups, fractiles: Floats, ro
         scale.draw(panel, "x", _limits(scale, edges), sheet.panel_width)
         height.draw(panel, "y", (0, 1.06 * tallest), sheet.panel_height)
     if not apart:
-        rows.notes += series.explain(sheet, lambda look: Patch(fc=(look.colour, _TINT), ec=look.colour))
+        series.explain(sheet, lambda look: Patch(fc=(look.colour, _TINT), ec=look.colour))
     if len(groups) <= _MOST_SIDE_BY_SIDE:
         marks = {"Median": _MEDIAN, "5 % and 95 % fractiles": _FRACTILE}
-        sheet.add_legend([(Line2D([], [], color=INK, ls=own, lw=0.9), text) for text, own in marks.items()])
-    sheet.lay_out()
+        sheet.add_legend([Line2D([], [], color=INK, ls=own, lw=0.9) for own in marks.values()], marks)
     return sheet
 
 

@@ -7,15 +7,13 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from study_lib._errors import StudyError
-from study_lib.report.display import statistic_in_words
-from study_lib.report.figures.mesh import NO_CASE
+from study_lib.report.display import listed, sentence, statistic_in_words
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Look, Series, Trace, draw_traces, style_of
 from study_lib.report.figures.sheet import FAINT_INK, Sheet, faceted
-from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows, only_value, statistic_of
-from study_lib.report.tables import Product, Table, TableColumn, key_columns
-from study_lib.report.text import common_label, listed, sentence
+from study_lib.report.figures.tooltips import NO_CASE, Tooltips
+from study_lib.report.rows import Groups, Rows, only_value
+from study_lib.report.tables import Product, Table, TableColumn, columns_of, key_columns, measured
 from study_lib.study.report_specs.specs import Axis, Lines, Measure
 from study_lib.study.report_specs.stacking import convertible
 
@@ -28,29 +26,15 @@ _Band = tuple[Scale, list[Measure]]
 
 def make(spec: Lines, rows: Rows) -> Product:
     points = _Points(spec, rows)
-    columns = points.keys + list(points.measured.values())
-    table, tooltips = Table(columns).take(points.filled), Tooltips(rows, columns, points.cases)
-    if spec.points:
-        marks, name = points.marks, spec.points.name
-        # A marker's tooltip has the keys of its own case, and the line's values where they stand for it.
-        cases = {own: marks[own] for own in marks if own not in [measure.name for measure in points.measured]}
-        at_marks = [
-            replace(own, values=cases.get(own.name, own.values.reindex(marks["(point)"]))) for own in columns
-        ]
-        if name not in [column.name for column in columns]:
-            columns.append(TableColumn(name, rows.display(name), pd.Series(np.nan, points.frame.index)))
-            at_marks.append(replace(columns[-1], values=marks[name]))
-        both = [
-            replace(a, values=pd.concat([a.values, b.values])) for a, b in zip(columns, at_marks, strict=True)
-        ]
-        tooltips = Tooltips(rows, both, np.append(points.cases, marks.index))
-        if not spec.statistic:
-            bare = np.setdiff1d(np.flatnonzero(points.filled), marks["(point)"])
-            listed_rows = np.append(bare, len(points.frame) + np.arange(len(marks)))
-            table = Table(both).take(
-                listed_rows[np.argsort(np.append(bare, marks["(point)"]), kind="stable")]
-            )
-    return Product(table, _draw(spec, points, rows, tooltips), tooltips)
+    listed_rows = np.flatnonzero(points.counts)
+    if spec.points and not spec.statistic:
+        # A point with markers is listed once for each of them.
+        bare, markers = np.setdiff1d(listed_rows, points.on_point), np.arange(len(points.marks))
+        order = np.argsort(np.append(bare, points.on_point), kind="stable")
+        table = points.with_markers.take(np.append(bare, len(points.frame) + markers)[order])
+    else:
+        table = points.table.take(listed_rows)
+    return Product(table, _draw(spec, points, rows))
 
 
 class _Points:
@@ -79,20 +63,18 @@ class _Points:
         if not used.any():
             raise StudyError(f"there is no line to draw: no case is ok and has {needed}; use `kind: scatter`")
         groups = Groups(frame, [*spec.facet, *spec.by, along])
-        on_point = pd.Series(groups.codes, frame.index).reindex(self.marks.index, fill_value=len(groups))
-        self.marks = self.marks.assign(**{"(point)": on_point})
-        self.keys = key_columns(groups, rows)
-        self.frame = groups.keys
+        self.on_point = pd.Series(groups.codes, frame.index).reindex(self.marks.index, fill_value=len(groups))
+        self.frame, keys = groups.keys, key_columns(groups, rows)
         if spec.x.name not in groups.names:
             self.frame[spec.x.name] = only_value(frame[spec.x.name].where(used), groups, rows, _REMEDY_FOR_X)
-            self.keys.append(TableColumn(spec.x.name, rows.display(spec.x.name), self.frame[spec.x.name]))
+            keys += columns_of(self.frame, [spec.x.name], rows)
         self.measured = {
-            measure: _column(measure, frame[measure.value].where(used), groups, rows)
-            for measure in spec.measures
+            own: measured(own, frame[own.value].where(used), groups, rows, _REMEDY) for own in spec.measures
         }
-        self.keys = [key for key in self.keys if all(key.name != own.name for own in self.measured.values())]
+        keys = [key for key in keys if all(key.name != own.name for own in spec.measures)]
+        self.table = Table([*keys, *self.measured.values()])
+        self.with_markers = self._with_markers(spec.points.name, rows) if spec.points else self.table
         self.counts = np.bincount(groups.codes[used], minlength=len(groups))
-        self.filled = self.counts > 0
         witnesses = groups.first.copy()
         witnesses[groups.codes[used][::-1]] = np.flatnonzero(used)[::-1]
         self.cases = np.full(len(groups), NO_CASE) if spec.statistic else frame.index.to_numpy()[witnesses]
@@ -100,26 +82,29 @@ class _Points:
     def values_of(self, measures: list[Measure]) -> pd.Series:
         return pd.concat([self.measured[measure].values for measure in measures])
 
+    def _with_markers(self, name: str, rows: Rows) -> Table:
+        """Below the points, each marker with the keys of its own case and the line's values at its point."""
+        columns, of_the_line = list(self.table.columns), [measure.name for measure in self.measured]
+        if all(column.name != name for column in columns):
+            columns.append(TableColumn(name, rows.display(name), pd.Series(np.nan, self.frame.index)))
+        for place, column in enumerate(columns):
+            above = column.values
+            below = above.reindex(self.on_point) if column.name in of_the_line else self.marks[column.name]
+            columns[place] = replace(column, values=pd.concat([above, below]))
+        return Table(columns)
 
-def _column(measure: Measure, values: pd.Series, groups: Groups, rows: Rows) -> TableColumn:
-    display = rows.display(measure.value).reduced(measure.statistic)
-    if not measure.statistic:
-        return TableColumn(measure.name, display, only_value(values, groups, rows, _REMEDY))
-    reduced = statistic_of(values, groups, measure.statistic, rows)
-    heading = sentence(statistic_in_words(measure.statistic))
-    return TableColumn(measure.name, display.named(heading), reduced, group=display.label)
 
-
-def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> Sheet:
+def _draw(spec: Lines, points: _Points, rows: Rows) -> Sheet:
     keys = pd.concat([points.frame, points.marks[list(points.frame)]]) if spec.points else points.frame
     facets, groups, bands = Groups(keys, spec.facet), Groups(keys, spec.by), _bands(spec, points, rows)
     sheet = faceted(facets, rows, repeats=len(bands))
+    sheet.tooltips = Tooltips(rows, points.with_markers, np.append(points.cases, points.marks.index))
     x = Scale(rows.display(spec.x.name), keys[spec.x.name], spec.x)
     rows.notes += x.unplaced(points.frame[spec.x.name])
     for scale, measures in bands:
         rows.notes += scale.unplaced(points.values_of(measures))
     across, count = x.place(keys[spec.x.name]), len(points.frame)
-    members = list(Groups(keys, spec.facet + spec.by).members())
+    members = Groups(keys, spec.facet + spec.by).members()
     most_cases = pd.Series(points.counts).groupby(groups.codes[:count]).max()
     traces = []
     numbers: dict[tuple[int, str], int] = {}
@@ -142,25 +127,21 @@ def _draw(spec: Lines, points: _Points, rows: Rows, tooltips: Tooltips) -> Sheet
                 first[group] = numbers.setdefault((group, next(iter(numbers))[1]), len(numbers))
             traces.append(Trace(panel, first[group], across[marks], up[marks - count], marks, joined=False))
     series = Series(groups.keys.iloc[[group for group, _ in numbers]], rows, [words for _, words in numbers])
-    scales = [(x, scale) for scale, _ in bands for _ in range(len(facets))]
-    rows.notes += draw_traces(sheet, traces, series, scales, tooltips)
+    draw_traces(sheet, traces, series, [(x, scale) for scale, _ in bands for _ in range(len(facets))])
     if spec.points and len(points.marks):
         colour = series.looks[0].colour if len(groups) == 1 else FAINT_INK
         samples = {rows.display(spec.points.name).label: Look(colour, joined=False)}
         if len(spec.measures) == 1:
-            samples.setdefault(points.measured[spec.measures[0]].full_label, Look(colour))
-        sheet.add_legend([(Line2D([], [], **style_of(look)), text) for text, look in samples.items()])
-    sheet.lay_out()
+            samples.setdefault(points.measured[spec.measures[0]].in_full.label, Look(colour))
+        sheet.add_legend([Line2D([], [], **style_of(look)) for look in samples.values()], samples)
     return sheet
 
 
 def _marker_heights(axis: Axis, values: pd.Series, bands: list[_Band], rows: Rows) -> tuple[int, np.ndarray]:
     """The markers go on the first vertical axis of their dimension."""
     display = rows.display(axis.name)
-    fitting = (
-        n for n, (own, _) in enumerate(bands) if convertible([own.display.field.unit, display.field.unit])
-    )
-    band = next(fitting, 0)
+    fits = [convertible([own.display.field.unit, display.field.unit]) for own, _ in bands]
+    band = int(np.argmax(fits))
     scale = Scale(display.like(bands[band][0].display))
     scale.log = bands[band][0].log
     rows.notes += scale.unplaced(values)
@@ -194,9 +175,9 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
     display = rows.display(axes[0].name).reduced(measures[0].statistic)
     settings = {key: value for axis in reversed(axes) for key, value in axis if value is not None}
     if len(axes) > 1:
-        settings["label"] = common_label([rows.display(axis.name).label for axis in axes])
+        settings["label"] = _common_label([rows.display(axis.name).label for axis in axes])
     elif spec.points and "label" not in settings:
-        shared = common_label([display.label, rows.display(spec.points.name).label])
+        shared = _common_label([display.label, rows.display(spec.points.name).label])
         settings["label"] = shared if len(shared) < len(display.label) else display.label
     if measures[0].statistic in _UNLIKE_THE_COLUMN:
         label = f"{settings.get('label', display.label)}: {statistic_in_words(measures[0].statistic)}"
@@ -204,3 +185,14 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
         settings = settings if len(measures) == len(spec.measures) else {"name": axes[0].name}
         settings["label"] = label
     return Scale(display, points.values_of(measures), Axis.model_construct(**settings))
+
+
+def _common_label(labels: list[str]) -> str:
+    """For an axis that several columns share: "Load" for "Peak load" and "Squash load", or else them all."""
+    shortest = min(labels, key=len)
+    for stem in (shortest, shortest.rpartition(", ")[0]):
+        if stem and all(f"{label}, ".startswith(f"{stem}, ") for label in labels):
+            return stem
+    words = [[word.lower() if word.isascii() else word for word in label.split()] for label in labels]
+    shared = [word for word in words[0] if len(word) > 3 and all(word in own for own in words)]
+    return sentence(" ".join(shared)) or ", ".join(labels)

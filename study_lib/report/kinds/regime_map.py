@@ -1,7 +1,7 @@
 """Filled regions over two columns, and each region's share of the area."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, Literal, NamedTuple
 
 import matplotlib as mpl
@@ -17,17 +17,16 @@ from matplotlib.path import Path
 from matplotlib.tri import Triangulation
 
 from study_lib._errors import StudyError
-from study_lib.data.columns import Floats, Integers, Mask
+from study_lib.data.columns import Floats, Integers
 from study_lib.data.units import round_significant
-from study_lib.report.display import Display
+from study_lib.report.display import Display, as_typed, counted, listed, typeset
 from study_lib.report.figures.regions import Bands, Origin, Regions, regions_of
 from study_lib.report.figures.scales import Scale, round_values
 from study_lib.report.figures.series import meaning_of, study_colours
 from study_lib.report.figures.sheet import FILLS, INK, Sheet, faceted, palette
 from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows, only_value
-from study_lib.report.tables import Product, Table, TableColumn, key_columns
-from study_lib.report.text import as_typed, counted, listed, typeset
+from study_lib.report.rows import Groups, Rows, categories, only_value
+from study_lib.report.tables import Product, Table, TableColumn, columns_of, key_columns
 from study_lib.study.report_specs.checks import needs_levels
 from study_lib.study.report_specs.specs import COLOURS, Axis, RegimeMap
 from study_lib.study.report_specs.stacking import name_of
@@ -35,6 +34,7 @@ from study_lib.study.report_specs.stacking import name_of
 _MOST_VERTICES = 16_000
 _MOST_BANDS = 12
 _MOST_CONTOUR_PIECES = 400
+_CONTOUR: dict[str, Any] = {"colors": INK, "linewidths": 0.55, "linestyles": "-"}
 _REMEDY = "add {} to `facet`, or choose one value with `where`"
 # Paul Tol's "sunset" and "YlOrBr", without the ends that are too dark for contours.
 _DIVERGING = LinearSegmentedColormap.from_list(
@@ -77,20 +77,18 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
     facets = Groups(frame, spec.facet)
     sheet = faceted(facets, rows, 0.86)
     names = dict.fromkeys(name for _, name in spec.mentions("facet", "x", "y", "by", "contours"))
-    columns = [TableColumn(name, rows.display(name), frame[name]) for name in names]
-    wording = {entry.value: entry.words for entry in entries}
-    if bands:
-        columns.append(TableColumn("", Display.text("Band", wording), _values(labels, entries)))
+    columns = columns_of(frame, names, rows)
+    columns += [_entry_column("", "Band", labels, entries)] if bands else []
     # Each panel's regions have numbers of their own, by which the page finds the one under the pointer.
-    tooltips = Tooltips(rows, columns, frame.index.to_numpy(), facets.codes * len(entries) + labels)
+    sheet.tooltips = Tooltips(rows, Table(columns), frame.index, facets.codes * len(entries) + labels)
     panels: list[Panel] = []
     origin: Origin = "given" if {x.name, y.name} <= set(rows.stack.varying) else "worked out"
     if any(refined := [set(outline.refined) for outline in rows.stack.outlines.values()]):
         origin = "refined" if all(own == {x.name, y.name} for own in refined) else "reshaped"
     for axes, cases in zip(sheet.panels, facets.members(), strict=True):
         across, up = x.place(frame[x.name].iloc[cases]), y.place(frame[y.name].iloc[cases])
-        tooltips.add(axes, across, up, cases)
-        shares = _frame(axes, "x", x, across, sheet, rows), _frame(axes, "y", y, up, sheet, rows)
+        shares = _frame(axes, "x", x, across, sheet), _frame(axes, "y", y, up, sheet)
+        sheet.tooltips.add(axes, across, up, cases)
         widths = (1 / len(x.words) if x.words else 0, 1 / len(y.words) if y.words else 0)
         own = bands and Bands(bands.values[cases], bands.levels)
         regions = regions_of(*shares, labels[cases], widths, origin, _MOST_VERTICES // len(facets), own)
@@ -98,12 +96,14 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
         panels.append(Panel(axes, cases, regions))
     if any(panel.regions.coarsened for panel in panels):
         rows.notes.append("The regions are too finely mixed to draw every case; an even sample is shown.")
-    legend: list[tuple[Artist, str]] = [(Patch(**entry.paint), entry.meaning) for entry in entries]
+    samples: list[Artist] = [Patch(**entry.paint) for entry in entries]
+    words = [entry.meaning for entry in entries]
     contours, texts = _draw_contours(spec.contours, frame, panels, rows) if spec.contours else ([], {})
     if spec.contours and contours:
-        heading = rows.display(spec.contours.name).heading
-        legend.append((Line2D([], [], color=INK, lw=0.55), f"Contours: {heading}"))
-    sheet.add_legend(legend, rows.display(spec.by.name).label if bands else "")
+        samples.append(Line2D([], [], color=INK, lw=0.55))
+        words.append(f"Contours: {rows.display(spec.contours.name).heading}")
+    sheet.add_legend(samples, words, rows.display(spec.by.name).label if bands else "")
+    # The gap that a label leaves in its contour depends on the panel's size.
     sheet.lay_out()
     size = 0.9 * mpl.rcParams["xtick.labelsize"]
     # On its own ground, a minus sign cannot be taken for the end of a line.
@@ -112,12 +112,14 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
     for lines in contours:
         for text in lines.clabel(fmt=texts, fontsize=size, inline_spacing=size if signed else size / 2):
             text.set(bbox=ground if signed else None, clip_on=False)
-    return Product(_shares(spec, panels, labels, entries, facets, rows), sheet, tooltips)
+    return Product(_shares(spec, panels, labels, entries, facets, rows), sheet)
 
 
-def _values(labels: Integers, entries: list[Entry]) -> pd.Series:
-    values = pd.Index([entry.value for entry in entries], dtype=object)
-    return pd.Series(pd.Categorical.from_codes(labels, values))
+def _entry_column(name: str, heading: str, labels: Any, entries: list[Entry]) -> TableColumn:
+    wording = {entry.value: entry.words for entry in entries}
+    return TableColumn(
+        name, Display.text(heading, wording), pd.Series(categories(labels, wording)), is_key=True
+    )
 
 
 def _scale(axis: Axis, rows: Rows, *, contoured: bool) -> Scale:
@@ -128,15 +130,13 @@ def _scale(axis: Axis, rows: Rows, *, contoured: bool) -> Scale:
     return Scale(display, values, axis, as_words=plain and values.nunique() <= few)
 
 
-def _frame(
-    axes: Axes, which: Literal["x", "y"], scale: Scale, positions: Floats, sheet: Sheet, rows: Rows
-) -> Floats:
+def _frame(axes: Axes, which: Literal["x", "y"], scale: Scale, positions: Floats, sheet: Sheet) -> Floats:
     """Draw an axis, and return each case's share of the way along it.
 
     A sample stops just short of its round ends; its outermost cases are moved out to them.
     """
     low, high = scale.limits(positions, 0)
-    if scale.name in rows.stack.sampled and scale.words is None:
+    if scale.name in sheet.rows.stack.sampled and scale.words is None:
         near = round_values(scale.limits(positions, 0.01, from_zero=False), 10, log=scale.log)
         low, high = near.min(initial=low), near.max(initial=high)
         if scale.low is None:
@@ -160,39 +160,31 @@ def _cases(
         raise StudyError(
             f"there is nothing to show: no case has both '{x.name}' and '{y.name}'; choose other axes"
         )
-    rows.notes += [_account(frame["status"], placed), *lost]
+    hatched = {word: ((frame["status"] == word) & placed).sum() for word in ("invalid", "failed")}
+    parts = [counted(len(frame), "case"), *(f"{n:,} {word} (hatched)" for word, n in hatched.items() if n)]
+    missing = (~placed).sum()
+    parts.append(f"{missing:,} left out with a null or no place on an axis" if missing else "none left out")
+    rows.notes += [", ".join(parts) + ".", *lost]
     frame = frame if placed.all() else frame[placed]
     labels, entries, bands = _label_cases(frame, spec.by, rows)
     points = Groups(frame, [*spec.facet, x.name, y.name])
     if len(points) == len(frame):
         return frame, labels, entries, bands
-    only_value(_values(labels, entries).set_axis(frame.index).rename(spec.by.name), points, rows, _REMEDY)
+    values = categories(labels, [entry.value for entry in entries])
+    only_value(pd.Series(values, frame.index, name=spec.by.name), points, rows, _REMEDY)
     if spec.contours:
         only_value(frame[spec.contours.name], points, rows, _REMEDY)
     first = np.sort(points.first)
     return frame.iloc[first], labels[first], entries, bands and Bands(bands.values[first], bands.levels)
 
 
-def _account(status: pd.Series, placed: Mask) -> str:
-    hatched = {word: int(((status == word) & placed).sum()) for word in ("invalid", "failed")}
-    parts = [f"{count:,} {word} (hatched)" for word, count in hatched.items() if count]
-    missing = len(status) - int(placed.sum())
-    parts.append(f"{missing:,} left out with a null or no place on an axis" if missing else "none left out")
-    return ", ".join([counted(len(status), "case"), *parts]) + "."
-
-
 def _fill(axes: Axes, regions: Regions, entries: list[Entry], first_number: int) -> None:
     for label, loops in regions.loops.items():
         path = Path.make_compound_path(*(Path(np.vstack([loop, loop[:1]]), closed=True) for loop in loops))
         patch = PathPatch(
-            path,
-            transform=axes.transAxes,
-            joinstyle="round",
-            snap=False,
-            gid=f"region-{first_number + label}",
-            **entries[label].paint,
+            path, transform=axes.transAxes, joinstyle="round", snap=False, **entries[label].paint
         )
-        axes.add_artist(patch).set_in_layout(False)
+        axes.add_artist(patch).set(gid=f"region-{first_number + label}", in_layout=False)
 
 
 def _draw_contours(
@@ -207,7 +199,7 @@ def _draw_contours(
         levels = round_values(scale.limits(values, 0), (scale.levels or 9) + 2, log=scale.log).tolist()
     texts = {float(scale.even(level)): typeset(as_typed(level)) for level in levels}
     drawn: list[ContourSet] = []
-    met = set()
+    met: set[float] = set()
     for axes, own, (_, mesh, _) in panels:
         if mesh is None or not texts or pd.Series(values[own]).nunique() < 2:
             continue
@@ -216,21 +208,13 @@ def _draw_contours(
         if not len(triangles):
             continue
         surface = Triangulation(mesh.points[:, 0], mesh.points[:, 1], triangles)
-        paint: dict[str, Any] = {
-            "colors": INK,
-            "linewidths": 0.55,
-            "linestyles": "-",
-            "transform": axes.transAxes,
-        }
-        lines = axes.tricontour(surface, np.nan_to_num(heights), levels=list(texts), **paint)
-        pieces = dict(
-            zip(texts, ([own for own in level if len(own) > 1] for level in lines.allsegs), strict=True)
-        )
-        met |= {level for level in texts if pieces[level]}
-        if sum(map(len, pieces.values())) > _MOST_CONTOUR_PIECES:
+        lines = axes.tricontour(surface, heights, list(texts), transform=axes.transAxes, **_CONTOUR)
+        pieces = [sum(len(piece) > 1 for piece in level) for level in lines.allsegs]
+        met.update(compress(texts, pieces))
+        if sum(pieces) > _MOST_CONTOUR_PIECES:
             lines.remove()
             rows.warn("Contours are left out where they are too ragged to read.")
-        elif any(pieces.values()):
+        elif any(pieces):
             drawn.append(lines)
     unmet = [text for level, text in texts.items() if level not in met] * isinstance(scale.levels, list)
     if unmet or not met:
@@ -250,20 +234,17 @@ def _shares(
         areas, counts = panel.regions.areas(), np.bincount(labels[panel.cases], minlength=len(entries))
         painted = sum(areas.values()) or np.nan
         for label in (own for own in range(len(entries)) if counts[own] or areas.get(own, 0) > 1e-4):
-            records.append((facet, entries[label].value, areas.get(label, 0) / painted, float(counts[label])))
+            records.append((facet, label, areas.get(label, 0) / painted, float(counts[label])))
     shares = pd.DataFrame(records, columns=["facet", "by", "share", "cases"])
-    keys = key_columns(facets, rows, shares["facet"])
-    wording = {entry.value: entry.words for entry in entries}
     display = rows.display(spec.by.name)
     heading = display.label if spec.by.levels else display.heading
-    return Table(
-        [
-            *(key for key in keys if key.name != spec.by.name),
-            TableColumn(spec.by.name, Display.text(heading, wording), shares["by"], is_key=True),
-            TableColumn("share", Display.number("Share of area", 1, "%", 100), shares["share"]),
-            TableColumn("cases", Display.number("Cases", 0), shares["cases"]),
-        ]
-    )
+    columns = [
+        *(key for key in key_columns(facets, rows, shares["facet"]) if key.name != spec.by.name),
+        _entry_column(spec.by.name, heading, shares["by"], entries),
+        TableColumn("share", Display.number("Share of area", 1, "%", 100), shares["share"]),
+        TableColumn("cases", Display.number("Cases", 0), shares["cases"]),
+    ]
+    return Table(columns)
 
 
 def _label_cases(frame: pd.DataFrame, by: Axis, rows: Rows) -> tuple[Integers, list[Entry], Bands | None]:
@@ -303,28 +284,17 @@ def _bands(column: pd.Series, by: Axis, display: Display) -> tuple[Bands, list[E
         levels = round_values(limits, (by.levels or 0) + 1, log=scale.log)
         levels = levels[(levels > limits[0]) & (levels < limits[1])] if len(levels) > 2 else levels
         levels = round_significant((levels - display.offset) / display.factor, 13)
-    edges = [-np.inf, *levels, np.inf]
     if levels[0] <= 0 <= levels[-1] and (levels[0] < 0 or (values < 0).any()):
         # Steps from 0: the band that holds it has none, and those that touch it a half.
         steps = np.arange(len(levels) + 1) - ((levels < 0).sum() + (levels <= 0).sum()) / 2
         colours = _DIVERGING(0.5 + 0.45 * steps / max(np.abs(steps).max(), 1.5))
     else:
         colours = _RISING(np.linspace(0, 1, len(levels) + 1))
-    entries = []
-    for (low, high), colour in zip(pairwise(edges), colours, strict=True):
-        start, end = (
-            f"{display.word(own)} {display.unit}".strip() if np.isfinite(own) else "" for own in (low, high)
-        )
-        words = (
-            f"{display.word(low)} to {end}"
-            if start and end
-            else f"Below {end}"
-            if end
-            else f"{start} and above"
-        )
-        entries.append(
-            Entry(f"{'[' if start else '('}{name_of(low)}, {name_of(high)})", words, words, to_hex(colour))
-        )
+    ends = [f"{display.word(level)} {display.unit}".strip() for level in levels]
+    between = (f"{display.word(low)} to {end}" for low, end in zip(levels, ends[1:], strict=False))
+    words = [f"Below {ends[0]}", *between, f"{ends[-1]} and above"]
+    names = [f"[{name_of(low)}, {name_of(high)})" for low, high in pairwise([*levels, np.inf])]
+    entries = list(map(Entry, [f"(-inf, {name_of(levels[0])})", *names], words, words, map(to_hex, colours)))
     return Bands(values, levels), entries
 
 

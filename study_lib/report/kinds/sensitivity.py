@@ -10,13 +10,12 @@ from matplotlib.patches import Patch
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
 from study_lib.data.fields import SampleDesign
-from study_lib.report.display import Display
+from study_lib.report.display import Display, counted
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.sheet import FILLS, INK, STROKES, Sheet, wrapped
-from study_lib.report.rows import Rows
+from study_lib.report.rows import Rows, differing
 from study_lib.report.tables import Product, Table, TableColumn
-from study_lib.report.text import counted
-from study_lib.study.report_specs.specs import Sensitivity, Style
+from study_lib.study.report_specs.specs import Sensitivity
 
 _STANDARD_ERRORS = 1.96
 _ORDERS = {"first_order": "First order", "total": "Total"}
@@ -41,19 +40,17 @@ def make(spec: Sensitivity, rows: Rows) -> Product:
     rows.notes.append(
         f"Low and high bound a 95 % confidence interval, from {counted(design.count, 'sample point')}."
     )
-    return Product(
-        Table(columns), _draw(indices, list(labels.values()), rows.display(spec.value), rows.style)
-    )
+    return Product(Table(columns), _draw(indices, list(labels.values()), spec.value, rows))
 
 
 def _complete_design(value: str, rows: Rows) -> tuple[SampleDesign, Floats]:
     """The values with a row for each point of the sample: at A, at B, and at A with each input from B."""
-    places = rows.frame.index.to_numpy()
+    places = rows.frame.index
     design = rows.stack.outlines[rows.fetch(["sweep"], places[:1])["sweep"].iloc[0]].sample
     assert design is not None
     size = design.count * (len(design.inputs) + 2)
     others = rows.fetch([name for name in rows.stack.varying if name not in design.inputs], places)
-    if varying := [name for name in others if others[name].nunique(dropna=False) > 1]:
+    if varying := differing(others):
         raise StudyError(f"the sample is repeated for each value of '{varying[0]}'; choose one with `where`")
     if len(places) != size:
         raise StudyError(
@@ -82,27 +79,23 @@ def sobol_indices(values: Floats) -> pd.DataFrame:
     return pd.DataFrame(indices)
 
 
-def _draw(indices: pd.DataFrame, labels: list[str], value: Display, style: Style) -> Sheet:
-    sheet = Sheet([value.label], style, shape=0.08 + 0.1 * max(len(labels), 3))
+def _draw(indices: pd.DataFrame, labels: list[str], value: str, rows: Rows) -> Sheet:
+    sheet = Sheet([rows.display(value).label], rows, shape=0.08 + 0.1 * max(len(labels), 3))
     (panel,) = sheet.panels
     ranked = indices.sort_values("total", kind="stable")
     places = np.arange(len(ranked))
-    legend: list[tuple[Patch | Line2D, str]] = []
-    for (order, heading), colour, offset in zip(
-        _ORDERS.items(), (STROKES[0], FILLS[5]), (0.18, -0.18), strict=True
-    ):
+    errors = {"ecolor": INK, "elinewidth": 0.7, "capsize": 2, "capthick": 0.7}
+    samples: list[Patch | Line2D] = []
+    for order, colour, offset in zip(_ORDERS, (STROKES[0], FILLS[5]), (0.18, -0.18), strict=True):
         paint: dict[str, Any] = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.5}
-        errors = {"ecolor": INK, "elinewidth": 0.7, "capsize": 2, "capthick": 0.7}
         margins = ranked[f"{order}_high"] - ranked[order]
         panel.barh(places + offset, ranked[order], 0.36, xerr=margins, error_kw=errors, **paint)
-        legend.append((Patch(**paint), heading))
-    legend.append((Line2D([], [], color=INK, linewidth=0.7), "95 % confidence"))
+        samples.append(Patch(**paint))
+    sheet.add_legend([*samples, Line2D([], [], color=INK, lw=0.7)], [*_ORDERS.values(), "95 % confidence"])
     scale = Scale(Display.number("Sobol index: share of the variance"))
     scale.draw(panel, "x", scale.limits(np.append(indices.to_numpy(), 0)), sheet.panel_width - 0.6)
     panel.set_yticks(places, [wrapped(labels[place], 1.5, 2) for place in ranked.index])
     panel.tick_params(axis="y", length=0)
     panel.grid(True, axis="x")
     panel.axvline(0, color=INK, linewidth=0.7)
-    sheet.add_legend(legend)
-    sheet.lay_out()
     return sheet

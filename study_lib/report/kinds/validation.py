@@ -4,18 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 
 from study_lib._errors import StudyError
-from study_lib.report.display import Display
+from study_lib.report.display import Display, counted
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Series, Trace, draw_traces
 from study_lib.report.figures.sheet import FAINT_INK, INK, Sheet
 from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows, statistic_of
-from study_lib.report.tables import Product, Table, TableColumn, key_columns
-from study_lib.report.text import counted
+from study_lib.report.rows import Groups, Rows, categories, statistic_of
+from study_lib.report.tables import Product, Table, TableColumn, columns_of, key_columns
 from study_lib.study.report_specs.specs import Validation
 
 _BAND = 0.1
@@ -42,7 +39,7 @@ def make(spec: Validation, rows: Rows) -> Product:
     predictor = TableColumn(
         "predicted" if "predicted" not in spec.by else "predictor",
         Display.text("Predictor", {scale.name: scale.display.label for scale in predicted}),
-        pd.Series(pd.Categorical.from_codes(pairs.predictor, pd.Index(names, dtype=object))),
+        pd.Series(categories(pairs.predictor, names)),
         is_key=True,
     )
     several = [predictor] * (len(predicted) > 1)
@@ -59,15 +56,15 @@ def make(spec: Validation, rows: Rows) -> Product:
     if (pairs.ratio <= 0).any():
         rows.warn("A group with a ratio at or below 0 has no Vδ, which takes its logarithm.")
     unit, shown = measured.display.unit, [name for _, name in spec.mentions("by", "x")]
-    columns = several + [TableColumn(name, rows.display(name), pairs.cases[name]) for name in shown]
+    columns = several + columns_of(pairs.cases, shown, rows)
     label = "Predicted" if several else predicted[0].display.label
     columns += [
         TableColumn(measured.name, measured.display, pairs.cases[measured.name]),
         TableColumn("" if several else names[0], Display.number(label, unit=unit), pairs.predicted),
         TableColumn("", Display.number(_RATIO), pairs.ratio),
     ]
-    tooltips = Tooltips(rows, columns, pairs.cases.index.to_numpy())
-    return Product(table, _draw(spec, pairs, measured, predicted, rows, tooltips), tooltips, summary)
+    tooltips = Tooltips(rows, Table(columns), pairs.cases.index)
+    return Product(table, _draw(spec, pairs, measured, predicted, rows, tooltips), summary)
 
 
 def _scales(spec: Validation, rows: Rows) -> list[Scale]:
@@ -77,10 +74,8 @@ def _scales(spec: Validation, rows: Rows) -> list[Scale]:
     lead = max(displays[1:] + displays[:1], key=lambda display: (display.unit_chosen, bool(display.unit)))
     asked = next((axis.scale for axis in axes[::-1] if axis.scale), None)
     scales = [
-        Scale(
-            display.like(lead), rows.frame[axis.name], axis.model_copy(update={"scale": axis.scale or asked})
-        )
-        for axis, display in zip(axes, displays, strict=True)
+        Scale(own.like(lead), rows.frame[axis.name], axis.model_copy(update={"scale": axis.scale or asked}))
+        for axis, own in zip(axes, displays, strict=True)
     ]
     log = all(scale.log for scale in scales)
     for scale in scales:
@@ -90,7 +85,7 @@ def _scales(spec: Validation, rows: Rows) -> list[Scale]:
 
 def _pairs(measured: Scale, predicted: list[Scale], rows: Rows) -> _Pairs:
     """Each predictor has all the cases that it can predict, whatever the others lack."""
-    parts = []
+    parts, predictions = [], []
     for scale in predicted:
         begin = len(rows.notes)
         frame = rows.frame[rows.usable(measured.name, scale.name)]
@@ -99,14 +94,12 @@ def _pairs(measured: Scale, predicted: list[Scale], rows: Rows) -> _Pairs:
                 raise StudyError(f"'{scale.name}' is always 0, so there is no ratio; choose another")
             rows.notes.append(f"Also left out: {counted(zeros, 'case')} with a prediction of 0.")
         parts.append(frame[frame[scale.name] != 0])
+        predictions.append(scale.display.scaled(parts[-1][scale.name]))
         rows.notes += scale.unplaced(parts[-1][scale.name])
         if len(predicted) > 1:
             rows.notes[begin] = f"{scale.display.label}: {rows.notes[begin]}"
     cases = pd.concat(parts)
     rows.notes += measured.unplaced(cases[measured.name][~cases.index.duplicated()])
-    predictions = [
-        scale.display.scaled(part[scale.name]) for scale, part in zip(predicted, parts, strict=True)
-    ]
     return _Pairs(
         cases,
         np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
@@ -117,18 +110,16 @@ def _pairs(measured: Scale, predicted: list[Scale], rows: Rows) -> _Pairs:
 
 def _statistics(pairs: _Pairs, groups: Groups, rows: Rows) -> list[TableColumn]:
     ratio, codes = pairs.ratio, groups.codes
-    slope = (pairs.measured * pairs.predicted).groupby(codes).sum() / (pairs.predicted**2).groupby(
-        codes
-    ).sum()
+    products = (pairs.measured * pairs.predicted).groupby(codes).sum()
+    slope = products / (pairs.predicted**2).groupby(codes).sum()
     # The errors of Annex D are the ratios over the slope, which the variance of logarithms drops.
     variance = ratio.where(ratio > 0).transform("log").groupby(codes).var()
     error_cov = pd.Series(np.sqrt(np.expm1(variance))).where((ratio > 0).groupby(codes).all())
-    displays = {"count": ("Count", 0), "mean": ("Mean", 3), "cov": ("CoV", 3)}
+    count, mean, cov = (statistic_of(ratio, groups, name, rows) for name in ("count", "mean", "cov"))
     return [
-        *(
-            TableColumn(name, Display.number(*display), statistic_of(ratio, groups, name, rows), group=_RATIO)
-            for name, display in displays.items()
-        ),
+        TableColumn("count", Display.number("Count", 0), count, group=_RATIO),
+        TableColumn("mean", Display.number("Mean", 3), mean, group=_RATIO),
+        TableColumn("cov", Display.number("CoV", 3), cov, group=_RATIO),
         TableColumn("slope", Display.number("Slope b", 3), slope, group="EN 1990, Annex D"),
         TableColumn("error_cov", Display.number("Vδ", 3), error_cov, group="EN 1990, Annex D"),
     ]
@@ -140,7 +131,8 @@ def _draw(
     """A parity plot for each predictor, and then its ratio against `x`."""
     count, groups = len(predicted), Groups(pairs.cases, spec.by)
     titles = [scale.display.label if count > 1 else "" for scale in predicted]
-    sheet = Sheet(titles * (2 if spec.x else 1), rows.style, count if 1 < count <= 4 else None, shape=0.95)
+    sheet = Sheet(titles * (2 if spec.x else 1), rows, count if 1 < count <= 4 else 0, shape=0.95)
+    sheet.tooltips = tooltips
     up, across = (own.where(own > 0) if measured.log else own for own in (pairs.measured, pairs.predicted))
     for scale in (measured, *predicted):
         scale.low, scale.high = scale.limits(np.concatenate([across, up]))
@@ -162,17 +154,12 @@ def _draw(
         for own in Groups(pd.DataFrame({"a": pairs.predictor, "b": groups.codes}), ["a", "b"]).members()
         for row, (x, y) in enumerate(plots)
     ]
-    rows.notes += draw_traces(sheet, traces, Series(groups.keys, rows), scales, tooltips)
-    legends = [_draw_guides(panel, parity=place < count) for place, panel in enumerate(sheet.panels)]
-    sheet.add_legend(legends[0])
-    sheet.lay_out()
+    draw_traces(sheet, traces, Series(groups.keys, rows), scales)
+    for place, panel in enumerate(sheet.panels):
+        ends = np.array(panel.get_xlim())
+        heights = ends if place < count else np.ones(2)
+        guides = panel.plot(ends, heights, color=INK, linewidth=0.8, zorder=1.8)
+        for share in (1 - _BAND, 1 + _BAND):
+            guides += panel.plot(ends, share * heights, color=FAINT_INK, lw=0.6, dashes=(6, 3), zorder=1.8)
+    sheet.add_legend(guides[:2], ["Measured = predicted", f"± {100 * _BAND:g} %"])
     return sheet
-
-
-def _draw_guides(panel: Axes, *, parity: bool) -> list[tuple[Artist, str]]:
-    ends = np.array(panel.get_xlim())
-    heights = ends if parity else np.ones(2)
-    (equal,) = panel.plot(ends, heights, color=INK, linewidth=0.8, zorder=1.8)
-    for share in (1 - _BAND, 1 + _BAND):
-        (band,) = panel.plot(ends, share * heights, color=FAINT_INK, linewidth=0.6, dashes=(6, 3), zorder=1.8)
-    return [(equal, "Measured = predicted"), (band, f"± {100 * _BAND:g} %")]
