@@ -8,9 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import study_lib
-from study_lib.cli.answers import say_row
+from study_lib.cli import _app
 from study_lib.models import find_model, model_names
-from study_lib.study.direct import solve_typed
 from tests.models.test_reference import CASES
 
 BAR = {"depth": 100, "width": 50}
@@ -109,6 +108,8 @@ def test_run_solve_and_json_give_the_same_rows_and_types(lab, capsys, model):
     lab.run()
     for inputs, row in zip(cases, pq.read_table(lab.results / "a.parquet").to_pylist(), strict=True):
         (solved,) = study_lib.solve(model, **inputs).to_dict("records")
-        say_row(solve_typed(model, {name: str(value) for name, value in inputs.items()}), as_json=True)
+        _app(
+            ["solve", model, "--json", *(f"{name}={inputs[name]}" for name in inputs)], standalone_mode=False
+        )
         for other in (solved, json.loads(capsys.readouterr().out)):
             assert typed(other) == typed(row)

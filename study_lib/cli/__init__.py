@@ -1,18 +1,20 @@
 """The command line. Each command imports what it needs, so that the light ones start at once."""
 
 import json
+import math
 import signal
 import sys
 import time
+from datetime import timedelta
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from study_lib._errors import RunError, StudyError, quoted
 from study_lib._installation import VERSION
-from study_lib.cli.text import counted, say, say_table, warn
+from study_lib.cli.text import counted, say, say_table, shown, warn
 from study_lib.jobs import start_quickly
 
 _DONE, _OTHER_ERROR, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3
@@ -82,7 +84,7 @@ def _run(
 @_app.command("check")
 def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path("results")) -> None:
     """Validate a study and show its cases, without solving or writing anything."""
-    from study_lib.cli.answers import say_preview
+    from study_lib.cli.preview import say_preview
     from study_lib.pipeline.prepare import read_studies
     from study_lib.pipeline.preview import preview
     from study_lib.pipeline.store.folder import Stored
@@ -105,13 +107,24 @@ def _status(
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show whether a study is running, and how many of its cases are stored, failed and left."""
-    from study_lib.cli.answers import say_status
     from study_lib.pipeline.prepare import read_studies
     from study_lib.pipeline.preview import status
 
     study = None if target.is_dir() else read_studies([target], out)[0]
     folder = out / study.name if study else target
-    say_status(folder, *status(folder, study), as_json=as_json)
+    running, tallies = status(folder, study)
+    counts = {name: {"cases": t.cases, "stored": t.stored, "failed": t.failed} for name, t in tallies.items()}
+    if as_json:
+        sweeps = {title: numbers for title, numbers in counts.items() if ", " not in title}
+        print(json.dumps({"running": running, "sweeps": sweeps}))
+        return
+    say(f"{folder}: {'running' if running else 'not running'}")
+    rows = [["SWEEP", "CASES", "STORED", "FAILED", "LEFT", "TIME LEFT" if running else ""]]
+    for title, tally in tallies.items():
+        numbers = [*counts[title].values(), tally.cases - tally.stored - tally.failed]
+        wait = str(timedelta(seconds=math.ceil(tally.seconds_left))) if running and tally.seconds_left else ""
+        rows.append([title, *(f"{n:,}" for n in numbers), wait if tally.planned else "not planned yet"])
+    say_table(rows)
 
 
 @_app.command("solve")
@@ -121,7 +134,7 @@ def _solve(
     as_json: Annotated[bool, Option("--json", help="Print the row as one JSON object.")] = False,
 ) -> None:
     """Solve one case and print its result row."""
-    from study_lib.cli.answers import say_row
+    from study_lib.data.columns import scalars
     from study_lib.study.direct import solve_typed
 
     texts: dict[str, str] = {}
@@ -133,22 +146,39 @@ def _solve(
             raise StudyError(f"{name} is given twice; give it once")
         texts[name.strip()] = text
     rows = solve_typed(model, texts)
-    say_row(rows, as_json=as_json)
-    raise typer.Exit(_SOME_FAILED if any(rows.columns["status"] == "failed") else _DONE)
+    row: dict[str, Any] = {"case_id": f"{rows.ids[0]:016x}"}
+    row |= {name: scalars(rows.columns[name])[0] for name in rows.fields if name not in row}
+    if as_json:
+        for name, value in row.items():
+            if isinstance(value, float) and not math.isfinite(value):
+                row[name] = None  # JSON has no infinity.
+            elif rows.fields[name].kind == "integer" and isinstance(value, float) and value.is_integer():
+                row[name] = int(value)
+        print(json.dumps(row))
+    else:
+        filled = [field for field in rows.fields.values() if row[field.name] is not None]
+        say_table([(field.name, f"{shown(row[field.name])} {field.unit}") for field in filled])
+    raise typer.Exit(_SOME_FAILED if row["status"] == "failed" else _DONE)
 
 
 @_app.command("models")
-def _models(model: Annotated[str | None, Argument(metavar="[MODEL]")] = None) -> None:
+def _models(name: Annotated[str | None, Argument(metavar="[MODEL]")] = None) -> None:
     """List the models, or describe one."""
-    from study_lib.cli.answers import say_model
     from study_lib.models import find_model, model_names
 
-    if model:
-        from study_lib.study.external.reading import any_model
+    if not name:
+        say_table([(own, find_model(own).summary) for own in model_names()])
+        return
+    from study_lib.modelling.description import describe
+    from study_lib.study.external.reading import any_model
 
-        say_model(any_model(model, Path.cwd()))
-    else:
-        say_table([(name, find_model(name).summary) for name in model_names()])
+    model = any_model(name, Path.cwd())
+    say(f"{model.name}: {model.summary}")
+    if model.notes:
+        say(f"\n{model.notes}")
+    for listing in describe(model):
+        say()
+        say_table([[head.upper() for head in listing.heads], *listing.rows])
 
 
 @_app.command("sections")
@@ -162,15 +192,13 @@ def _sections(name: Annotated[list[str] | None, Argument(metavar="[FAMILY-or-NAM
 @_app.command("init")
 def _init(example: Annotated[str | None, Argument(metavar="[EXAMPLE]")] = None) -> None:
     """Copy a shipped study into this folder, or list them."""
-    from study_lib.cli.examples import copy_example, example_titles
+    from study_lib.cli.examples import copy_example, say_examples
 
     if example:
         copies = copy_example(example, Path())
         say(f"Wrote {', '.join(map(str, copies))}. Next: strutlab run {copies[0]}")
     else:
-        for question, studies in example_titles().items():
-            say(question)
-            say_table([(f"{name:20}", title) for name, title in studies], "  ")
+        say_examples()
 
 
 @_app.command("schema")
@@ -184,11 +212,19 @@ def _schema() -> None:
 @_app.command("verify")
 def _verify(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
     """Check a study's result folder against its manifest, and solve a sample of it again."""
-    from study_lib.cli.answers import say_verification
     from study_lib.pipeline.verify import verify
 
     verification = verify(folder)
-    say_verification(verification)
+    for error in verification.damaged:
+        warn(error)
+    if not verification.damaged:
+        say(f"All {counted(verification.files, 'file')} match the manifest.")
+    for found in verification.comparisons:
+        where = f" ({found.where})" if found.difference else ""
+        code = "; the model's code has changed since, so its stated accuracy is allowed" * found.code_changed
+        difference = f"largest difference {found.difference:.2g}{where}, tolerance {found.tolerance:g}{code}"
+        say(f"{found.title}: {counted(found.cases, 'case')} solved again, {difference}")
+    say("Verified." if verification.passed else "Not verified.")
     raise typer.Exit(_DONE if verification.passed else _OTHER_ERROR)
 
 

@@ -7,26 +7,26 @@ from pathlib import Path
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib._installation import CONFIGS
+from study_lib.cli.text import say, say_table
 from study_lib.study.config.document import Document
 from study_lib.study.config.studies import read_study
 
+_QUESTIONS = tomllib.loads((CONFIGS / "examples.toml").read_text(encoding="utf-8"))
+"""For each question its studies, and for each study its earlier names."""
 
-def _questions() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads((CONFIGS / "examples.toml").read_text(encoding="utf-8"))
 
-
-def example_titles() -> dict[str, list[tuple[str, str]]]:
-    """For each question, its studies' names and titles."""
-    return {
-        question: [(name, Document(CONFIGS / f"{name}.yaml").tree["title"]) for name in studies]
-        for question, studies in _questions().items()
-    }
+def say_examples() -> None:
+    for question, studies in _QUESTIONS.items():
+        say(question)
+        say_table(
+            [(f"{name:20}", Document(CONFIGS / f"{name}.yaml").tree["title"]) for name in studies], "  "
+        )
 
 
 def copy_example(typed: str, folder: Path) -> list[Path]:
     """The copies, the config first. One that would replace a different file stops them all."""
     name = typed.lower().removesuffix(".yaml")
-    studies = {study: earlier for group in _questions().values() for study, earlier in group.items()}
+    studies = {study: earlier for group in _QUESTIONS.values() for study, earlier in group.items()}
     found = [study for study, earlier in studies.items() if name in (study, *earlier)]
     if not found:
         raise StudyError(f"there is no example {quoted(typed)}; {suggest(typed, studies)}")

@@ -54,9 +54,8 @@ def say_sections(text: str) -> None:
 
 def _described(names: list[str], axis: str) -> dict[str, Floats]:
     """The sizes and the properties, by the names of the model's inputs and outputs."""
-    given = with_defaults(
-        model, {"designation": Labels.of(names), "axis": Labels.of([axis] * len(names))}, len(names)
-    )
+    chosen = {"designation": Labels.of(names), "axis": Labels.of([axis] * len(names))}
+    given = with_defaults(model, chosen, len(names))
     filled = model.filled_in(Cases(len(names), given))
     bar = Column(given | filled, len(names))
     for cases, message in _section.clashing_sizes(bar, 1.0):

@@ -47,10 +47,8 @@ class ReportContext(NamedTuple):
             for field in sweep.outline.fields.values():
                 if field.kind == "text" and field.name.rpartition(".")[2] == name.rpartition(".")[2]:
                     with pq.ParquetFile(sweep.rows, read_dictionary=[field.name]) as file:
-                        counts = file.read([field.name])[field.name].value_counts().to_pylist()
-                    held += Counter(
-                        {own["values"]: own["counts"] for own in counts if own["values"] is not None}
-                    )
+                        counts = file.read([field.name])[field.name].drop_null().value_counts().to_pylist()
+                    held.update({own["values"]: own["counts"] for own in counts})
                     declared += field.meanings
                     # Models list their ordinary regimes last, and the first colours are the clearest.
                     clearest = list(field.meanings)[::-1][:_CLEAR_COLOURS]

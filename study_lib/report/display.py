@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from study_lib._errors import StudyError
-from study_lib.data.columns import Floats
+from study_lib.data.columns import EXACT_IN_FLOAT, Floats
 from study_lib.data.fields import Field
 from study_lib.data.units import ANY_UNIT, QuantityError, conversion
 from study_lib.report.context import ReportContext
@@ -115,9 +115,12 @@ class Display:
         if self.worded(values):
             words = {value: self.word(value) for value in values.dropna().unique()}
             return [words.get(value, "") for value in values]
+        numbers = self.scaled(values)
         if self.places is not None:
-            return _fixed(self.scaled(values), self.places)
-        return (told_apart if keys else rounded)(self.scaled(values))
+            return _fixed(numbers, self.places)
+        if self.field.kind == "integer" and not ((numbers % 1 > 0) | (abs(numbers) > EXACT_IN_FLOAT)).any():
+            return _fixed(numbers, 0, EXACT_IN_FLOAT)
+        return (told_apart if keys else rounded)(numbers)
 
     def word(self, value: Any) -> str:
         """One value on its own, without the unit."""
@@ -235,9 +238,9 @@ def told_apart(values: Floats) -> list[str]:
     return texts
 
 
-def _fixed(values: Floats, places: int) -> list[str]:
+def _fixed(values: Floats, places: int, limit: float = 1e9) -> list[str]:
     return [
-        "" if math.isnan(value) else f"{value:z.{places}f}" if abs(value) < 1e9 else significant(value)
+        "" if math.isnan(value) else f"{value:z.{places}f}" if abs(value) < limit else significant(value)
         for value in values.tolist()
     ]
 

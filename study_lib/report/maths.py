@@ -14,23 +14,17 @@ FORMULA = re.compile(f"{OPENING}(.*?){_CLOSING}")
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau "
-    "upsilon varphi chi psi omega"
-)
+_GREEK = {letter: unicodedata.name(letter).split()[-1] for letter in "αβγδζηθικμνξπρστυχψωΓΔΘΞΠΣΥΦΨΩ"}
 _SYMBOLS = (
-    "ϕphi ϑvartheta ϵepsilon µmu ×times ·cdot ⋅cdot ±pm ≤leq ≥geq ≠neq ≈approx ∞infty √surd ∂partial "
-    "→rightarrow ←leftarrow ∝propto ℓell"
+    "εvarepsilon ϵepsilon φvarphi ϕphi ϑvartheta ςvarsigma λlambda ΛLambda µmu ×times ·cdot ⋅cdot ±pm ≤leq "
+    "≥geq ≠neq ≈approx ∞infty √surd ∂partial →rightarrow ←leftarrow ∝propto ℓell"
 )
 _MATHS = {
-    **{chr(ord("α") + place): "\\" + name for place, name in enumerate(_GREEK.split())},
     **{
-        letter: "\\" + unicodedata.name(letter).split()[-1].title().replace("Lamda", "Lambda")
-        for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"
+        letter: "\\" + (name.title() if letter.isupper() else name.lower()) for letter, name in _GREEK.items()
     },
-    **dict(zip("ο−′<>|", ["o", "-", "'", "<", ">", "|"], strict=True)),
+    **dict(zip("ο−′<>|°", ["o", "-", "'", "<", ">", "|", r"^\circ"], strict=True)),
     **{pair[0]: "\\" + pair[1:] for pair in _SYMBOLS.split()},
-    "°": r"^\circ",
 }
 _SIGNS = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -46,12 +40,8 @@ _SIGNS = {
 }
 _MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 _ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvc", strict=True))
-_LETTERS = {command: letter for letter, command in reversed(_MATHS.items())} | {
-    r"\circ": "°",
-    r"\le": "≤",
-    r"\ge": "≥",
-    r"\sqrt": "√",
-}
+_LETTERS = {command: letter for letter, command in reversed(_MATHS.items())}
+_LETTERS |= {r"\circ": "°", r"\le": "≤", r"\ge": "≥", r"\sqrt": "√"}
 _ACCENT_COMMANDS = {
     "bar": "\u0304",
     "overline": "\u0304",
@@ -76,12 +66,9 @@ def superscript(exponent: int | str) -> str:
 
 def marked(label: str) -> str:
     """An entry of `labels`. Each formula becomes one word, which no line break can part."""
-    label = TYPED_FORMULA.sub(
-        lambda found: OPENING + found[1].replace(" ", _SPACE) + _CLOSING, one_line(label)
-    )
     return "".join(
-        part if part.startswith(OPENING) else part.replace(r"\$", "$")
-        for part in re.split(f"({OPENING}.*?{_CLOSING})", label)
+        OPENING + part.replace(" ", _SPACE) + _CLOSING if place % 2 else part.replace(r"\$", "$")
+        for place, part in enumerate(TYPED_FORMULA.split(one_line(label)))
     )
 
 
@@ -106,12 +93,9 @@ def _in_unicode(formula: str) -> str:
     def grouped(found: re.Match[str]) -> str:
         return "/".join(f"({part})" if re.search("[-+/ ]", part) else part for part in found.groups())
 
-    formula = re.sub(
-        rf"(?<=√){argument}", grouped, re.sub(rf"\\d?frac{argument}{argument}", grouped, formula)
-    )
-    formula = re.sub(
-        r"\^(?:\{(-?[0-9]+)\}|([0-9]))", lambda found: superscript(found[1] or found[2]), formula
-    )
+    formula = re.sub(rf"\\d?frac{argument}{argument}", grouped, formula)
+    formula = re.sub(rf"(?<=√){argument}", grouped, formula)
+    formula = re.sub(r"\^(\{-?[0-9]+\}|[0-9])", lambda found: superscript(found[1].strip("{}")), formula)
     return re.sub(r"[\\{}]", "", re.sub(r"\\[,;: ]", " ", formula)).replace("^°", "°")
 
 

@@ -7,20 +7,20 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
+import pyarrow.dataset as ds
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from study_lib._installation import VERSION
+from study_lib.data.fields import Outline
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.report.display import as_typed, counted, in_words, sentence
 from study_lib.report.maths import printable
 
-_STATUSES = ("ok", "invalid", "failed")
 _MESSAGES_SHOWN = 20
-_CASES_NAMED = 10
+_CASES_BY_LABEL = 10
+_CASES_BY_VALUES = 3
 _LONGEST_MESSAGE = 500
 _LARGEST_EMBEDDED = 150_000
 _MEDIA_TYPES = {
@@ -57,71 +57,61 @@ def build_page(
     templates.filters["thousands"] = "{:,}".format
     # Without HTML, and without images, which would reach for the network.
     markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-    sweeps = [_sweep_summary(name, results) for name, results in context.sweeps.items()]
+    tallies = [
+        {"sweep": name, **_tally(results, column.removesuffix("status"))}
+        for name, results in context.sweeps.items()
+        for column in sorted(results.outline.fields, key=lambda column: "." in column)
+        if column.rpartition(".")[2] == "status"
+    ]
     templates.globals["embedded"] = embedded
     text = templates.get_template("page.html").render(
         name=context.presentation.name,
         title=context.presentation.title or sentence(in_words(context.presentation.name)),
         description=Markup(markdown.render(context.presentation.description)),
         sections=[own | {"title": own["title"] or sentence(in_words(own["name"]))} for own in sections],
-        sweeps=sweeps,
-        totals={status: sum(sweep[status] for sweep in sweeps) for status in ("cases", *_STATUSES)},
+        tallies=tallies,
         version=VERSION,
     )
     page.write_text(printable(text), encoding="utf-8")
 
 
-def _sweep_summary(name: str, results: SweepResults) -> dict[str, Any]:
-    counts = dict.fromkeys(_STATUSES, 0)
-    messages: dict[str, Counter[str]] = {"invalid": Counter(), "failed": Counter()}
-    with pq.ParquetFile(results.rows) as file:
-        for batch in file.iter_batches(1 << 18, columns=["status", "message"]):
-            for found in (
-                pa.table(batch).group_by(["status", "message"]).aggregate([([], "count_all")]).to_pylist()
-            ):
-                counts[found["status"]] += found["count_all"]
-                if found["status"] in messages:
-                    messages[found["status"]][found["message"] or ""] += found["count_all"]
-    listed: list[dict[str, Any]] = []
-    for status, own in messages.items():
-        commonest = dict(own.most_common(_MESSAGES_SHOWN))
-        for text, cases in _cases_with(status, commonest, results).items():
-            listed.append(
-                {"status": status, "text": text[:_LONGEST_MESSAGE], "count": own[text], "cases": cases}
+def _tally(results: SweepResults, prefix: str) -> dict[str, Any]:
+    """The cases by status, and the commonest messages. For an entry of `with`, `prefix` is like `code.`."""
+    rows, columns = ds.dataset(results.rows), [f"{prefix}status", f"{prefix}message"]
+    found: dict[str, Counter[str]] = {"ok": Counter(), "invalid": Counter(), "failed": Counter()}
+    for batch in rows.to_batches(columns=columns, use_threads=False):
+        for group in pa.table(batch).group_by(columns).aggregate([([], "count_all")]).to_pylist():
+            found[group[columns[0]]][group[columns[1]] or ""] += group["count_all"]
+    messages: list[tuple[str, int, str, list[str]]] = []
+    for status in ("invalid", "failed"):
+        ranked = found[status].most_common()
+        for text, count in ranked[:_MESSAGES_SHOWN]:
+            having = rows.filter((ds.field(columns[0]) == status) & (ds.field(columns[1]) == text))
+            messages.append((status, count, text[:_LONGEST_MESSAGE], _first_cases(having, results.outline)))
+        if others := ranked[_MESSAGES_SHOWN:]:
+            text = (
+                f"… and {counted(len(others), 'more message')}; see the `{columns[1]}` column of the results"
             )
-        if others := len(own) - len(commonest):
-            text = f"… and {counted(others, 'more message')}; see the `message` column of the results"
-            listed.append(
-                {"status": status, "text": text, "count": own.total() - sum(commonest.values()), "cases": []}
-            )
-    model = results.outline.model
-    return {"name": name, "model": model, "cases": sum(counts.values()), "messages": listed, **counts}
+            messages.append((status, sum(count for _, count in others), text, []))
+    counts = {status: own.total() for status, own in found.items()}
+    names = {"entry": prefix.removesuffix("."), "model": results.outline.model}
+    return {**names, **counts, "cases": sum(counts.values()), "messages": messages}
 
 
-def _cases_with(status: str, messages: Mapping[str, int], results: SweepResults) -> dict[str, list[str]]:
-    """The first cases that have each message, by their label or by the names that vary."""
-    fields = results.outline.fields
-    names = (
-        ["label"] if "label" in fields else [name for name in results.outline.varying if name in fields][:4]
-    )
-    most = _CASES_NAMED if names == ["label"] else 3
+def _first_cases(rows: ds.Dataset, outline: Outline) -> list[str]:
+    """By their label, or by the names that vary."""
+    fields = outline.fields
+    if "label" in fields:
+        return [
+            str(own) for own in rows.head(_CASES_BY_LABEL, columns=["label"])["label"].drop_null().to_pylist()
+        ]
 
     def worded(name: str, value: Any) -> str:
-        text = as_typed(value) if isinstance(value, float) else str(value)
-        return text if name == "label" else f"{name} = {text} {fields[name].unit}".strip()
+        return (
+            f"{name} = {as_typed(value) if isinstance(value, float) else value} {fields[name].unit}".strip()
+        )
 
-    found: dict[str, list[str]] = {text: [] for text in messages}
-    with pq.ParquetFile(results.rows) as file:
-        for batch in (
-            file.iter_batches(1 << 18, columns=["status", "message", *names]) if names and found else ()
-        ):
-            batch = batch.filter(pc.equal(batch["status"], status))
-            for text, cases in found.items():
-                if len(cases) < min(most, messages[text]):
-                    rows = (
-                        batch.filter(pc.equal(batch["message"], text)).slice(0, most - len(cases)).to_pylist()
-                    )
-                    cases += [
-                        ", ".join(worded(n, row[n]) for n in names if row[n] is not None) for row in rows
-                    ]
-    return {text: list(filter(None, cases)) for text, cases in found.items()}
+    names = [name for name in outline.varying if name in fields][:4]
+    cases = rows.head(_CASES_BY_VALUES, columns=names).to_pylist()
+    texts = (", ".join(worded(*pair) for pair in case.items() if pair[1] is not None) for case in cases)
+    return list(filter(None, texts))

@@ -12,17 +12,7 @@ import pyarrow.parquet as pq
 from study_lib._errors import StudyError, quoted
 from study_lib.analysis.per import ROWS_BEYOND_A_QUANTILE, supports_quantile
 from study_lib.data.arrow import from_arrow, from_numpy
-from study_lib.data.columns import (
-    Column,
-    Integers,
-    Labels,
-    Mask,
-    as_floats,
-    concatenate,
-    constant,
-    is_wide,
-    scalars,
-)
+from study_lib.data.columns import Column, Integers, Labels, Mask, as_floats, concatenate, constant, scalars
 from study_lib.data.fields import Field
 from study_lib.data.units import convert, round_significant
 from study_lib.modelling.interface import Cases
@@ -40,7 +30,9 @@ class Rows:
 
     def __init__(self, spec: Report, context: ReportContext) -> None:
         self.context = context
-        self._labels = spec.labels()
+        labels = spec.labels()
+        # A label that several columns share is that of their axis, and would not tell them apart.
+        self._labels = {name: own for name, own in labels.items() if [*labels.values()].count(own) == 1}
         self.stack = Stack({sweep: context.sweeps[sweep].outline for sweep in spec.sweeps})
         self._sizes = [pq.read_metadata(context.sweeps[sweep].rows).num_rows for sweep in spec.sweeps]
         names = [name for _, name in spec.mentions(*spec.column_keys)]
@@ -156,7 +148,7 @@ def read_column(path: Path, field: Field, stacked: Mapping[str, Field], rows: In
 def for_pandas(column: Column) -> pd.Categorical | np.ndarray:
     if isinstance(column, Labels):
         return categories(column.codes, column.options)
-    if is_wide(column):
+    if column.dtype == np.int64:
         # As floats, two long whole numbers could become one.
         return categories(*pd.factorize(np.array(scalars(column), object), sort=True)).as_ordered()
     return categories(column, ["false", "true"]) if column.dtype == np.int8 else column

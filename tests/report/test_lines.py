@@ -55,6 +55,22 @@ def test_columns_in_one_unit_share_a_panel_and_others_get_their_own(results):
     assert [len(panel) for panel in drawn(results, "kind: lines, x: x, y: [peak, sway, squash]")] == [2, 1]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "axis", "legend"),
+    [
+        ("Force", "Force", "Force", ["Peak", "Squash"]),
+        ("Test load", "Code load", "Load", ["Test load", "Code load"]),
+    ],
+)
+def test_a_label_that_several_y_share_names_only_their_axis(results, first, second, axis, legend):
+    results.add("a", grid(x=[1.0, 2.0]).assign(peak=1.0, squash=2.0))
+    results.report(
+        f"kind: lines, x: x, y: [{{name: peak, label: {first}}}, {{name: squash, label: {second}}}]"
+    )
+    assert [text for text in texts(results) if text[:1].isalpha()][-3:] == [axis, *legend]
+    assert results.sections[0]["tables"][0]["headings"] == ["x", *legend]
+
+
 def test_a_figure_has_display_units_and_users_text_as_typed(results):
     results.context.presentation.units["x"] = "m"
     labels = ["$1 or $2", "_5 % <b>", r"$\frac{$"]

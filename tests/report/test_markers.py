@@ -47,6 +47,16 @@ def test_markers_of_another_sweep_do_not_break_the_line(results):
     assert (heights[2] - heights[0]) / (heights[1] - heights[0]) == pytest.approx(0.75, abs=0.002)
 
 
+def test_markers_of_a_sweep_without_the_column_in_by_are_no_series(results):
+    results.add("a", grid(x=[1.0, 3], bow=[11.0, 12]).eval("load = x * bow"))
+    results.add("b", pd.DataFrame({"x": [2.0], "test": [25.0]}))
+    results.report("kind: lines, sweep: [a, b], x: x, y: load, points: test, by: bow")
+    svg = results.text("figures/r.svg")
+    assert all(f">{text}<" in svg for text in ("11", "12", "Test"))
+    assert "none<" not in svg
+    assert results.sections[0]["tooltips"]["kept"] == 5
+
+
 def test_each_predictor_has_its_own_rows_and_the_figures_of_annex_d(results):
     measured, first, second = [105, 190, 330, 410], [100, 200, 300, 400], [0.09, 0.22, None, 0.35]
     cases = pd.DataFrame({"test": measured, "p": first, "q": second, "x": [1, 2, 3, None]}, dtype=float)

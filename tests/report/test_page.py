@@ -12,7 +12,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
-from study_lib.report.figures.sheet import FILLS
+from study_lib.report.figures.series import FILLS
 from tests.report.studies import Results, grid
 
 CHROMIUM = shutil.which("chromium")

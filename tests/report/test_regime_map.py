@@ -9,9 +9,8 @@ from PIL import Image
 
 from study_lib import StudyError
 from study_lib.report.context import ReportContext, SweepResults
-from study_lib.report.figures.regions import regions_of
-from study_lib.report.figures.series import study_colours
-from study_lib.report.figures.sheet import FILLS
+from study_lib.report.figures.regions import regions_of, visible_area
+from study_lib.report.figures.series import FILLS, study_colours
 from tests.report.studies import grid
 
 MAP = "kind: regime_map, x: x, y: y"
@@ -91,7 +90,9 @@ def test_every_case_lies_in_its_own_region_and_the_regions_fill_the_frame(on_a_g
     x, y = square(20).to_numpy().T if on_a_grid else np.vstack([random.random((400, 2)), np.eye(2)]).T
     labels = np.where(random.random(len(x)) < 0.1, 3, (x * 2).astype(int) % 2 + (y > x))
     regions = regions_of(x, y, labels, (0, 0), "given", 30_000)
-    assert sum(regions.areas().values()) == pytest.approx(1, abs=1e-3)
+    assert sum(visible_area(loop) for own in regions.loops.values() for loop in own) == pytest.approx(
+        1, abs=1e-3
+    )
     points = np.column_stack([x, y]) * 0.9998 + 0.0001
     for label, loops in regions.loops.items():
         inside = sum(Path(loop).contains_points(points) for loop in loops) % 2 == 1

@@ -119,3 +119,15 @@ def test_any_label_and_any_whole_number_come_back_from_the_csv(results):
     table = results.report("kind: comparison, rows: [label, seed], value: y")
     assert (table["label"].tolist(), table["seed"].tolist()) == (labels, seeds)
     assert "1234567890123456782" in results.text("tables/r.md")
+
+
+@pytest.mark.parametrize("seeds", [[2**53 + 1, 2**53 + 2], [12345678901, 7]])
+@pytest.mark.parametrize(
+    "keys", ["rows: seed, value: y", "rows: y, value: seed", "rows: y, value: seed, statistic: max"]
+)
+def test_whole_numbers_keep_all_their_digits(results, seeds, keys):
+    results.add("a", pd.DataFrame({"seed": seeds, "y": [1.0, 2.0]})).report(f"kind: comparison, {keys}")
+    cells = load_workbook(results.folder / "tables/r.xlsx")["Table"].values
+    texts = [results.text(f"tables/r.{suffix}") for suffix in ("csv", "md", "tex")]
+    for text in [*texts, str(list(cells)), str(results.sections[0]["tables"])]:
+        assert all(str(seed) in text for seed in seeds)

@@ -1,5 +1,6 @@
 """Reports from a config alone."""
 
+import re
 from math import pi
 
 import pandas as pd
@@ -76,3 +77,21 @@ def test_reports_take_dotted_columns_and_sweeps_without_a_model(lab):
     assert pd.read_csv(lab.results / "tables/ratio.csv")["mean"].tolist() == pytest.approx([2.5])
     assert pd.read_csv(lab.results / "tables/bound.csv")["bound"].tolist() == pytest.approx([1, 0.25])
     assert "Py, elastic" in (lab.results / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_page_counts_the_cases_of_each_entry_of_with(lab):
+    lab.write("def half(curve):\n    return {'y': {'a': 0.5}[curve]}", "own.py")
+    lab.write("""
+        sweeps:
+          a:
+            model: design_code
+            fixed: {relative_slenderness: 1}
+            grid: {curve: [a, b]}
+            with: {mine: {model: "own.py:half"}}
+    """)
+    lab.run(report=True)
+    page = (lab.results / "report.html").read_text(encoding="utf-8")
+    lines = [re.findall(r">([^<]+)<", line) for line in page.splitlines() if line.startswith("<tr><td>")]
+    assert lines[:2] == [["a", "design_code", "2", "2", "0", "0"], ["a", "with mine", "2", "1", "0", "1"]]
+    assert lines[2][:3] + lines[2][4:] == ["a, with mine", "failed", "1", "curve = b"]
+    assert "2 cases in 1 sweep" in page

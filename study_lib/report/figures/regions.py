@@ -57,10 +57,6 @@ class Regions(NamedTuple):
     mesh: Mesh | None
     coarsened: bool
 
-    def areas(self) -> dict[int, float]:
-        """Inside the unit square, which is the panel."""
-        return {label: sum(map(_visible_area, loops)) for label, loops in self.loops.items()}
-
 
 class Bands(NamedTuple):
     """The numbers behind the first labels of a map: a value for each case, NaN outside the bands."""
@@ -179,7 +175,8 @@ def _crossings(columns: Floats, rows: Floats) -> Floats:
     return np.column_stack([part.ravel() for part in np.meshgrid(columns, rows)])
 
 
-def _visible_area(loop: Floats) -> float:
+def visible_area(loop: Floats) -> float:
+    """Inside the unit square, which is the panel. That of a hole is negative."""
     if loop.min() < -1e-9 or loop.max() > 1 + 1e-9:
         loop = np.asarray(Path(loop).clip_to_bbox(Bbox.unit()).vertices)
     x, y = loop.T

@@ -88,18 +88,22 @@ class Scale:
     def draw(self, panel: Axes, which: Literal["x", "y"], limits: Limits, inches: float) -> None:
         axis = panel.xaxis if which == "x" else panel.yaxis
         panel.set(**{f"{which}scale": "log" if self.log else "linear"})
-        heading, room = self.display.heading, round(letters_in(inches) * _TICKS_PER_LETTER[which])
+        heading, whole = self.display.heading, self.display.field.kind == "integer"
+        if isinstance(self.levels, list):
+            ticks = _within(np.array(self.levels), limits)
+        else:
+            count = self.levels or max(4, round(letters_in(inches) * _TICKS_PER_LETTER[which]))
+            ticks = round_values(limits, count, log=self.log, whole=whole)
         if self.words is not None:
             self._draw_words(axis, self.words, inches)
         elif self.log:
-            ticks = self._ticks(limits, room)
             axis.set_ticks(ticks, [*map(typeset, _logarithmic(ticks))])
             decades = math.log10(limits[1] / limits[0])
             axis.set_minor_locator(LogLocator(subs="all", numticks=99) if decades < 9 else NullLocator())
         else:
-            ticks, power = self._ticks(limits, room), _power_of_ten(limits)
+            power = _power_of_ten(limits)
             axis.set_ticks(ticks, [*map(typeset, told_apart(ticks / 10.0**power))])
-            plain = isinstance(self.levels, list) or self.display.field.kind == "integer"
+            plain = whole or isinstance(self.levels, list)
             axis.set_minor_locator(NullLocator() if plain else AutoMinorLocator(2))
             if power:
                 unit = f"{'' if self.display.unit else '× '}10{superscript(power)} {self.display.unit}"
@@ -113,12 +117,6 @@ class Scale:
 
     def _position(self, text: str) -> float:
         return float(self.display.scaled(self.display.field.amount(text)))
-
-    def _ticks(self, limits: Limits, room: int) -> Floats:
-        if isinstance(self.levels, list):
-            return _within(np.array(self.levels), limits)
-        count = self.levels or max(4, room)
-        return round_values(limits, count, log=self.log, whole=self.display.field.kind == "integer")
 
     def _draw_words(self, axis: XAxis | YAxis, words: list[Any], inches: float) -> None:
         every = math.ceil(len(words) / min(_MOST_WORDS, letters_in(inches) * 0.4))

@@ -1,15 +1,16 @@
 """Lines and points in panels: the look of each series, and the legends that tell them apart."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize, to_hex, to_rgb, to_rgba_array
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize, to_hex, to_rgb, to_rgba_array
 from matplotlib.image import BboxImage
 from matplotlib.lines import Line2D
 
@@ -17,19 +18,27 @@ from study_lib.data.columns import Floats, Integers
 from study_lib.report.context import ReportContext
 from study_lib.report.display import Display, sentence
 from study_lib.report.figures.scales import Limits, Scale, shared
-from study_lib.report.figures.sheet import (
-    DASHES,
-    FAINT_INK,
-    FILLS,
-    INK,
-    MARKERS,
-    RAMP,
-    STROKES,
-    Sheet,
-    palette,
-)
+from study_lib.report.figures.sheet import FAINT_INK, INK, Sheet
 from study_lib.report.rows import Groups, Rows, differing
 from study_lib.study.report_specs.specs import Axis
+
+# The palettes are Paul Tol's and Okabe and Ito's, made for colour-blind readers.
+FILLS = (
+    *("#77aadd", "#eedd88", "#ee8866", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd"),
+    *("#aa4499", "#117733", "#cc6677", "#bbcc33", "#6655bb", "#997700", "#888888", "#004488"),
+)
+STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#333333", "#56b4e9", "#882255", "#999933")
+DASHES: tuple[Any, ...] = (
+    "-",
+    (0, (5, 1.8)),
+    (0, (1, 1.3)),
+    (0, (6, 1.5, 1, 1.5)),
+    (0, (2.6, 1.4)),
+    (0, (9, 2)),
+)
+MARKERS = "os^DvPX<>"
+RAMP = LinearSegmentedColormap.from_list("ramp", mpl.colormaps["viridis"].colors[:210])  # type: ignore[attr-defined]
+"""Viridis without the yellow end, which is too pale for a line."""
 
 _MOST_IN_ONE_LEGEND = 8
 """With more series than this, colours and patterns get a legend each where they can."""
@@ -52,14 +61,6 @@ class Look(NamedTuple):
     pattern: int = 0
     joined: bool = True
     """False for markers without a line."""
-
-    @property
-    def dashes(self) -> Any:
-        return DASHES[self.pattern % len(DASHES)]
-
-    @property
-    def marker(self) -> str:
-        return MARKERS[self.pattern % len(MARKERS)]
 
 
 class Series:
@@ -136,6 +137,11 @@ class _Palette:
             self.texts = self.texts if values.hasnans else [meaning_of(word, display) for word in values]
         else:
             self.colours = palette(len(values), STROKES[:4] if self.graded else STROKES)
+
+
+def palette(count: int, colours: Sequence[str] = STROKES) -> list[str]:
+    """The first of the colours, or steps along the ramp if they are too few."""
+    return list(colours[:count]) if count <= len(colours) else [*map(to_hex, RAMP(np.linspace(0, 1, count)))]
 
 
 def study_colours(name: str, context: ReportContext) -> dict[str, str]:
@@ -258,8 +264,7 @@ def _draw_lines(panel: Axes, traces: list[Trace], look: Look, *, marked: bool, h
 
 
 def style_of(look: Look, *, marked: bool = False, size: float = 4.5) -> dict[str, Any]:
+    dashes, marker = DASHES[look.pattern % len(DASHES)], MARKERS[look.pattern % len(MARKERS)]
     if not look.joined:
-        paint = {"markeredgecolor": look.colour, "markerfacecolor": (look.colour, 0.2)}
-        return {"linestyle": "none", "marker": look.marker, "markersize": size, **paint}
-    marker = look.marker if marked else "none"
-    return {"color": look.colour, "linestyle": look.dashes, "marker": marker, "markerfacecolor": "white"}
+        return {"ls": "none", "marker": marker, "ms": size, "mec": look.colour, "mfc": (look.colour, 0.2)}
+    return {"color": look.colour, "ls": dashes, "marker": marker if marked else "none", "mfc": "white"}

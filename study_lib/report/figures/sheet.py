@@ -15,12 +15,10 @@ from typing import Any
 from warnings import catch_warnings, filterwarnings
 
 import matplotlib as mpl
-import numpy as np
 from fontTools import subset  # type: ignore[import-untyped]
 from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -38,23 +36,6 @@ from study_lib.study.report_specs.specs import PANELS
 
 INK = "#1b1b1b"
 FAINT_INK = "#6b6b6b"
-# The palettes are Paul Tol's and Okabe and Ito's, made for colour-blind readers.
-FILLS = (
-    *("#77aadd", "#eedd88", "#ee8866", "#44bb99", "#ffaabb", "#99ddff", "#aaaa00", "#dddddd"),
-    *("#aa4499", "#117733", "#cc6677", "#bbcc33", "#6655bb", "#997700", "#888888", "#004488"),
-)
-STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#333333", "#56b4e9", "#882255", "#999933")
-DASHES: tuple[Any, ...] = (
-    "-",
-    (0, (5, 1.8)),
-    (0, (1, 1.3)),
-    (0, (6, 1.5, 1, 1.5)),
-    (0, (2.6, 1.4)),
-    (0, (9, 2)),
-)
-MARKERS = "os^DvPX<>"
-RAMP = LinearSegmentedColormap.from_list("ramp", mpl.colormaps["viridis"].colors[:210])  # type: ignore[attr-defined]
-"""Viridis without the yellow end, which is too pale for a line."""
 
 FONT = "STIXGeneral"
 # The first comes with matplotlib; the others, where installed, add the East Asian scripts.
@@ -133,11 +114,6 @@ def journal_style(rows: Rows) -> Iterator[None]:
 
 def letters_in(inches: float) -> float:
     return float(inches * 150 / mpl.rcParams["font.size"])
-
-
-def palette(count: int, colours: Sequence[str] = STROKES) -> list[str]:
-    """The first of the colours, or steps along the ramp if they are too few."""
-    return list(colours[:count]) if count <= len(colours) else [*map(to_hex, RAMP(np.linspace(0, 1, count)))]
 
 
 class Sheet:

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from study_lib.data.columns import Floats
 from study_lib.report.display import Display, listed
 from study_lib.report.figures.scales import Limits, Scale, shared
-from study_lib.report.figures.series import Series
-from study_lib.report.figures.sheet import DASHES, INK, STROKES, Sheet, faceted
+from study_lib.report.figures.series import DASHES, STROKES, Series
+from study_lib.report.figures.sheet import INK, Sheet, faceted
 from study_lib.report.rows import Groups, Rows
 from study_lib.report.tables import Product, Table, key_columns, measured
 from study_lib.study.report_specs.specs import Distribution, Measure

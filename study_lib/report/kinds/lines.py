@@ -123,14 +123,16 @@ def _draw(spec: Lines, points: _Points, rows: Rows) -> Sheet:
         first = {group: number for (group, _), number in reversed(numbers.items())}
         for marks in (own[own >= count] for own in members if own[-1] >= count):
             group, panel = groups.codes[marks[0]], band * len(facets) + facets.codes[marks[0]]
-            if group not in first:
+            # Markers from a sweep without the column that sets the colours belong to no series.
+            if group not in first and groups.keys.iloc[group, :1].notna().all():
                 first[group] = numbers.setdefault((group, next(iter(numbers))[1]), len(numbers))
-            traces.append(Trace(panel, first[group], across[marks], up[marks - count], marks, joined=False))
+            traces.append(Trace(panel, first.get(group), across[marks], up[marks - count], marks, False))
     series = Series(groups.keys.iloc[[group for group, _ in numbers]], rows, [words for _, words in numbers])
     draw_traces(sheet, traces, series, [(x, scale) for scale, _ in bands for _ in range(len(facets))])
     if spec.points and len(points.marks):
-        colour = series.looks[0].colour if len(groups) == 1 else FAINT_INK
-        samples = {rows.display(spec.points.name).label: Look(colour, joined=False)}
+        colour = series.looks[0].colour if len(first) == 1 else FAINT_INK
+        marker = Look(colour if len(groups) == 1 else FAINT_INK, joined=False)
+        samples = {rows.display(spec.points.name).label: marker}
         if len(spec.measures) == 1:
             samples.setdefault(points.measured[spec.measures[0]].in_full.label, Look(colour))
         sheet.add_legend([Line2D([], [], **style_of(look)) for look in samples.values()], samples)
@@ -175,7 +177,7 @@ def _scale(spec: Lines, measures: list[Measure], points: _Points, rows: Rows) ->
     display = rows.display(axes[0].name).reduced(measures[0].statistic)
     settings = {key: value for axis in reversed(axes) for key, value in axis if value is not None}
     if len(axes) > 1:
-        settings["label"] = _common_label([rows.display(axis.name).label for axis in axes])
+        settings["label"] = _common_label([rows.display(own.name).named(own.label).label for own in axes])
     elif spec.points and "label" not in settings:
         shared = _common_label([display.label, rows.display(spec.points.name).label])
         settings["label"] = shared if len(shared) < len(display.label) else display.label

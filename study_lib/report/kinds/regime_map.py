@@ -20,10 +20,10 @@ from study_lib._errors import StudyError
 from study_lib.data.columns import Floats, Integers
 from study_lib.data.units import round_significant
 from study_lib.report.display import Display, as_typed, counted, listed, typeset
-from study_lib.report.figures.regions import Bands, Origin, Regions, regions_of
+from study_lib.report.figures.regions import Bands, Origin, Regions, regions_of, visible_area
 from study_lib.report.figures.scales import Scale, round_values
-from study_lib.report.figures.series import meaning_of, study_colours
-from study_lib.report.figures.sheet import FILLS, INK, Sheet, faceted, palette
+from study_lib.report.figures.series import FILLS, meaning_of, palette, study_colours
+from study_lib.report.figures.sheet import INK, Sheet, faceted
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, categories, only_value
 from study_lib.report.tables import Product, Table, TableColumn, columns_of, key_columns
@@ -65,12 +65,6 @@ _UNSOLVED = (
 )
 
 
-class Panel(NamedTuple):
-    axes: Axes
-    cases: Integers
-    regions: Regions
-
-
 def make(spec: RegimeMap, rows: Rows) -> Product:
     x, y = (_scale(axis, rows, contoured=spec.contours is not None) for axis in (spec.x, spec.y))
     frame, labels, entries, bands = _cases(spec, rows, x, y)
@@ -81,7 +75,7 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
     columns += [_entry_column("", "Band", labels, entries)] if bands else []
     # Each panel's regions have numbers of their own, by which the page finds the one under the pointer.
     sheet.tooltips = Tooltips(rows, Table(columns), frame.index, facets.codes * len(entries) + labels)
-    panels: list[Panel] = []
+    panels: list[Regions] = []
     origin: Origin = "given" if {x.name, y.name} <= set(rows.stack.varying) else "worked out"
     if any(refined := [set(outline.refined) for outline in rows.stack.outlines.values()]):
         origin = "refined" if all(own == {x.name, y.name} for own in refined) else "reshaped"
@@ -93,12 +87,14 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
         own = bands and Bands(bands.values[cases], bands.levels)
         regions = regions_of(*shares, labels[cases], widths, origin, _MOST_VERTICES // len(facets), own)
         _fill(axes, regions, entries, len(panels) * len(entries))
-        panels.append(Panel(axes, cases, regions))
-    if any(panel.regions.coarsened for panel in panels):
+        panels.append(regions)
+    if any(panel.coarsened for panel in panels):
         rows.notes.append("The regions are too finely mixed to draw every case; an even sample is shown.")
     samples: list[Artist] = [Patch(**entry.paint) for entry in entries]
     words = [entry.meaning for entry in entries]
-    contours, texts = _draw_contours(spec.contours, frame, panels, rows) if spec.contours else ([], {})
+    contours, texts = (
+        _draw_contours(spec.contours, frame, facets, panels, sheet) if spec.contours else ([], {})
+    )
     if spec.contours and contours:
         samples.append(Line2D([], [], color=INK, lw=0.55))
         words.append(f"Contours: {rows.display(spec.contours.name).heading}")
@@ -112,14 +108,13 @@ def make(spec: RegimeMap, rows: Rows) -> Product:
     for lines in contours:
         for text in lines.clabel(fmt=texts, fontsize=size, inline_spacing=size if signed else size / 2):
             text.set(bbox=ground if signed else None, clip_on=False)
-    return Product(_shares(spec, panels, labels, entries, facets, rows), sheet)
+    return Product(_shares(spec.by, panels, labels, entries, facets, rows), sheet)
 
 
 def _entry_column(name: str, heading: str, labels: Any, entries: list[Entry]) -> TableColumn:
     wording = {entry.value: entry.words for entry in entries}
-    return TableColumn(
-        name, Display.text(heading, wording), pd.Series(categories(labels, wording)), is_key=True
-    )
+    values = pd.Series(categories(labels, wording))
+    return TableColumn(name, Display.text(heading, wording), values, is_key=True)
 
 
 def _scale(axis: Axis, rows: Rows, *, contoured: bool) -> Scale:
@@ -181,17 +176,15 @@ def _cases(
 def _fill(axes: Axes, regions: Regions, entries: list[Entry], first_number: int) -> None:
     for label, loops in regions.loops.items():
         path = Path.make_compound_path(*(Path(np.vstack([loop, loop[:1]]), closed=True) for loop in loops))
-        patch = PathPatch(
-            path, transform=axes.transAxes, joinstyle="round", snap=False, **entries[label].paint
-        )
-        axes.add_artist(patch).set(gid=f"region-{first_number + label}", in_layout=False)
+        patch = PathPatch(path, joinstyle="round", snap=False, in_layout=False, **entries[label].paint)
+        axes.add_artist(patch).set(gid=f"region-{first_number + label}", transform=axes.transAxes)
 
 
 def _draw_contours(
-    axis: Axis, cases: pd.DataFrame, panels: list[Panel], rows: Rows
+    axis: Axis, cases: pd.DataFrame, facets: Groups, panels: list[Regions], sheet: Sheet
 ) -> tuple[list[ContourSet], dict[float, str]]:
     """The panels' contours, and the label of each level. No line crosses a case that lacks the value."""
-    scale = Scale(rows.display(axis.name), cases[axis.name], axis)
+    scale = Scale(sheet.rows.display(axis.name), cases[axis.name], axis)
     values = round_significant(scale.place(cases[axis.name].where(cases["status"] == "ok")), 12)
     if isinstance(scale.levels, list):
         levels = sorted({level for level in scale.levels if level > 0 or not scale.log})
@@ -200,7 +193,7 @@ def _draw_contours(
     texts = {float(scale.even(level)): typeset(as_typed(level)) for level in levels}
     drawn: list[ContourSet] = []
     met: set[float] = set()
-    for axes, own, (_, mesh, _) in panels:
+    for axes, own, (_, mesh, _) in zip(sheet.panels, facets.members(), panels, strict=True):
         if mesh is None or not texts or pd.Series(values[own]).nunique() < 2:
             continue
         heights = np.where(mesh.exact >= 0, scale.even(values[own])[mesh.exact], np.nan)
@@ -213,7 +206,7 @@ def _draw_contours(
         met.update(compress(texts, pieces))
         if sum(pieces) > _MOST_CONTOUR_PIECES:
             lines.remove()
-            rows.warn("Contours are left out where they are too ragged to read.")
+            sheet.rows.warn("Contours are left out where they are too ragged to read.")
         elif any(pieces):
             drawn.append(lines)
     unmet = [text for level, text in texts.items() if level not in met] * isinstance(scale.levels, list)
@@ -222,25 +215,25 @@ def _draw_contours(
         ends = " to ".join(typeset(as_typed(end)) for end in found)
         reach = ["has no value", f"is {ends} throughout", f"runs from {ends}"][len(found)]
         at = f" at {listed(unmet)}" if unmet else ""
-        rows.warn(f"No contour is drawn{at}: {scale.display.heading} {reach}.")
+        sheet.rows.warn(f"No contour is drawn{at}: {scale.display.heading} {reach}.")
     return drawn, texts
 
 
 def _shares(
-    spec: RegimeMap, panels: list[Panel], labels: Integers, entries: list[Entry], facets: Groups, rows: Rows
+    by: Axis, panels: list[Regions], labels: Integers, entries: list[Entry], facets: Groups, rows: Rows
 ) -> Table:
     records = []
-    for facet, panel in enumerate(panels):
-        areas, counts = panel.regions.areas(), np.bincount(labels[panel.cases], minlength=len(entries))
-        painted = sum(areas.values()) or np.nan
-        for label in (own for own in range(len(entries)) if counts[own] or areas.get(own, 0) > 1e-4):
-            records.append((facet, label, areas.get(label, 0) / painted, float(counts[label])))
+    for facet, (regions, cases) in enumerate(zip(panels, facets.members(), strict=True)):
+        areas = [sum(map(visible_area, regions.loops.get(label, ()))) for label in range(len(entries))]
+        for label, count in enumerate(np.bincount(labels[cases], minlength=len(entries))):
+            if count or areas[label] > 1e-4:
+                records.append((facet, label, areas[label] / (sum(areas) or np.nan), float(count)))
     shares = pd.DataFrame(records, columns=["facet", "by", "share", "cases"])
-    display = rows.display(spec.by.name)
-    heading = display.label if spec.by.levels else display.heading
+    display = rows.display(by.name)
+    heading = display.label if by.levels else display.heading
     columns = [
-        *(key for key in key_columns(facets, rows, shares["facet"]) if key.name != spec.by.name),
-        _entry_column(spec.by.name, heading, shares["by"], entries),
+        *(key for key in key_columns(facets, rows, shares["facet"]) if key.name != by.name),
+        _entry_column(by.name, heading, shares["by"], entries),
         TableColumn("share", Display.number("Share of area", 1, "%", 100), shares["share"]),
         TableColumn("cases", Display.number("Cases", 0), shares["cases"]),
     ]

@@ -12,7 +12,8 @@ from study_lib.data.columns import Floats
 from study_lib.data.fields import SampleDesign
 from study_lib.report.display import Display, counted
 from study_lib.report.figures.scales import Scale
-from study_lib.report.figures.sheet import FILLS, INK, STROKES, Sheet, wrapped
+from study_lib.report.figures.series import FILLS, STROKES
+from study_lib.report.figures.sheet import INK, Sheet, wrapped
 from study_lib.report.rows import Rows, differing
 from study_lib.report.tables import Product, Table, TableColumn
 from study_lib.study.report_specs.specs import Sensitivity

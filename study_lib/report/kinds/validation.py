@@ -1,7 +1,5 @@
 """Measured against predicted: a parity plot, the ratio's statistics, and those of EN 1990, Annex D."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
@@ -19,52 +17,42 @@ _BAND = 0.1
 _RATIO = "Measured / predicted"
 
 
-class _Pairs(NamedTuple):
-    """A row for each case and predictor. The values are in the display unit."""
-
-    cases: pd.DataFrame
-    predictor: np.ndarray
-    measured: pd.Series
-    predicted: pd.Series
-
-    @property
-    def ratio(self) -> pd.Series:
-        return self.measured / self.predicted
-
-
 def make(spec: Validation, rows: Rows) -> Product:
     measured, *predicted = _scales(spec, rows)
-    pairs = _pairs(measured, predicted, rows)
-    names = [scale.name for scale in predicted]
+    pairs = pd.concat([_pairs(measured, predicted, number, rows) for number in range(len(predicted))])
+    cases = rows.frame.loc[pairs.index]
+    rows.notes += measured.unplaced(cases[measured.name][~cases.index.duplicated()])
+    by = Groups(cases, spec.by)
+    pairs["group"] = by.codes
+    labels = {scale.name: scale.display.label for scale in predicted}
     predictor = TableColumn(
         "predicted" if "predicted" not in spec.by else "predictor",
-        Display.text("Predictor", {scale.name: scale.display.label for scale in predicted}),
-        pd.Series(categories(pairs.predictor, names)),
+        Display.text("Predictor", labels),
+        pd.Series(categories(pairs["predictor"], labels)),
         is_key=True,
     )
     several = [predictor] * (len(predicted) > 1)
-    keys = pairs.cases.assign(**{"(predictor)": pairs.predictor})
-    groups, wholes = Groups(keys, ["(predictor)", *spec.by]), Groups(keys, ["(predictor)"])
-    by = Groups(pairs.cases, spec.by)
-    first_columns = Table(several).take(groups.first).columns + key_columns(by, rows, by.codes[groups.first])
-    table = Table(first_columns + _statistics(pairs, groups, rows))
-    summary = None
-    if len(groups) > len(wholes):
+    groups = Groups(cases.assign(**{"(predictor)": pairs["predictor"].to_numpy()}), ["(predictor)", *spec.by])
+    keys = Table(several).take(groups.first).columns + key_columns(by, rows, by.codes[groups.first])
+    table, summary = Table(keys + _statistics(pairs, groups, rows)), None
+    if len(groups) > len(wholes := Groups(pairs, ["predictor"])):
         everything = TableColumn("", Display.text("Group"), pd.Series(["All cases"] * len(wholes)))
-        first_columns = [*Table(several).take(wholes.first).columns, everything]
-        summary = Table(first_columns + _statistics(pairs, wholes, rows))
-    if (pairs.ratio <= 0).any():
+        keys = [*Table(several).take(wholes.first).columns, everything]
+        summary = Table(keys + _statistics(pairs, wholes, rows))
+    if (pairs["ratio"] <= 0).any():
         rows.warn("A group with a ratio at or below 0 has no Vδ, which takes its logarithm.")
-    unit, shown = measured.display.unit, [name for _, name in spec.mentions("by", "x")]
-    columns = several + columns_of(pairs.cases, shown, rows)
-    label = "Predicted" if several else predicted[0].display.label
-    columns += [
-        TableColumn(measured.name, measured.display, pairs.cases[measured.name]),
-        TableColumn("" if several else names[0], Display.number(label, unit=unit), pairs.predicted),
-        TableColumn("", Display.number(_RATIO), pairs.ratio),
+    display = Display.number(
+        "Predicted" if several else predicted[0].display.label, unit=measured.display.unit
+    )
+    columns = [
+        *several,
+        *columns_of(cases, [name for _, name in spec.mentions("by", "x")], rows),
+        TableColumn(measured.name, measured.display, cases[measured.name]),
+        TableColumn("" if several else predicted[0].name, display, pairs["predicted"]),
+        TableColumn("", Display.number(_RATIO), pairs["ratio"]),
     ]
-    tooltips = Tooltips(rows, Table(columns), pairs.cases.index)
-    return Product(table, _draw(spec, pairs, measured, predicted, rows, tooltips), summary)
+    sheet = _draw(spec, pairs, measured, predicted, Series(by.keys, rows), Table(columns), rows)
+    return Product(table, sheet, summary)
 
 
 def _scales(spec: Validation, rows: Rows) -> list[Scale]:
@@ -83,35 +71,29 @@ def _scales(spec: Validation, rows: Rows) -> list[Scale]:
     return scales
 
 
-def _pairs(measured: Scale, predicted: list[Scale], rows: Rows) -> _Pairs:
-    """Each predictor has all the cases that it can predict, whatever the others lack."""
-    parts, predictions = [], []
-    for scale in predicted:
-        begin = len(rows.notes)
-        frame = rows.frame[rows.usable(measured.name, scale.name)]
-        if zeros := int((frame[scale.name] == 0).sum()):
-            if zeros == len(frame):
-                raise StudyError(f"'{scale.name}' is always 0, so there is no ratio; choose another")
-            rows.notes.append(f"Also left out: {counted(zeros, 'case')} with a prediction of 0.")
-        parts.append(frame[frame[scale.name] != 0])
-        predictions.append(scale.display.scaled(parts[-1][scale.name]))
-        rows.notes += scale.unplaced(parts[-1][scale.name])
-        if len(predicted) > 1:
-            rows.notes[begin] = f"{scale.display.label}: {rows.notes[begin]}"
-    cases = pd.concat(parts)
-    rows.notes += measured.unplaced(cases[measured.name][~cases.index.duplicated()])
-    return _Pairs(
-        cases,
-        np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
-        pd.Series(measured.display.scaled(cases[measured.name])),
-        pd.Series(np.concatenate(predictions)),
+def _pairs(measured: Scale, predicted: list[Scale], number: int, rows: Rows) -> pd.DataFrame:
+    """All the cases that one predictor can predict, whatever the others lack, in the display unit."""
+    scale, begin = predicted[number], len(rows.notes)
+    frame = rows.frame[rows.usable(measured.name, scale.name)]
+    if zeros := int((frame[scale.name] == 0).sum()):
+        if zeros == len(frame):
+            raise StudyError(f"'{scale.name}' is always 0, so there is no ratio; choose another")
+        rows.notes.append(f"Also left out: {counted(zeros, 'case')} with a prediction of 0.")
+    frame = frame[frame[scale.name] != 0]
+    rows.notes += scale.unplaced(frame[scale.name])
+    if len(predicted) > 1:
+        rows.notes[begin] = f"{scale.display.label}: {rows.notes[begin]}"
+    up, across = (own.display.scaled(frame[own.name]) for own in (measured, scale))
+    pairs = pd.DataFrame({"predictor": number, "measured": up, "predicted": across}, frame.index)
+    return pairs.assign(ratio=pairs["measured"] / pairs["predicted"])
+
+
+def _statistics(pairs: pd.DataFrame, groups: Groups, rows: Rows) -> list[TableColumn]:
+    ratio, codes = pairs["ratio"], groups.codes
+    products = (
+        pairs[["measured", "predicted"]].mul(pairs["predicted"].to_numpy(), axis=0).groupby(codes).sum()
     )
-
-
-def _statistics(pairs: _Pairs, groups: Groups, rows: Rows) -> list[TableColumn]:
-    ratio, codes = pairs.ratio, groups.codes
-    products = (pairs.measured * pairs.predicted).groupby(codes).sum()
-    slope = products / (pairs.predicted**2).groupby(codes).sum()
+    slope = products["measured"] / products["predicted"]
     # The errors of Annex D are the ratios over the slope, which the variance of logarithms drops.
     variance = ratio.where(ratio > 0).transform("log").groupby(codes).var()
     error_cov = pd.Series(np.sqrt(np.expm1(variance))).where((ratio > 0).groupby(codes).all())
@@ -126,35 +108,43 @@ def _statistics(pairs: _Pairs, groups: Groups, rows: Rows) -> list[TableColumn]:
 
 
 def _draw(
-    spec: Validation, pairs: _Pairs, measured: Scale, predicted: list[Scale], rows: Rows, tooltips: Tooltips
+    spec: Validation,
+    pairs: pd.DataFrame,
+    measured: Scale,
+    predicted: list[Scale],
+    series: Series,
+    tooltips: Table,
+    rows: Rows,
 ) -> Sheet:
     """A parity plot for each predictor, and then its ratio against `x`."""
-    count, groups = len(predicted), Groups(pairs.cases, spec.by)
+    count = len(predicted)
     titles = [scale.display.label if count > 1 else "" for scale in predicted]
     sheet = Sheet(titles * (2 if spec.x else 1), rows, count if 1 < count <= 4 else 0, shape=0.95)
-    sheet.tooltips = tooltips
-    up, across = (own.where(own > 0) if measured.log else own for own in (pairs.measured, pairs.predicted))
+    sheet.tooltips = Tooltips(rows, tooltips, pairs.index)
+    both = pairs[["predicted", "measured"]]
+    across, up = (both.where(both > 0) if measured.log else both).to_numpy().T
     for scale in (measured, *predicted):
         scale.low, scale.high = scale.limits(np.concatenate([across, up]))
         if count > 1 and scale is not measured:
             scale.display = scale.display.named("Predicted")
-    scales, plots = [(scale, measured) for scale in predicted], [(across.to_numpy(), up.to_numpy())]
+    scales, plots = [(scale, measured) for scale in predicted], [(across, up)]
     if spec.x:
-        values = pairs.cases[spec.x.name]
+        values = rows.frame[spec.x.name].loc[pairs.index]
         x, ratio = Scale(rows.display(spec.x.name), values, spec.x), Scale(Display.number(_RATIO))
-        ratio.low, ratio.high = ratio.limits(np.append(pairs.ratio, [1 - _BAND, 1 + _BAND]))
+        ratio.low, ratio.high = ratio.limits(np.append(pairs["ratio"], [1 - _BAND, 1 + _BAND]))
         scales += [(x, ratio)] * count
-        plots.append((x.place(values), pairs.ratio.to_numpy()))
+        plots.append((x.place(values), pairs["ratio"].to_numpy()))
         values = values[~values.index.duplicated()]
         rows.notes += x.unplaced(values)
         if values.hasnans:
             rows.notes.append(f"Not drawn against {x.display.label}: {counted(values.isna().sum(), 'case')}.")
+    predictor, group = pairs["predictor"].to_numpy(), pairs["group"].to_numpy()
     traces = [
-        Trace(row * count + pairs.predictor[own[0]], groups.codes[own[0]], x[own], y[own], own, joined=False)
-        for own in Groups(pd.DataFrame({"a": pairs.predictor, "b": groups.codes}), ["a", "b"]).members()
+        Trace(row * count + predictor[own[0]], group[own[0]], x[own], y[own], own, joined=False)
+        for own in Groups(pairs, ["predictor", "group"]).members()
         for row, (x, y) in enumerate(plots)
     ]
-    draw_traces(sheet, traces, Series(groups.keys, rows), scales)
+    draw_traces(sheet, traces, series, scales)
     for place, panel in enumerate(sheet.panels):
         ends = np.array(panel.get_xlim())
         heights = ends if place < count else np.ones(2)
