@@ -88,12 +88,17 @@ class Expression:
     """`fields` gives the units of the columns, and the choices that match a word in any letter case."""
 
     def __init__(self, text: str, fields: Mapping[str, Field] | None = None) -> None:
+        if len(text) > LONGEST_EXPRESSION:
+            raise ExpressionError(
+                f"the expression has {len(text):,} characters, and the limit is {LONGEST_EXPRESSION:,}; "
+                "split it into several names"
+            )
         self.text = text
         self.strange_words: list[tuple[str, str]] = []
         """Each choice that is compared with a word that it can never hold, and that word."""
         self.aggregates: dict[str, tuple[str, list[str]]] = {}
         """Function and arguments. Each is a name, such as `mean(x)`, whose column the caller supplies."""
-        self._quantities = Quantities(_one_line(text))
+        self._quantities = Quantities(" ".join(text.replace("−", "-").strip().splitlines()))
         self.notices = self._quantities.notices
         self._steps: list[_Step] = []
         # A long sum is too deep for recursion.
@@ -234,24 +239,19 @@ class Expression:
                 return _Step(partial(_arithmetic, function), rule), operands
             case ast.UnaryOp(op=ast.Not()):
                 return _Step(partial(_logic, np.logical_not), "not"), [node.operand]
-            case ast.BoolOp(op=ast.And()):
-                return _Step(partial(_logic, _all), "and"), node.values
             case ast.BoolOp():
-                return _Step(partial(_logic, _any), "or"), node.values
+                join, rule = (_all, "and") if isinstance(node.op, ast.And) else (_any, "or")
+                return _Step(partial(_logic, join), rule), node.values
             case ast.IfExp():
                 return _Step(_branch, "if"), [node.test, node.body, node.orelse]
             case ast.Compare(ops=[ast.In() | ast.NotIn()], comparators=[ast.List(items) | ast.Tuple(items)]):
-                nulls = [_is_null_word(side) for side in (node.left, *items)]
-                action = partial(_among, isinstance(node.ops[0], ast.In), nulls)
-                return _Step(action, "null test" if any(nulls) else "comparison"), [node.left, *items]
+                return _comparison(partial(_among, isinstance(node.ops[0], ast.In)), [node.left, *items])
             case ast.Compare(ops=[ast.In() | ast.NotIn()]):
                 action = partial(_contains, isinstance(node.ops[0], ast.In))
                 return _Step(action, "part of"), [node.left, *node.comparators]
             case ast.Compare() if all(type(operator) in _COMPARISONS for operator in node.ops):
-                sides, tests = [node.left, *node.comparators], [_COMPARISONS[type(op)] for op in node.ops]
-                nulls = [_is_null_word(side) for side in sides]
-                rule = "null test" if any(nulls) else "comparison"
-                return _Step(partial(_chain, tests, nulls), rule), sides
+                tests = [_COMPARISONS[type(operator)] for operator in node.ops]
+                return _comparison(partial(_chain, tests), [node.left, *node.comparators])
             case ast.Call(func=ast.Name(id=name), keywords=[]) if len(node.args) in AGGREGATES.get(name, ()):
                 self.aggregates[self._text_of(node)] = name, [*map(self._text_of, node.args)]
                 return _column(self._text_of(node), fields), []
@@ -290,15 +290,6 @@ def _column(name: str, fields: Mapping[str, Field]) -> _Step:
     return _Step(name, measure=Measure(fields[name].known_unit if name in fields else None))
 
 
-def _one_line(text: str) -> str:
-    if len(text) > LONGEST_EXPRESSION:
-        raise ExpressionError(
-            f"the expression has {len(text):,} characters, and the limit is {LONGEST_EXPRESSION:,}; "
-            "split it into several names"
-        )
-    return " ".join(text.replace("−", "-").strip().splitlines())
-
-
 def _parse(text: str, line: str) -> ast.expr:
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -322,8 +313,9 @@ def _remedy(text: str) -> str:
     return "write one like 0.5 * depth, length > 3 m or axis == 'weak'"
 
 
-def _is_null_word(node: ast.expr) -> bool:
-    return isinstance(node, ast.Name) and node.id == "null"
+def _comparison(action: _Operation, sides: list[ast.expr]) -> tuple[_Step, list[ast.expr]]:
+    nulls = [isinstance(side, ast.Name) and side.id == "null" for side in sides]
+    return _Step(partial(action, nulls), "null test" if any(nulls) else "comparison"), sides
 
 
 def _function(name: str, count: int) -> Any:

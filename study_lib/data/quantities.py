@@ -51,11 +51,8 @@ class Quantity(Generic[Values]):
         self.name = name
 
     def __get__(self, batch: Any, owner: type) -> Values:
-        values: Values = self._for_methods(batch.columns[self.name])
+        values: Values = batch.columns[self.name]
         return values
-
-    def _for_methods(self, column: Any) -> Any:
-        return column
 
     @property
     def required(self) -> bool:
@@ -98,8 +95,8 @@ class Integer(Bounded[Integers]):
 
     kind = "integer"
 
-    def _for_methods(self, column: Any) -> Any:
-        return column.astype(np.int64)
+    def __get__(self, batch: Any, owner: type) -> Integers:
+        return super().__get__(batch, owner).astype(np.int64)
 
 
 @dataclass

@@ -120,7 +120,13 @@ def parse_quantity(text: str, unit: str, *, difference: bool = False) -> float:
     """The value in `unit`, which a bare number is taken to have. A `difference` of 18 °F is 10 °C."""
     number, given, _ = _split(text)
     factor, offset = conversion(given, unit) if given else (1, 0)
-    return _converted(number, factor, text, 0 if difference else offset)
+    if offset and not difference:
+        number = float(rescaled(np.array([number]), factor, offset)[0])
+    elif factor != 1:
+        number = float(f"{number * factor:.15g}")
+    if not math.isfinite(number):
+        raise QuantityError(f"{quoted(text)} is too large; give a finite number")
+    return number
 
 
 def parse_free_quantity(text: str) -> tuple[float, str]:
@@ -224,15 +230,6 @@ def round_significant(values: Floats, digits: int = 15) -> Floats:
     return rounded
 
 
-def _converted(number: float, factor: float, text: str, offset: float = 0.0) -> float:
-    value = number if factor == 1 else float(f"{number * factor:.15g}")
-    if offset:
-        value = float(rescaled(np.array([number]), factor, offset)[0])
-    if not math.isfinite(value):
-        raise QuantityError(f"{quoted(text)} is too large; give a finite number")
-    return value
-
-
 def _split(text: str) -> tuple[float, str, bool]:
     """The number, the unit, and whether a space parts them."""
     match = _QUANTITY.fullmatch(text.translate(_TYPOGRAPHY).strip()) if len(text) <= _LONGEST_TEXT else None
@@ -243,11 +240,9 @@ def _split(text: str) -> tuple[float, str, bool]:
         raise QuantityError(
             f"{quoted(text)} is not a number; use a point for decimals and nothing between thousands"
         )
-    number = _converted(float(numerator), 1, text)
-    if denominator:
-        if float(denominator) == 0:
-            raise QuantityError(f"{quoted(text)} divides by zero; give a finite number")
-        number = _converted(float(f"{number / float(denominator):.15g}"), 1, text)
+    if denominator and float(denominator) == 0:
+        raise QuantityError(f"{quoted(text)} divides by zero; give a finite number")
+    number = float(f"{float(numerator) / float(denominator):.15g}" if denominator else numerator)
     return number, unit, bool(space)
 
 

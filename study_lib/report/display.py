@@ -100,8 +100,10 @@ class Display:
         """The display of a statistic of this column, under the same label."""
         if statistic in ("count", "cov"):
             return Display.number(self.label, 0 if statistic == "count" else None)
+        if statistic in ("", "min", "max"):
+            return self
         offset = 0 if statistic == "sd" else self.offset
-        return replace(self, field=replace(self.field, kind="number"), offset=offset) if statistic else self
+        return replace(self, field=replace(self.field, kind="number"), offset=offset)
 
     def scaled(self, values: Any) -> Floats:
         return np.asarray(values, float) * self.factor + self.offset

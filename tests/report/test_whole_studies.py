@@ -80,18 +80,19 @@ def test_reports_take_dotted_columns_and_sweeps_without_a_model(lab):
 
 
 def test_the_page_counts_the_cases_of_each_entry_of_with(lab):
-    lab.write("def half(curve):\n    return {'y': {'a': 0.5}[curve]}", "own.py")
+    lab.write(
+        "def only_one(relative_slenderness):\n    return {'y': {1: 1.0}[relative_slenderness]}", "own.py"
+    )
     lab.write("""
         sweeps:
           a:
             model: design_code
-            fixed: {relative_slenderness: 1}
-            grid: {curve: [a, b]}
-            with: {mine: {model: "own.py:half"}}
+            grid: {relative_slenderness: [1, 2]}
+            with: {mine: {model: "own.py:only_one"}}
     """)
     lab.run(report=True)
     page = (lab.results / "report.html").read_text(encoding="utf-8")
     lines = [re.findall(r">([^<]+)<", line) for line in page.splitlines() if line.startswith("<tr><td>")]
     assert lines[:2] == [["a", "design_code", "2", "2", "0", "0"], ["a", "with mine", "2", "1", "0", "1"]]
-    assert lines[2][:3] + lines[2][4:] == ["a, with mine", "failed", "1", "curve = b"]
+    assert lines[2][:3] + lines[2][4:] == ["a, with mine", "failed", "1", "relative_slenderness = 2"]
     assert "2 cases in 1 sweep" in page

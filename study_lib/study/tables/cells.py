@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from math import isfinite
@@ -17,11 +18,14 @@ from study_lib.data.columns import EXACT_IN_FLOAT, Column, Floats, Integers, Lab
 from study_lib.data.quantities import Integer, Quantity, exact_whole
 from study_lib.data.units import (
     ANY_UNIT,
+    AmbiguousUnit,
     QuantityError,
     base_unit,
     check_one_scale,
+    check_unambiguous,
     conversion,
     convert,
+    is_new_spelling,
     parse_free_quantity,
     parse_quantity,
 )
@@ -40,7 +44,7 @@ _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([\s'’.,])[0-9]{3}(?:\2[0-9]{3})*
 _TO_ASCII = str.maketrans("−–‐‑‒﹣", "-" * 6) | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _TRUTHS = {"true": 1, "yes": 1, "y": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "n": 0, "0": 0, "0.0": 0}
 _MECHANICAL = {"", "N", "mm", "MPa", "h", "N mm", "N/mm", "mm^2", "mm^3", "mm^4", "1/h", "deg"}
-ADDED_DIMENSIONS = {"N mm^2", "N/mm^3", "N mm/deg", "mm^6", "1/mm", "°C"}
+_ADDED_DIMENSIONS = {"N mm^2", "N/mm^3", "N mm/deg", "mm^6", "1/mm", "°C"}
 """The first release left kept columns of these as they were."""
 _USUAL_UNITS = "mm cm m in ft h hours deg N kN kip kips lbf Nmm kNm Pa kPa MPa GPa psi ksi"
 _USUAL_CASE = {unit.lower(): unit for unit in _USUAL_UNITS.split()}
@@ -90,9 +94,17 @@ def is_unit(text: str) -> bool:
     """Nearly every letter is the symbol of some unit, so only those of mechanics count."""
     unit = in_usual_case(text.strip())
     try:
-        return base_unit(unit) in _MECHANICAL | ADDED_DIMENSIONS and (len(unit) > 1 or unit in set("mNhs%‰°"))
+        return base_unit(unit) in _MECHANICAL | _ADDED_DIMENSIONS and (
+            len(unit) > 1 or unit in set("mNhs%‰°")
+        )
     except QuantityError:
         return False
+
+
+def column_letters(index: int) -> str:
+    """A, B, ... AA, as a spreadsheet names its columns."""
+    before, last = divmod(index, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 class Cells(NamedTuple):
@@ -110,15 +122,6 @@ class Cells(NamedTuple):
         if self.shown.type != pa.string():
             return np.asarray(from_arrow(pc.is_null(self.shown, nan_is_null=True).cast(pa.int8()))) == 0
         return np.asarray(from_arrow(pc.binary_length(self.shown))) > 0
-
-    @property
-    def words(self) -> Mask:
-        return _matching(self.shown, r"^[^-+0-9.,]")
-
-    def subset(self, rows: Integers) -> "Cells":
-        stored = None if self.stored is None else self.stored[rows]
-        percent = None if self.percent is None else self.percent[rows]
-        return Cells(self.shown.take(from_numpy(rows)), stored, percent)
 
 
 class Numbers(NamedTuple):
@@ -146,14 +149,14 @@ class ColumnReader:
     may_be_text: bool
     unit: str = ""
     """That of the bare numbers."""
-    spellings: dict[Spelling, tuple[int, int, str]] = field(default_factory=dict)
-    """The position of each, and the row and text of the first cell that has it."""
-    thousands_marks: set[str] = field(default_factory=set)
+    spellings: dict[Spelling, tuple[int, str]] = field(default_factory=dict)
+    """The row and text of the first cell that has each."""
+    thousands_marks: str = ""
     unit_from_config: bool = False
     unread_unit: str = ""
     """What the file gives in a unit's place, if it was not taken as one."""
-    spoiled: tuple[int, str] | None = None
-    """The row that made text of what seems a column of numbers, and why."""
+    spoiled: str = ""
+    """A notice on the cell that made text of what seems a column of numbers."""
     wide: bool = False
     """Whole numbers, some with more digits than a float holds."""
     has_fractions: bool = False
@@ -171,6 +174,9 @@ class ColumnReader:
         unit = self.unit or next((spelling.unit.strip() for spelling in self.spellings), "")
         return base_unit(unit) if unit else ANY_UNIT
 
+    def cell_name(self, row: int) -> str:
+        return f"cell {column_letters(self.index)}{row} (column {quoted(self.header)})"
+
     def scan(self, cells: Cells, rows: Integers) -> tuple[Cells | None, Numbers | None]:
         """What `convert` may need."""
         numbers = self._numbers(cells, rows)
@@ -178,7 +184,7 @@ class ColumnReader:
 
     def _numbers(self, cells: Cells, rows: Integers) -> Numbers | None:
         if self.may_be_text and cells.stored is None and self.numeric:
-            self.numeric = not _matching(cells.shown, f"^(?:{_IDENTIFIER})$").any()
+            self.numeric = not matching(cells.shown, f"^(?:{_IDENTIFIER})$").any()
         if not self.numeric:
             return None
         values = np.full(len(rows), np.nan) if cells.stored is None else cells.stored.copy()
@@ -186,19 +192,19 @@ class ColumnReader:
 
         def note(spelling: Spelling, where: Any) -> None:
             for first in where[:1]:
-                entry = len(self.spellings), int(rows[first]), str(cells.shown[first])
-                numbers.spellings[where] = self.spellings.setdefault(spelling, entry)[0]
+                self.spellings.setdefault(spelling, (int(rows[first]), str(cells.shown[first])))
+                numbers.spellings[where] = list(self.spellings).index(spelling)
 
         note(Spelling(), np.flatnonzero(np.isfinite(values)))
         if cells.percent is not None and self.unit in ("%", "percent"):
             # A spreadsheet stores 0.002 where it shows 0.2 %.
             note(Spelling("1"), np.flatnonzero(cells.percent))
         if len(typed := np.flatnonzero(cells.filled & ~np.isfinite(values))):
-            plain = typed[_matching(_take(cells.shown, typed), f"^{_PLAIN}$")]
+            plain = typed[matching(_take(cells.shown, typed), f"^{_PLAIN}$")]
             text = _take(cells.shown, plain)
             values[plain] = to_numpy(pc.cast(pc.replace_substring(text, ",", "."), pa.float64()), np.float64)
-            ambiguous = _matching(text, f"^{_AMBIGUOUS}$")
-            marked, comma = _matching(text, "[.,]"), _matching(text, ",")
+            ambiguous = matching(text, f"^{_AMBIGUOUS}$")
+            marked, comma = matching(text, "[.,]"), matching(text, ",")
             note(Spelling(), plain[~marked])
             for mark, has_mark in ((".", marked & ~comma), (",", comma)):
                 note(Spelling("", mark), plain[has_mark & ~ambiguous])
@@ -212,7 +218,10 @@ class ColumnReader:
             except QuantityError as error:
                 if self.may_be_text:
                     if self.unit or 2 * len(odd) < cells.filled.sum():
-                        self.spoiled = int(rows[at]), str(error)
+                        self.spoiled = (
+                            f"{self.cell_name(rows[at])}: {error}, so the column is text; "
+                            "correct the cell, or give the column a `unit` to make only that row invalid"
+                        )
                     self.numeric = False
                     return None
                 values[at], numbers.problems[at] = np.nan, str(error)
@@ -241,7 +250,7 @@ class ColumnReader:
                 numbers.exact[at], self.wide = whole, True
             except QuantityError as error:
                 if unbounded:
-                    raise CellError(int(rows[at]), self, str(error)) from None
+                    raise CellError(rows[at], f"{self.cell_name(rows[at])}: {error}") from None
                 self.numeric = False
 
     def _read_cell(self, text: str) -> tuple[float, Spelling]:
@@ -265,12 +274,12 @@ class ColumnReader:
         self.wide &= self.numeric and not self.units and not (self.may_be_text and self.has_fractions)
         if self.numeric and (self.quantity is None or self.quantity.unit == ANY_UNIT):
             units = []
-            for spelling, (_, row, _) in sorted(self.spellings.items(), key=lambda entry: entry[1][1]):
+            for spelling, (row, _) in sorted(self.spellings.items(), key=lambda entry: entry[1]):
                 units.append(spelling.unit.strip() or self.unit)
                 try:
                     check_one_scale(units)
                 except QuantityError as error:
-                    raise CellError(row, self, str(error)) from None
+                    raise CellError(row, f"{self.cell_name(row)}: {error}") from None
 
     def convert(self, cells: Cells | None, numbers: Numbers | None) -> tuple[Column, dict[int, str]]:
         """The values, and what is wrong with the cells that have none."""
@@ -298,27 +307,60 @@ class ColumnReader:
                 values[where] = np.rint(values[where] * 1000)
             if unit := spelling.unit.strip() or self.unit:
                 values[where] = convert(values[where], unit, self.target)
-        problems = numbers.problems | dict.fromkeys(
-            np.flatnonzero(np.isinf(values)).tolist(), "the number is too large"
-        )
-        if self.wide:
-            problems |= {
-                at: f"{values[at]} is not a whole number"
-                for at in np.flatnonzero(np.floor(values) < values).tolist()
-            }
-        values[[*problems, *(numbers.exact if self.wide else ())]] = np.nan
+        problems = numbers.problems
+        problems |= dict.fromkeys(np.flatnonzero(np.isinf(values)).tolist(), "the number is too large")
+        values[list(problems)] = np.nan
         if not self.wide:
             return values, problems
+        for at in np.flatnonzero(np.floor(values) < values).tolist():
+            problems[at] = f"{values[at]} is not a whole number"
+        values[[*problems, *numbers.exact]] = np.nan
         whole = np.asarray(widened(values))
         whole[list(numbers.exact)] = list(numbers.exact.values())
         return whole, problems
 
 
 class CellError(Exception):
-    """Stops the run. Its arguments are the row, the `ColumnReader` and what is wrong."""
+    """Stops the run. Its arguments are the row and what is wrong."""
 
 
-def _matching(text: pa.Array, pattern: str) -> Mask:
+def unit_notices(readers: list[ColumnReader]) -> Iterator[str]:
+    """What was taken as a unit and changed numbers, and what was not taken as one."""
+    taken = []
+    for reader in readers:
+        column, unread = quoted(reader.header), "" if reader.units else reader.unread_unit
+        entry = f"{{column: {column}, unit: ...}} under `keep` or `columns`"
+        outcome = "its numbers are left as they are" if unread else "its unit is read as a mass"
+        # The dimension of a model's input leaves no doubt about a unit that fits it.
+        unchecked = reader.quantity is None or reader.quantity.unit == ANY_UNIT
+        try:
+            for unit in [unread.lower() if unread[1:] else unread, *reader.units] * unchecked:
+                check_unambiguous(unit)
+            if unread:
+                yield (
+                    f"column {column}: {outcome}, since {quoted(unread)} is no known unit of mechanics; "
+                    f"write {entry}, with `unit: none` if that is right"
+                )
+        except AmbiguousUnit as error:
+            yield f"column {column}: {outcome}, but {error}, in the file or as {entry}"
+        for unit in reader.units:
+            target = base_unit(unit) if reader.target == ANY_UNIT else reader.target
+            from_file = not reader.unit_from_config if unit == reader.unit else unchecked
+            if not from_file or conversion(unit, target) == (1, 0):
+                continue
+            taken.append(f"{column} from {unit} to {target or 'a pure number'}")
+            if reader.quantity is None and (is_new_spelling(unit) or target in _ADDED_DIMENSIONS):
+                yield (
+                    f"column {column} is converted from {unit} to {target}, which the first release did "
+                    "not do; remove any factor that you apply to it yourself"
+                )
+    if taken:
+        remedy = "; where that is no unit, give the column `unit: none`"
+        doubtful = any(each.units and (not each.quantity or each.target == ANY_UNIT) for each in readers)
+        yield f"converted by the units in the file: {', '.join(taken)}{remedy * doubtful}"
+
+
+def matching(text: pa.Array, pattern: str) -> Mask:
     return np.asarray(from_arrow(pc.match_substring_regex(text, pattern))) > 0
 
 

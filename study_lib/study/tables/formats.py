@@ -18,8 +18,8 @@ from study_lib._errors import quoted
 from study_lib.data.arrow import from_arrow, from_numpy, to_arrow
 from study_lib.data.columns import Integers, Labels, as_floats
 from study_lib.study.files import text_encoding
-from study_lib.study.tables.cells import Cells
-from study_lib.study.tables.layout import Layout, Request, Row, TableError
+from study_lib.study.tables.cells import Cells, matching
+from study_lib.study.tables.layout import WORD, Layout, Request, Row, TableError
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 100_000_000
@@ -40,12 +40,8 @@ _OTHER_TEXT = {
     "XML or HTML": r"(?i)\s*<(\?xml|!doctype|html|table)",
 }
 
-
-class Block(NamedTuple):
-    """Some of the rows below the header, with at least the columns that are used."""
-
-    rows: Integers
-    columns: dict[int, Cells]
+Block = tuple[Integers, dict[int, Cells]]
+"""The numbers of some rows below the header, and their cells in at least the columns that are used."""
 
 
 class Sheet(NamedTuple):
@@ -77,22 +73,17 @@ def open_text(request: Request) -> Iterator[Sheet]:
     """With the separator that gives the best header."""
     size = request.file.stat().st_size
     check_size(request, unpacked=size)
-    with request.file.open("rb") as data:
-        if size > 2 * MAX_ROWS:
-            check_size(
-                request, rows=sum(part.count(b"\n") for part in iter(partial(data.read, 1 << 20), b"")) - 1
-            )
+    if size > 2 * MAX_ROWS:
+        with request.file.open("rb") as data:
+            lines = sum(part.count(b"\n") for part in iter(partial(data.read, 1 << 20), b""))
+        check_size(request, rows=lines - 1)
     encoding = request.encoding or text_encoding(request.file)
     guessed = not request.encoding and encoding == "cp1252"
     try:
-        with request.file.open(
-            encoding=encoding, errors="strict" if request.encoding else "replace"
-        ) as stream:
-            separator, top = _separator_and_top(request, stream.read(_LONGEST_LINE).lstrip("\ufeff"))
-            stream.seek(0)
-            yield Sheet(
-                top, partial(_text_blocks, request, stream, separator), separator, [_GUESSED] * guessed
-            )
+        with request.file.open(encoding=encoding, errors="strict" if request.encoding else "replace") as file:
+            separator, top = _separator_and_top(request, file.read(_LONGEST_LINE).lstrip("\ufeff"))
+            file.seek(0)
+            yield Sheet(top, partial(_text_blocks, request, file, separator), separator, [_GUESSED] * guessed)
     except UnicodeError as error:
         text = f"{request.file.name} is not in the encoding {quoted(encoding)} ({error}); name the right one"
         raise TableError([(("encoding",), text)]) from None
@@ -136,9 +127,14 @@ def _text_blocks(request: Request, stream: TextIO, separator: str, layout: Layou
     records = _records(request, stream, separator, layout)
     while texts := list(chain.from_iterable(islice(records, BLOCK_CELLS // width + 1))):
         cells = text_array(texts)
-        filled = np.flatnonzero(Cells(cells).filled.reshape(-1, width).any(axis=1))
-        columns = {index: Cells(cells.take(from_numpy(filled * width + index))) for index in range(width)}
-        yield Block(done + 1 + filled, columns)
+        kept = Cells(cells).filled.reshape(-1, width).any(axis=1)
+        numeric = [reader.index for reader in layout.readers if reader.numeric]
+        for at in np.flatnonzero(matching(cells, WORD).reshape(-1, width)[:, numeric].any(axis=1)).tolist():
+            kept[at] = not layout.repeats_header(
+                Row(done + 1 + at, cells.slice(at * width, width).to_pylist())
+            )
+        rows = np.flatnonzero(kept)
+        yield done + 1 + rows, {i: Cells(cells.take(from_numpy(rows * width + i))) for i in range(width)}
         done += len(texts) // width
 
 
@@ -152,9 +148,8 @@ def _records(request: Request, stream: TextIO, separator: str, layout: Layout) -
             if not garbled and (garbled := "\ufffd" in line):
                 layout.notices.append(f"row {number} has unreadable characters; check the file's `encoding`")
             if len(line) == _LONGEST_LINE:
-                raise request.row_error(
-                    number, "a line has over a million characters; put one case on each line"
-                )
+                text = "a line has over a million characters; put one case on each line"
+                raise request.row_error(number, text)
             lines.append(line)
             yield line.lstrip("\ufeff")
 
@@ -183,7 +178,7 @@ def open_parquet(request: Request) -> Iterator[Sheet]:
         names, done = {reader.index: schema.names[reader.index] for reader in layout.readers}, 0
         for batch in source.iter_batches(columns=list(names.values()), use_threads=False):
             columns = {index: _parquet_cells(request, name, batch[name]) for index, name in names.items()}
-            yield Block(done + 1 + np.arange(len(batch)), columns)
+            yield done + 1 + np.arange(len(batch)), columns
             done += len(batch)
 
     try:

@@ -11,13 +11,16 @@ from typing import Any, NamedTuple
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib.data.expressions import CONSTANTS
+from study_lib.data.fields import Field
 from study_lib.data.quantities import RESERVED, Quantity
 from study_lib.data.units import ANY_UNIT, QuantityError, conversion
-from study_lib.study.tables.cells import ColumnReader, in_usual_case, is_unit, read_number
+from study_lib.study.tables.cells import ColumnReader, column_letters, in_usual_case, is_unit, read_number
 
 _PLAIN_BRACKETS = str.maketrans("[]{}（）［］【】", "()" * 5)
 _LAST_BRACKET = re.compile(r"\(((?:[^()]|\([^()]*\)){0,60})\)$")
 _NO_UNIT = {"", "-", "--", "–", "—", "−", "/", "1", "none", "dimensionless", "unitless"}
+WORD = r"^[^-+0-9.,]"
+"""The start of a cell that is no number."""
 
 ConfigPath = tuple[str | int, ...]
 
@@ -54,16 +57,6 @@ def heading(text: str) -> Heading:
     # numpy writes `#` before a header.
     key = re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold().lstrip("#"))
     return Heading(name, bracket, key.strip("_"))
-
-
-def column_letters(index: int) -> str:
-    """A, B, ... AA, as a spreadsheet names its columns."""
-    before, last = divmod(index, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
-
-
-def cell_name(reader: ColumnReader, row: int) -> str:
-    return f"cell {column_letters(reader.index)}{row} (column {quoted(reader.header)})"
 
 
 class NamedColumn(NamedTuple):
@@ -150,7 +143,12 @@ class Layout:
             raise TableError(self._errors)
 
     def repeats_header(self, row: Row) -> bool:
-        """Whether a later row says again what the header or its units say. Raises if it says otherwise."""
+        """Whether a later row says again what the header or its units say. Raises if it says otherwise.
+
+        Tables that were joined repeat their header, which shows as a word among numbers.
+        """
+        if not any(each.numeric and re.match(WORD, row.cell(each.index)) for each in self.readers):
+            return False
         for first in filter(None, (self.header, self._units)):
             columns = range(max(len(row.cells), len(first.cells)))
             if all(_meaning(row.cell(index)) == _meaning(first.cell(index)) for index in columns):
@@ -161,14 +159,12 @@ class Layout:
         needed = min(2, sum(map(bool, self.header.cells)))
         names = sum(heading(text).key in keys for text in row.cells)
         sure = [each for each in self.readers if each.numeric and (each.unit or not each.may_be_text)]
-        units = [(each, heading(row.cell(each.index)).bracket or row.cell(each.index)) for each in sure]
+        cells = [row.cell(each.index) for each in sure]
+        misplaced = sum(map(bool, row.cells)) >= needed and any(heading(text).key in keys for text in cells)
         if (
             names >= needed
-            or (
-                sum(map(bool, row.cells)) >= needed
-                and any(heading(row.cell(each.index)).key in keys for each in sure)
-            )
-            or any(_states_unit(unit) and not _objection(in_usual_case(unit), each) for each, unit in units)
+            or misplaced
+            or any(map(_fits, (heading(own).bracket or own for own in cells), sure))
         ):
             found = ", ".join(quoted(text) for text in [*filter(None, row.cells)][:6])
             raise self._request.row_error(
@@ -185,9 +181,7 @@ class Layout:
             rest = re.sub("(^|_)(units?|uom)(_of)?(_|$)", "", key)
             cells = {row.cell(index) for row in below} - {""}
             for reader in (each for each in self.readers if each.numeric and each.index != index):
-                fitting = (
-                    _states_unit(text) and not _objection(in_usual_case(text), reader) for text in cells
-                )
+                fitting = (_fits(text, reader) for text in cells)
                 beside = reader.index == index - 1 and ((key and not rest) or (cells and all(fitting)))
                 if beside or (rest != key and rest == heading(reader.header).key):
                     unit = reader.unit or reader.target.replace(ANY_UNIT, "")
@@ -295,6 +289,15 @@ class Layout:
             reader.unit = reader.unit or unit
 
 
+def field_of(reader: ColumnReader) -> Field:
+    if not reader.numeric:
+        return Field(reader.name, "text")
+    # `Load (kN)` holds newtons by now, so its label leaves the bracket out.
+    label = heading(reader.name).name if reader.unit and is_unit(heading(reader.name).bracket) else ""
+    unit = "" if reader.target == ANY_UNIT else reader.target
+    return Field(reader.name, "integer" if reader.wide else "number", unit, label)
+
+
 def _find(wanted: str, cells: Sequence[str]) -> list[int]:
     """The closest spelling wins, so that `Iy` and `iy` stay apart."""
     asked = heading(wanted)
@@ -319,6 +322,11 @@ def _objection(unit: str, reader: ColumnReader) -> str:
     except QuantityError as error:
         return str(error)
     return ""
+
+
+def _fits(text: str, reader: ColumnReader) -> bool:
+    """Whether a cell holds a unit that the column could have."""
+    return _states_unit(text) and not _objection(in_usual_case(text), reader)
 
 
 def _same_unit(one: str, other: str) -> bool:

@@ -17,7 +17,7 @@ from openpyxl.utils.cell import coordinate_to_tuple
 from study_lib._errors import quoted, suggest
 from study_lib.study.tables.cells import Cells
 from study_lib.study.tables.formats import PADDING, TOP_ROWS, Block, Sheet, check_size, text_array
-from study_lib.study.tables.layout import Layout, Request, Row, TableError, cell_name
+from study_lib.study.tables.layout import Layout, Request, Row, TableError
 
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+):([A-Z]+\d+)""")
 
@@ -84,15 +84,15 @@ class _Workbook:
             raise TableError([(("sheet",), text)])
         sheets = []
         for title in titles:
-            sheets.append(
-                sheet := Sheet(list(islice(self._rows(title), TOP_ROWS)), partial(self._body, title))
-            )
-            if request.rank(*sheet.top)[0] > 1 or request.first_table(sheet.top):
-                return sheet
+            top = list(islice(self._rows(title), TOP_ROWS))
+            sheets.append(Sheet(top, partial(self._body, title)))
+            if request.rank(*top)[0] > 1 or request.first_table(top):
+                return sheets[-1]
         return max(sheets, key=lambda sheet: request.rank(*sheet.top))
 
     def _body(self, title: str, layout: Layout) -> Iterator[Block]:
         rows = (row for row in self._rows(title) if row.number > layout.last_row)
+        rows = (row for row in rows if not layout.repeats_header(row))
         while batch := list(islice(rows, 4096)):
             self._check_computed(batch, layout)
             columns = {}
@@ -101,14 +101,14 @@ class _Workbook:
                 values = np.array([getattr(cell, "value", np.nan) for cell in cells])
                 percent = np.array([getattr(cell, "percent", False) for cell in cells])
                 columns[index] = Cells(text_array(cells), values, percent)
-            yield Block(np.array([row.number for row in batch]), columns)
+            yield np.array([row.number for row in batch]), columns
 
     def _check_computed(self, rows: list[Row], layout: Layout) -> None:
         errors = []
         for reader in layout.readers:
             for row in [row for row in rows if isinstance(row.cell(reader.index), _Uncomputed)][:1]:
                 remedy = "recalculate and save the file in a spreadsheet program, or type the value"
-                text = f"{cell_name(reader, row.number)} is a formula without a stored value; {remedy}"
+                text = f"{reader.cell_name(row.number)} is a formula without a stored value; {remedy}"
                 errors += self._request.row_error(row.number, text).errors
         if errors:
             raise TableError(errors)
