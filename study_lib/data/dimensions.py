@@ -74,33 +74,33 @@ class Measure(NamedTuple):
         return None if self.bare or self.scaled else self.unit
 
 
-class Measured(NamedTuple):
-    measure: Measure
-    conversions: dict[int, tuple[float, float]]
-    """The factor and offset for each operand that needs them."""
-    mixed: str = ""
-    """Units that are combined as they are stored, though they differ."""
+Conversions = dict[int, tuple[float, float]]
+"""The factor and offset for each operand that needs them."""
 
 
-def measured(rule: str, operands: Sequence[Measure], exponent: float | None) -> Measured:
-    """The unit of an operation's result. `exponent` is that of a power, if it is a constant."""
+def measured(
+    rule: str, operands: Sequence[Measure], exponent: float | None
+) -> tuple[Measure, Conversions, str]:
+    """The unit of an operation's result. `exponent` is that of a power, if it is a constant.
+
+    The text names units that are combined as they are stored, though they differ.
+    """
     if rule in ("and", "or", "not", "part of"):
-        return Measured(Measure(""), {})
-    counted = {
-        position: operand
-        for position, operand in enumerate(operands)
-        if not (rule == "if" and position == 0) and not (rule == "round" and position == 1)
+        return Measure(""), {}, ""
+    # Neither the condition of an `if` nor the places of `round` bear on the unit.
+    ignored = {"if": 0, "round": 1}.get(rule)
+    sized = {
+        place: operand for place, operand in enumerate(operands) if place != ignored and not operand.bare
     }
-    sized = {position: operand for position, operand in counted.items() if not operand.bare}
     scaled, typed = any(each.scaled for each in sized.values()), any(each.typed for each in sized.values())
     units = [operand.unit for operand in operands]
     if rule in ("sum", "choice", "round", "if", "comparison", "null test"):
         unit, conversions, mixed = _common_unit(sized)
         if rule in ("comparison", "null test"):
-            return Measured(Measure(""), conversions, mixed)
+            return Measure(""), conversions, mixed
         # A sum with a temperature may be a reading, a difference or a reading on another scale.
         unit = None if rule == "sum" and unit in ("°C", "°F", "kelvin", "K") else unit
-        return Measured(Measure(unit, not sized, scaled, typed), conversions, mixed)
+        return Measure(unit, not sized, scaled, typed), conversions, mixed
     conversions = {}
     if None in units or {"°C", "°F"} & set(units):
         unit = None
@@ -118,16 +118,15 @@ def measured(rule: str, operands: Sequence[Measure], exponent: float | None) -> 
         unit, conversions = "", {0: conversion("deg", "rad")}
     else:
         unit = None if any(units) else ""
-    return Measured(Measure(unit, not sized, scaled, typed), conversions)
+    return Measure(unit, not sized, scaled, typed), conversions, ""
 
 
-def _common_unit(operands: dict[int, Measure]) -> tuple[str | None, dict[int, tuple[float, float]], str]:
+def _common_unit(operands: dict[int, Measure]) -> tuple[str | None, Conversions, str]:
     """That of operands which are added or compared: the first column's, to which quantities are converted."""
     known = {position: operand for position, operand in operands.items() if operand.unit is not None}
     leader = min(known.values(), key=lambda operand: operand.typed, default=Measure(""))
     conversions, mixed, agree = {}, "", len(known) == len(operands)
     for position, operand in known.items():
-        certain = not operand.scaled and not leader.scaled
         try:
             change = conversion(str(operand.unit), str(leader.unit))
         except QuantityError:
@@ -136,9 +135,8 @@ def _common_unit(operands: dict[int, Measure]) -> tuple[str | None, dict[int, tu
             conversions[position] = change
         elif change != (1, 0):
             agree = False
-            mixed = (
-                " and ".join(each.unit or "a pure number" for each in (leader, operand)) if certain else ""
-            )
+            units = " and ".join(each.unit or "a pure number" for each in (leader, operand))
+            mixed = "" if operand.scaled or leader.scaled else units
             if mixed and operand.typed:
                 raise QuantityError(f"{mixed} do not go together; give the quantity a unit of the same kind")
     return leader.unit if agree else None, conversions, mixed

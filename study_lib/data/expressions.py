@@ -4,7 +4,7 @@ import ast
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial, reduce
 from itertools import product
@@ -31,7 +31,7 @@ from study_lib.data.columns import (
     kind_of,
     widened,
 )
-from study_lib.data.dimensions import Measure, Quantities, measured
+from study_lib.data.dimensions import Conversions, Measure, Quantities, measured
 from study_lib.data.fields import Field
 from study_lib.data.units import QuantityError, conversion, parse_free_quantity, rescaled, unit_of
 
@@ -81,7 +81,15 @@ class _Step:
     """How the unit follows from those of the operands."""
     count: int = 0
     measure: Measure = _BARE
-    conversions: dict[int, tuple[float, float]] = field(default_factory=dict)
+    conversions: Conversions = field(default_factory=dict)
+
+    def value(self, operands: list[Value], columns: Mapping[str, Value], size: int, whole: bool) -> Value:
+        for position, change in self.conversions.items():
+            operands[position] = rescaled(_arithmetic(np.positive, size, operands[position]), *change)
+        value = columns[self.action] if isinstance(self.action, str) else self.action(size, *operands)
+        if whole or any(map(is_wide, operands)):
+            value = _exact(self.action, operands, value)
+        return value.view(np.int8) if isinstance(value, np.ndarray) and value.dtype == bool else value
 
 
 class Expression:
@@ -111,7 +119,7 @@ class Expression:
             self._steps.append(step)
             waiting += operands
         self.names = frozenset(step.action for step in self._steps if isinstance(step.action, str))
-        self.measure = self._follow_units()
+        self.measure: Measure = self._through(self._measured)[0]
 
     def __repr__(self) -> str:
         return f"Expression({self.text!r})"
@@ -146,74 +154,61 @@ class Expression:
 
     def depends(self, columns: Mapping[str, Value], size: int, missing: Mapping[str, Mask]) -> Mask:
         """The rows whose result rests on a missing value, other than through a test for null."""
-        stack: list[Mask] = []
-        for step, operands, _ in self._results(columns, size):
-            rests = [stack.pop() for _ in operands][::-1]
-            result: Any = _any(np.zeros(size, bool), *rests)
+
+        def visit(step: _Step, operands: list[tuple[Value, Mask]]) -> tuple[Value, Mask]:
+            values, rests = [value for value, _ in operands], [rest for _, rest in operands]
+            result = _any(np.zeros(size, bool), *([] if step.rule == "null test" else rests))
             if isinstance(step.action, str):
                 result = missing.get(step.action, result)
-            elif step.rule == "null test":
-                result = np.zeros(size, bool)
             elif step.rule == "if":
-                result = rests[0] | np.where(_truth(size, operands[0]), rests[1], rests[2])
+                result = rests[0] | np.where(_truth(size, values[0]), rests[1], rests[2])
             elif step.rule in ("and", "or"):
-                for operand, unsure in zip(operands, rests, strict=True):
-                    result = result & (unsure | (_truth(size, operand) == (step.rule == "and")))
-            stack.append(result)
+                for value, unsure in operands:
+                    result = result & (unsure | (_truth(size, value) == (step.rule == "and")))
+            return step.value(values, columns, size, whole=False), result
+
+        self._check_names(columns)
+        return np.asarray(self._through(visit)[1])
+
+    def _through(self, visit: Callable[[_Step, list[Any]], Any]) -> Any:
+        """What `visit` gives for the whole expression. It takes a step, and what it gave for the operands."""
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            for step in reversed(self._steps):
+                stack.append(visit(step, [stack.pop() for _ in range(step.count)][::-1]))
         return stack[0]
 
     def _run(self, columns: Mapping[str, Value], size: int, *, whole: bool = False) -> Value:
-        return reduce(lambda _, result: result[2], self._results(columns, size, whole), None)
+        self._check_names(columns)
+        value: Value = self._through(lambda step, operands: step.value(operands, columns, size, whole))
+        return value
 
-    def _results(
-        self, columns: Mapping[str, Value], size: int, whole: bool = False
-    ) -> Iterator[tuple[_Step, list[Value], Value]]:
-        """Each step, its operands and its result; the whole expression comes last."""
-        if unknown := sorted(self.names - columns.keys()):
-            raise ExpressionError(self._about_unknown(unknown[0], columns))
-        stack: list[Value] = []
-        for step in reversed(self._steps):
-            operands = [stack.pop() for _ in range(step.count)][::-1]
-            for position, change in step.conversions.items():
-                operands[position] = rescaled(_arithmetic(np.positive, size, operands[position]), *change)
-            with np.errstate(all="ignore"):
-                value = columns[step.action] if isinstance(step.action, str) else step.action(size, *operands)
-                if whole or any(map(is_wide, operands)):
-                    value = _exact(step.action, operands, value)
-            is_mask = isinstance(value, np.ndarray) and value.dtype == bool
-            stack.append(np.asarray(value).view(np.int8) if is_mask else value)
-            yield step, operands, stack[-1]
+    def _check_names(self, columns: Mapping[str, Value]) -> None:
+        for name in sorted(self.names - columns.keys()):
+            if name in self.aggregates:
+                remedy = "; over a row, min and max take two or more arguments" * (name[:3] in ("min", "max"))
+                text = "is an aggregate, which only 'computed' beside 'per' can hold"
+                raise ExpressionError(f"{quoted(name)} {text}{remedy}")
+            if "." in name and name.partition(".")[0] in columns:
+                raise ExpressionError(f"{quoted(name)} is not allowed; a dot only names a result of 'with'")
+            raise ExpressionError(f"unknown name {quoted(name)}; {suggest(name, columns)}")
 
-    def _about_unknown(self, name: str, columns: Mapping[str, Value]) -> str:
-        if name in self.aggregates:
-            remedy = "; over a row, min and max take two or more arguments" * (name[:3] in ("min", "max"))
-            return f"{quoted(name)} is an aggregate, which only 'computed' beside 'per' can hold{remedy}"
-        if "." in name and name.partition(".")[0] in columns:
-            return f"{quoted(name)} is not allowed; a dot only names a result of 'with'"
-        return f"unknown name {quoted(name)}; {suggest(name, columns)}"
-
-    def _follow_units(self) -> Measure:
-        stack: list[tuple[Measure, Any]] = []
-        for step in reversed(self._steps):
-            operands = [stack.pop() for _ in range(step.count)][::-1]
-            values, value = [value for _, value in operands], None
-            if not isinstance(step.action, str) and all(isinstance(each, np.ndarray) for each in values):
-                with np.errstate(all="ignore"):
-                    value = step.action(1, *values) if step.rule in _FOLDED else None
-            if operands:
-                known = isinstance(values[-1], np.ndarray) and np.isfinite(values[-1][0])
-                exponent = 0.5 if step.count == 1 else float(values[-1][0]) if known else None
-                try:
-                    measures = [measure for measure, _ in operands]
-                    step.measure, step.conversions, mixed = measured(step.rule, measures, exponent)
-                except QuantityError as error:
-                    raise ExpressionError(str(error)) from None
-                if mixed:
-                    self.notices.append(f"{quoted(self.text)} mixes {mixed}, and takes the numbers as stored")
-                if step.rule == "angle" and operands[0][0] == Measure("deg"):
-                    self.notices.append("sin, cos and tan take radians; divide an angle in degrees by 1 rad")
-            stack.append((step.measure, value))
-        return stack[0][0]
+    def _measured(self, step: _Step, operands: list[tuple[Measure, Any]]) -> tuple[Measure, Any]:
+        """The step's unit, and its value if it is a constant."""
+        measures, values = [measure for measure, _ in operands], [value for _, value in operands]
+        if operands:
+            known = isinstance(values[-1], np.ndarray) and np.isfinite(values[-1][0])
+            exponent = 0.5 if step.count == 1 else float(values[-1][0]) if known else None
+            try:
+                step.measure, step.conversions, mixed = measured(step.rule, measures, exponent)
+            except QuantityError as error:
+                raise ExpressionError(str(error)) from None
+            if mixed:
+                self.notices.append(f"{quoted(self.text)} mixes {mixed}, and takes the numbers as stored")
+            if step.rule == "angle" and measures[0] == Measure("deg"):
+                self.notices.append("sin, cos and tan take radians; divide an angle in degrees by 1 rad")
+        folded = step.rule in _FOLDED and all(isinstance(value, np.ndarray) for value in values)
+        return step.measure, step.action(1, *values) if folded and callable(step.action) else None
 
     def _meaning(self, node: ast.expr, fields: Mapping[str, Field]) -> tuple[_Step, list[ast.expr]]:
         typed = self._quantities.typed

@@ -267,7 +267,8 @@ def _outlines(
     ends = cut_edges // count, cut_edges % count
     first, second = (mesh.points[own] for own in ends)
     if level is None:
-        crossings, on_rim = _smoothed(first, second, pairs - count), np.ones(len(first), bool)
+        one_way = np.where((leaving < entering)[:, None], pairs, pairs[:, ::-1])
+        crossings, on_rim = _smoothed(first, second, one_way - count), np.ones(len(first), bool)
     else:
         near, far = (level[0][own, None] for own in ends)
         share = np.clip(near / (near - far), 1e-3, 1 - 1e-3)
@@ -295,22 +296,21 @@ def _loops(vertices: Floats, starts: Integers, ends: Integers) -> list[Floats]:
 
 
 def _smoothed(first: Floats, second: Floats, pairs: Integers) -> Floats:
-    """A point on each edge from `first` to `second`; `pairs` are the neighbours along a boundary.
+    """A point on each edge from `first` to `second`; `pairs` are the steps along the boundaries.
 
     A smoothing spline goes through the edges' middles. Where it misses an edge, it is pulled towards the
     nearer end, harder in each round.
     """
     count, span = len(first), second - first
-    share = np.full(count, 0.5)
     if not len(pairs):
         return first + span / 2
-    links = sparse.coo_array((np.ones(len(pairs)), pairs.T), (count, count)).tocsr()
-    ahead = _neighbours(pairs, count)
-    links = links + links.T
-    chain = connected_components(links, directed=False)[1]
+    identity = sparse.eye_array(count, format="csr")
+    steps = identity[pairs[:, 1]] - identity[pairs[:, 0]]
+    curvature = steps.T @ steps
+    chain = connected_components(curvature, directed=False)[1]
     reach = np.minimum(np.bincount(chain)[chain] / 12, _LONGEST_REACH)
-    inner = links.sum(axis=1) == 2
-    bending = sparse.diags_array(inner * reach**2) @ (links - 2 * sparse.eye_array(count))
+    inner = curvature.diagonal() == 2
+    bending = sparse.diags_array(inner * reach**2) @ curvature
     stiffness = bending.T @ bending
     targets, weights = first + span / 2, np.ones(count)
     for _ in range(_ROUNDS):
@@ -318,29 +318,14 @@ def _smoothed(first: Floats, second: Floats, pairs: Integers) -> Floats:
         spline = fit(targets * weights[:, None])
         # Fitting what is left over as well keeps a curved boundary from shrinking.
         spline += fit((targets - spline) * weights[:, None])
-        tangent = spline[ahead[1]] - spline[ahead[0]]
-        slant = _cross(span, tangent)
-        met = np.divide(_cross(spline - first, tangent), slant, out=np.full(count, 0.5), where=slant != 0)
+        normal = (abs(steps).T @ (steps @ spline))[:, ::-1] * [1, -1]
+        slant = np.vecdot(span, normal)
+        met = np.divide(np.vecdot(spline - first, normal), slant, out=np.full(count, 0.5), where=slant != 0)
         share = np.clip(met, _CLEARANCE, 1 - _CLEARANCE)
         missed = share != met
         # Pull across the boundary only: along it, the spline may slide.
-        across = tangent[:, ::-1] * [1, -1]
-        gap = ((first + share[:, None] * span - spline) * across).sum(axis=1)
-        pull = gap / np.maximum((across**2).sum(axis=1), 1e-300)
-        targets[missed] = (spline + 1.5 * pull[:, None] * across)[missed]
+        gap = np.vecdot(first + share[:, None] * span - spline, normal)
+        pull = gap / np.maximum(np.vecdot(normal, normal), 1e-300)
+        targets[missed] = (spline + 1.5 * pull[:, None] * normal)[missed]
         weights[missed] *= 3
     return first + share[:, None] * span
-
-
-def _neighbours(pairs: Integers, count: int) -> Integers:
-    """The two neighbours of each crossing; the end of a boundary stands in for the one that it lacks."""
-    own, other = pairs.ravel(), pairs[:, ::-1].ravel()
-    neighbours = np.tile(np.arange(count), (2, 1))
-    neighbours[0, own] = other
-    second = neighbours[0, own] != other
-    neighbours[1, own[second]] = other[second]
-    return neighbours
-
-
-def _cross(left: Floats, right: Floats) -> Floats:
-    return left[:, 0] * right[:, 1] - left[:, 1] * right[:, 0]

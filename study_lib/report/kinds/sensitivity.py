@@ -1,11 +1,8 @@
 """Sobol indices, by the estimators of Saltelli et al. (2010) for the first order and Jansen for the total."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from study_lib._errors import StudyError
 from study_lib.data.columns import Floats
@@ -86,12 +83,13 @@ def _draw(indices: pd.DataFrame, labels: list[str], value: str, rows: Rows) -> S
     ranked = indices.sort_values("total", kind="stable")
     places = np.arange(len(ranked))
     errors = {"ecolor": INK, "elinewidth": 0.7, "capsize": 2, "capthick": 0.7}
-    samples: list[Patch | Line2D] = []
+    samples = []
     for order, colour, offset in zip(_ORDERS, (STROKES[0], FILLS[5]), (0.18, -0.18), strict=True):
-        paint: dict[str, Any] = {"facecolor": colour, "edgecolor": INK, "linewidth": 0.5}
-        margins = ranked[f"{order}_high"] - ranked[order]
-        panel.barh(places + offset, ranked[order], 0.36, xerr=margins, error_kw=errors, **paint)
-        samples.append(Patch(**paint))
+        heights, margins = places + offset, ranked[f"{order}_high"] - ranked[order]
+        bars = panel.barh(
+            heights, ranked[order], 0.36, xerr=margins, error_kw=errors, fc=colour, ec=INK, lw=0.5
+        )
+        samples.append(bars[0])
     sheet.add_legend([*samples, Line2D([], [], color=INK, lw=0.7)], [*_ORDERS.values(), "95 % confidence"])
     scale = Scale(Display.number("Sobol index: share of the variance"))
     scale.draw(panel, "x", scale.limits(np.append(indices.to_numpy(), 0)), sheet.panel_width - 0.6)
