@@ -11,7 +11,7 @@ from study_lib.report.figures.sheet import FAINT_INK, INK, Sheet
 from study_lib.report.figures.tooltips import Tooltips
 from study_lib.report.rows import Groups, Rows, categories, statistic_of
 from study_lib.report.tables import Product, Table, TableColumn, columns_of, key_columns
-from study_lib.study.report_specs.specs import Validation
+from study_lib.study.report_specs.specs import Axis, Validation
 
 _BAND = 0.1
 _RATIO = "Measured / predicted"
@@ -41,9 +41,8 @@ def make(spec: Validation, rows: Rows) -> Product:
         summary = Table(keys + _statistics(pairs, wholes, rows))
     if (pairs["ratio"] <= 0).any():
         rows.warn("A group with a ratio at or below 0 has no Vδ, which takes its logarithm.")
-    display = Display.number(
-        "Predicted" if several else predicted[0].display.label, unit=measured.display.unit
-    )
+    label = "Predicted" if several else predicted[0].display.label
+    display = Display.number(label, unit=measured.display.unit)
     columns = [
         *several,
         *columns_of(cases, [name for _, name in spec.mentions("by", "x")], rows),
@@ -51,7 +50,10 @@ def make(spec: Validation, rows: Rows) -> Product:
         TableColumn("" if several else predicted[0].name, display, pairs["predicted"]),
         TableColumn("", Display.number(_RATIO), pairs["ratio"]),
     ]
-    sheet = _draw(spec, pairs, measured, predicted, Series(by.keys, rows), Table(columns), rows)
+    titles = list(labels.values()) if several else [""]
+    sheet = Sheet(titles * (2 if spec.x else 1), rows, len(titles) if 1 < len(titles) <= 4 else 0, shape=0.95)
+    sheet.tooltips = Tooltips(rows, Table(columns), pairs.index)
+    _draw(sheet, pairs, [measured, *predicted], spec.x, Series(by.keys, rows))
     return Product(table, sheet, summary)
 
 
@@ -90,10 +92,8 @@ def _pairs(measured: Scale, predicted: list[Scale], number: int, rows: Rows) -> 
 
 def _statistics(pairs: pd.DataFrame, groups: Groups, rows: Rows) -> list[TableColumn]:
     ratio, codes = pairs["ratio"], groups.codes
-    products = (
-        pairs[["measured", "predicted"]].mul(pairs["predicted"].to_numpy(), axis=0).groupby(codes).sum()
-    )
-    slope = products["measured"] / products["predicted"]
+    products = (pairs["measured"] * pairs["predicted"]).groupby(codes).sum()
+    slope = products / (pairs["predicted"] ** 2).groupby(codes).sum()
     # The errors of Annex D are the ratios over the slope, which the variance of logarithms drops.
     variance = ratio.where(ratio > 0).transform("log").groupby(codes).var()
     error_cov = pd.Series(np.sqrt(np.expm1(variance))).where((ratio > 0).groupby(codes).all())
@@ -107,30 +107,20 @@ def _statistics(pairs: pd.DataFrame, groups: Groups, rows: Rows) -> list[TableCo
     ]
 
 
-def _draw(
-    spec: Validation,
-    pairs: pd.DataFrame,
-    measured: Scale,
-    predicted: list[Scale],
-    series: Series,
-    tooltips: Table,
-    rows: Rows,
-) -> Sheet:
-    """A parity plot for each predictor, and then its ratio against `x`."""
-    count = len(predicted)
-    titles = [scale.display.label if count > 1 else "" for scale in predicted]
-    sheet = Sheet(titles * (2 if spec.x else 1), rows, count if 1 < count <= 4 else 0, shape=0.95)
-    sheet.tooltips = Tooltips(rows, tooltips, pairs.index)
+def _draw(sheet: Sheet, pairs: pd.DataFrame, axes: list[Scale], against: Axis | None, series: Series) -> None:
+    """A parity plot for each predictor, and then its ratio against another column."""
+    measured, *predicted = axes
+    count, rows = len(predicted), sheet.rows
     both = pairs[["predicted", "measured"]]
     across, up = (both.where(both > 0) if measured.log else both).to_numpy().T
-    for scale in (measured, *predicted):
+    for scale in axes:
         scale.low, scale.high = scale.limits(np.concatenate([across, up]))
         if count > 1 and scale is not measured:
             scale.display = scale.display.named("Predicted")
     scales, plots = [(scale, measured) for scale in predicted], [(across, up)]
-    if spec.x:
-        values = rows.frame[spec.x.name].loc[pairs.index]
-        x, ratio = Scale(rows.display(spec.x.name), values, spec.x), Scale(Display.number(_RATIO))
+    if against:
+        values = rows.frame[against.name].loc[pairs.index]
+        x, ratio = Scale(rows.display(against.name), values, against), Scale(Display.number(_RATIO))
         ratio.low, ratio.high = ratio.limits(np.append(pairs["ratio"], [1 - _BAND, 1 + _BAND]))
         scales += [(x, ratio)] * count
         plots.append((x.place(values), pairs["ratio"].to_numpy()))
@@ -152,4 +142,3 @@ def _draw(
         for share in (1 - _BAND, 1 + _BAND):
             guides += panel.plot(ends, share * heights, color=FAINT_INK, lw=0.6, dashes=(6, 3), zorder=1.8)
     sheet.add_legend(guides[:2], ["Measured = predicted", f"± {100 * _BAND:g} %"])
-    return sheet

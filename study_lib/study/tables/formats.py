@@ -127,7 +127,7 @@ def _text_blocks(request: Request, stream: TextIO, separator: str, layout: Layou
     records = _records(request, stream, separator, layout)
     while texts := list(chain.from_iterable(islice(records, BLOCK_CELLS // width + 1))):
         cells = text_array(texts)
-        kept = Cells(cells).filled.reshape(-1, width).any(axis=1)
+        kept = np.asarray(Cells(cells).filled.reshape(-1, width).any(axis=1))
         numeric = [reader.index for reader in layout.readers if reader.numeric]
         for at in np.flatnonzero(matching(cells, WORD).reshape(-1, width)[:, numeric].any(axis=1)).tolist():
             kept[at] = not layout.repeats_header(
