@@ -58,10 +58,10 @@ def build_page(
     # Without HTML, and without images, which would reach for the network.
     markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
     tallies = [
-        {"sweep": name, **_tally(results, column.removesuffix("status"))}
+        {"sweep": name, **_tally(results, prefix)}
         for name, results in context.sweeps.items()
-        for column in sorted(results.outline.fields, key=lambda column: "." in column)
-        if column.rpartition(".")[2] == "status"
+        for prefix in dict.fromkeys(own[: own.rfind(".") + 1] for own in results.outline.fields)
+        if results.outline.fields.keys() >= {f"{prefix}status", f"{prefix}message"}
     ]
     templates.globals["embedded"] = embedded
     text = templates.get_template("page.html").render(
@@ -79,7 +79,7 @@ def _tally(results: SweepResults, prefix: str) -> dict[str, Any]:
     """The cases by status, and the commonest messages. For an entry of `with`, `prefix` is like `code.`."""
     rows, columns = ds.dataset(results.rows), [f"{prefix}status", f"{prefix}message"]
     found: dict[str, Counter[str]] = {"ok": Counter(), "invalid": Counter(), "failed": Counter()}
-    for batch in rows.to_batches(columns=columns, use_threads=False):
+    for batch in rows.filter(ds.field(columns[0]).is_valid()).to_batches(columns=columns, use_threads=False):
         for group in pa.table(batch).group_by(columns).aggregate([([], "count_all")]).to_pylist():
             found[group[columns[0]]][group[columns[1]] or ""] += group["count_all"]
     messages: list[tuple[str, int, str, list[str]]] = []

@@ -157,6 +157,12 @@ def test_solve_prints_the_row(lab):
         assert lab.command("solve", "design_code", *wrong).returncode == 2
 
 
+def test_solve_prints_a_long_whole_number_in_full(lab):
+    lab.write("def f(seed: int):\n    return {'y': 1.0}", "own.py")
+    finished = lab.command("solve", "own.py:f", f"seed={2**53 + 1}", "--json")
+    assert json.loads(finished.stdout)["seed"] == 2**53 + 1
+
+
 def test_init_lists_copies_and_never_overwrites(lab):
     assert "heb200" in lab.command("init").stdout
     assert lab.command("init", "own_timber").returncode == 0
