@@ -60,8 +60,7 @@ def build_page(
     tallies = [
         {"sweep": name, **_tally(results, prefix)}
         for name, results in context.sweeps.items()
-        for prefix in dict.fromkeys(own[: own.rfind(".") + 1] for own in results.outline.fields)
-        if results.outline.fields.keys() >= {f"{prefix}status", f"{prefix}message"}
+        for prefix in ("", *_entries(results.outline, context))
     ]
     templates.globals["embedded"] = embedded
     text = templates.get_template("page.html").render(
@@ -73,6 +72,14 @@ def build_page(
         version=VERSION,
     )
     page.write_text(printable(text), encoding="utf-8")
+
+
+def _entries(outline: Outline, context: ReportContext) -> list[str]:
+    """The prefixes of a sweep's `with`. One without a model also holds those of the sweeps that feed it."""
+    others = [] if outline.model else [own.outline for own in context.sweeps.values() if own.outline.model]
+    names = [name for name in outline.fields if not any(name in other.fields for other in others)]
+    prefixes = [name.removesuffix("status") for name in names if name.endswith(".status")]
+    return [prefix for prefix in prefixes if f"{prefix}message" in names]
 
 
 def _tally(results: SweepResults, prefix: str) -> dict[str, Any]:

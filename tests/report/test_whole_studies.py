@@ -89,10 +89,12 @@ def test_the_page_counts_the_cases_of_each_entry_of_with(lab):
             model: design_code
             grid: {relative_slenderness: [1, 2]}
             with: {mine: {model: "own.py:only_one"}}
+          b: {cases: {sweep: a}}
     """)
     lab.run(report=True)
     page = (lab.results / "report.html").read_text(encoding="utf-8")
     lines = [re.findall(r">([^<]+)<", line) for line in page.splitlines() if line.startswith("<tr><td>")]
     assert lines[:2] == [["a", "design_code", "2", "2", "0", "0"], ["a", "with mine", "2", "1", "0", "1"]]
-    assert lines[2][:3] + lines[2][4:] == ["a, with mine", "failed", "1", "relative_slenderness = 2"]
-    assert "2 cases in 1 sweep" in page
+    assert lines[2] == ["b", "none", "2", "2", "0", "0"]
+    assert lines[3][:3] + lines[3][4:] == ["a, with mine", "failed", "1", "relative_slenderness = 2"]
+    assert "4 cases in 2 sweeps" in page
