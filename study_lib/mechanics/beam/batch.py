@@ -13,8 +13,9 @@ from study_lib.mechanics.beam.path import find_peak
 from study_lib.mechanics.beam.response import strain_at, tabulate
 from study_lib.mechanics.materials.laws import CurvePoint
 from study_lib.mechanics.numerics.compiled import kernel, lean
+from study_lib.mechanics.numerics.lanes import highest, spread
 from study_lib.mechanics.numerics.records import Records, layout, records, scratch
-from study_lib.mechanics.numerics.views import assign
+from study_lib.mechanics.numerics.views import assign, group
 from study_lib.mechanics.sections.data import LEHIGH, NO_PATTERN, TWO_FLANGE, Shape
 
 ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
@@ -214,11 +215,13 @@ def _end_usage(beam: Beam, greatest_moment: float) -> float:
 @lean
 def _yield_usage(beam: Beam) -> tuple[float, float]:
     """The greatest compression and tension at the check points, residual strain included; 1 is yield."""
-    compression = tension = -math.inf
-    for i in range(beam.last + 1):
-        section, axial, curvature = beam.stations[i].section, beam.peak.at[i].axial, beam.peak.at[i].curvature
-        upper, lower = curvature * section.upper_edge, curvature * section.lower_edge
-        compression = max(compression, axial + max(upper, lower) + section.tip_compression)
-        root = abs(curvature) * section.root_level + section.root_tension
-        tension = max(tension, max(-min(upper, lower) - section.tip_compression, root) - axial)
-    return compression / (1 + beam.member.proof_strain), tension / (1 + beam.member.proof_strain)
+    compression = tension = spread(-math.inf)
+    for number in range(beam.group_count):
+        station, peak = group(beam.stations, number), group(beam.peak.at, number)
+        section, absent = station.section, (1 - station.present) * data.RIGID
+        upper, lower = peak.curvature * section.upper_edge, peak.curvature * section.lower_edge
+        compression = max(compression, peak.axial + max(upper, lower) + section.tip_compression - absent)
+        root = abs(peak.curvature) * section.root_level + section.root_tension
+        tension = max(tension, max(-min(upper, lower) - section.tip_compression, root) - peak.axial - absent)
+    per_yield = 1 / (1 + beam.member.proof_strain)
+    return highest(compression) * per_yield, highest(tension) * per_yield

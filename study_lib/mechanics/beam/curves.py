@@ -32,12 +32,11 @@ def describe_shape(given: Member, beam: Beam, points: list[ShapePoint]) -> None:
         initial = initial_deflection(member, share)
         deflection, moment = bulge, state.load * (bulge + initial) + arch * state.bending * member.line_load
         for j in range(i, i + 2):
-            part, own = up if j > i else 1 - up, states.deflection_at(beam, state, j)
+            part, own = up if j > i else 1 - up, states.deflection(beam.stations[j], state.at[j])
             crooked = initial_deflection(member, beam.stations[j].position / member.length)
             deflection += part * own
-            moment += part * (
-                states.moment_at(beam, state, j) - state.load * crooked - arch * member.foundation * own
-            )
+            at_station = states.moment(beam, state, beam.stations[j], state.at[j])
+            moment += part * (at_station - state.load * crooked - arch * member.foundation * own)
         point.position, point.initial, point.deflection = (
             share * given.length,
             initial * radius,

@@ -192,6 +192,7 @@ class History:
 
     # Where the last iterate puts it on the curve of first loading.
     strain: float
+    piece: float
     strength: float
     slope: float
 
@@ -347,6 +348,8 @@ class Beam:
     bracket: Gauge
     """The strain that bounded the step to `beyond`."""
     beyond_slope: float
+    droop: float
+    """How far the last step ended below its tangent, over the square of its length."""
 
     outline: Outline
     rest: State

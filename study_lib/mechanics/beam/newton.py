@@ -5,7 +5,7 @@ import math
 from study_lib.mechanics.beam import data
 from study_lib.mechanics.beam.data import Beam, Mesh, State
 from study_lib.mechanics.beam.equilibrium import linearise
-from study_lib.mechanics.beam.states import combine, gauged
+from study_lib.mechanics.beam.states import combine, deflection, gauged
 from study_lib.mechanics.numerics.compiled import lean, pasted
 from study_lib.mechanics.numerics.lanes import Lanes, highest, lane_of, lowest, spread
 from study_lib.mechanics.numerics.records import LANES
@@ -25,7 +25,7 @@ def furthest_move(beam: Beam, start: State, tangent: State, sense: float, ceilin
     that strains fastest controls the step, wherever it is, and a limit is met exactly. `sense` is -1 where
     the path falls.
     """
-    strain_move, deflection_moves, leader, at_upper = math.inf, spread(math.inf), 0, True
+    strain_move, leader, at_upper = math.inf, 0, True
     for number in range(beam.group_count):
         station, now, rate = group(beam.stations, number), group(start.at, number), group(tangent.at, number)
         for side in range(2):
@@ -37,24 +37,24 @@ def furthest_move(beam: Beam, start: State, tangent: State, sense: float, ceilin
             if lowest(moves) < strain_move:
                 strain_move, at_upper = lowest(moves), side == 0
                 leader = number * LANES + lane_of(moves, strain_move)
-        deflection, speed = (
-            now.offset - station.sag * now.curvature,
-            rate.offset - station.sag * rate.curvature,
-        )
-        moves = _move_to(spread(beam.member.deflection_limit), deflection, sense * speed)
-        deflection_moves = min(moves, deflection_moves)
 
     leading, control = beam.stations[leader], beam.control
     level = leading.section.upper_edge if at_upper else leading.section.lower_edge
     sign = math.copysign(1.0, sense * (tangent.at[leader].axial + level * tangent.at[leader].curvature))
     control.station, control.axial, control.curvature = leader, sign, sign * level
-    move, beam.limit = lowest(deflection_moves), data.DEFLECTION_LIMIT
+    move, beam.limit = strain_move, data.NO_EVENT
+    if (leading.allowed_upper if at_upper else leading.allowed_lower) == leading.strain_limit:
+        beam.limit = data.LOCAL_BUCKLING if leading.limit_is_local else data.STRAIN_LIMIT
     if sense > 0 and ceiling - start.factor <= move:
         move, beam.limit = ceiling - start.factor, data.LOAD_LIMIT
-    if strain_move < move:
-        move, beam.limit = strain_move, data.NO_EVENT
-        if (leading.allowed_upper if at_upper else leading.allowed_lower) == leading.strain_limit:
-            beam.limit = data.LOCAL_BUCKLING if leading.limit_is_local else data.STRAIN_LIMIT
+    for number in range(beam.group_count):
+        station, bound = group(beam.stations, number), beam.member.deflection_limit
+        value = deflection(station, group(start.at, number))
+        speed = sense * deflection(station, group(tangent.at, number))
+        if highest(abs(value + move * speed)) > bound:  # The division is slow, and seldom needed.
+            reached = lowest(_move_to(spread(bound), value, speed))
+            if reached < move:
+                move, beam.limit = reached, data.DEFLECTION_LIMIT
     return sense * move
 
 

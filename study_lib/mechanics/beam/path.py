@@ -149,8 +149,9 @@ def _allow(beam: Beam, step: float, at_least: float) -> None:
         growth = max(step * _stride(station, strain), at_least - strain)
         station.allowed_lower = min(lower + growth, station.strain_limit)
         station.allowed_upper = min(upper + growth, station.strain_limit)
-        station.per_allowed = 1 / (strain + growth)
-        station.per_step = 1 / min(growth, _LONG_STEP * max(1.0, (station.pace - 1) * strain))
+        allowed, counted = strain + growth, min(growth, _LONG_STEP * max(1.0, (station.pace - 1) * strain))
+        inverse = 1 / (allowed * counted)
+        station.per_allowed, station.per_step = counted * inverse, allowed * inverse
 
 
 @lean
@@ -193,6 +194,7 @@ def take_first_step(beam: Beam, mesh: Mesh, ceiling: float, share: float) -> boo
             if beam.limit == data.LOAD_LIMIT and target < ceiling:
                 beam.limit = data.NO_EVENT
             accept(beam)
+            beam.droop = 0.0 if beam.law == data.ELASTIC else 0.4 * beam.trial.factor
             return True
         share /= 2
     return False
@@ -205,7 +207,16 @@ def try_step(beam: Beam, mesh: Mesh, step: float, ceiling: float) -> bool:
     sense = 1.0 if beam.stable_at_start or gauged(beam.leader, beam.tangent) > 0 else -1.0
     move = furthest_move(beam, beam.accepted, beam.tangent, sense, ceiling)
     states.combine(beam, beam.trial, 1.0, beam.accepted, move, beam.tangent)
-    return equilibrate(beam, mesh, ceiling, 1.0, mesh.newton_tolerance)
+    # A better guess of the load gives a better tangent in the first iteration.
+    trial, along_tangent = beam.trial, beam.trial.factor
+    drop = beam.droop * step * step if beam.limit == data.NO_EVENT else 0.0
+    trial.factor, trial.load = along_tangent - drop, trial.load - drop * beam.axial_rate
+    trial.bending -= drop * beam.bending_rate
+    converged = equilibrate(beam, mesh, ceiling, 1.0, mesh.newton_tolerance)
+    beam.droop = (
+        min(max(along_tangent - trial.factor, 0.0) / (step * step), trial.factor) if converged else 0.0
+    )
+    return converged
 
 
 @lean
@@ -224,8 +235,8 @@ def _step_to_squash(beam: Beam) -> float:
     leader = beam.leader
     if beam.law != data.BILINEAR or beam.member.modulus_ratio > 0 or beam.axial_rate == 0 or beam.perfect:
         return math.inf
-    room = (beam.stations[leader.station].section.area - beam.accepted.load) / beam.axial_rate
-    return room * gauged(leader, beam.tangent) / _stride_at(beam, leader.station)
+    room = beam.stations[leader.station].section.area - beam.accepted.load
+    return room * gauged(leader, beam.tangent) / (beam.axial_rate * _stride_at(beam, leader.station))
 
 
 @lean

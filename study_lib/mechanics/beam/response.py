@@ -37,11 +37,10 @@ def _sum_fibres(beam: Beam, number: int) -> tuple[Lanes, ...]:
     axial, curvature = _paired(beam, now.axial), _paired(beam, now.curvature)
     force = moment = stiffness = coupling = bending = spread(0.0)
     if beam.law == data.CURVE:
+        _find_strengths(beam, own, axial, curvature)
         for i in range(own.fibre_count):
             fibre, history = group(beam.fibres, own.first_fibre + i), _history(beam, own, i)
             trial = history.unstrained_stress + axial + curvature * fibre.level
-            history.strain = abs(trial) + history.plastic_travel
-            history.strength, history.slope = _on_curve(beam.curve, history.strain)
             carried = fibre.area * max(min(trial, history.strength), -history.strength)
             stiff = where_below(abs(trial), history.strength, fibre.area, fibre.area * history.slope)
             force, moment, stiffness = force + carried, moment + carried * fibre.level, stiffness + stiff
@@ -104,19 +103,27 @@ def remember(beam: Beam, number: int) -> None:
             history.unstrained_stress -= trial - max(min(trial, 1.0), -1.0)
 
 
-@pasted
-def _on_curve(curve: Curve, strain: Lanes) -> tuple[Lanes, Lanes]:
-    """Stress and slope, on the pieces that bisection finds."""
-    numbers, reach = spread(0.0), curve.count // 2
+@lean
+def _find_strengths(beam: Beam, own: Group, axial: Lanes, curvature: Lanes) -> None:
+    """Bisect for the fibres' pieces of the curve. They all take each turn together, so that none waits."""
+    pieces, count, reach = beam.curve.pieces, beam.curve.count, beam.curve.count // 2
+    for i in range(own.fibre_count):
+        history, level = _history(beam, own, i), group(beam.fibres, own.first_fibre + i).level
+        history.strain = abs(history.unstrained_stress + axial + curvature * level) + history.plastic_travel
+        history.piece = 0.0
     while reach:
-        later = numbers + reach
-        numbers = where_below(gather(curve.pieces, later, curve.count)[0], strain, later, numbers)
+        for i in range(own.fibre_count):
+            history = _history(beam, own, i)
+            later = history.piece + reach
+            history.piece = where_below(gather(pieces, later, count)[0], history.strain, later, history.piece)
         reach //= 2
-    start, value, slope, square, cube = gather(curve.pieces, numbers, curve.count)
-    past = strain - start
-    bend = square + past * cube
-    chord = slope + past * bend
-    return value + past * chord, chord + past * (bend + past * cube)
+    for i in range(own.fibre_count):
+        history = _history(beam, own, i)
+        start, value, slope, square, cube = gather(pieces, history.piece, count)
+        past = history.strain - start
+        bend = square + past * cube
+        chord = slope + past * bend
+        history.strength, history.slope = value + past * chord, chord + past * (bend + past * cube)
 
 
 @lean

@@ -29,44 +29,45 @@ def gauged(gauge: Gauge, state: State) -> float:
     return gauge.axial * deformation.axial + gauge.curvature * deformation.curvature
 
 
-@lean
+@pasted
 def edge_strain(station: Station, deformation: Deformation) -> float:
     """The greater in size of the two edges' strains."""
     upper = deformation.axial + deformation.curvature * station.section.upper_edge
     return max(abs(upper), abs(deformation.axial + deformation.curvature * station.section.lower_edge))
 
 
-@lean
-def deflection_at(beam: Beam, state: State, i: int) -> float:
-    return state.at[i].offset - beam.stations[i].sag * state.at[i].curvature
+@pasted
+def deflection(station: Station, now: Deformation) -> float:
+    return now.offset - station.sag * now.curvature
 
 
-@lean
-def moment_at(beam: Beam, state: State, i: int) -> float:
-    push = state.load * state.at[i].curvature + state.bending * beam.member.line_load
-    return state.at[i].moment - beam.stations[i].sag * (
-        push - beam.member.foundation * deflection_at(beam, state, i)
-    )
+@pasted
+def moment(beam: Beam, state: State, station: Station, now: Deformation) -> float:
+    push = state.load * now.curvature + state.bending * beam.member.line_load
+    return now.moment - station.sag * (push - beam.member.foundation * deflection(station, now))
 
 
 @lean
 def greatest_strain(beam: Beam, state: State) -> float:
-    for i in range(beam.last + 1):
-        beam.stations[i].value = edge_strain(beam.stations[i], state.at[i])
+    for number in range(beam.group_count):
+        station = group(beam.stations, number)
+        station.value = edge_strain(station, group(state.at, number))
     return greatest(beam)
 
 
 @lean
 def greatest_deflection(beam: Beam, state: State) -> float:
-    for i in range(beam.last + 1):
-        beam.stations[i].value = abs(deflection_at(beam, state, i))
+    for number in range(beam.group_count):
+        station = group(beam.stations, number)
+        station.value = abs(deflection(station, group(state.at, number)))
     return greatest(beam)
 
 
 @lean
 def greatest_moment(beam: Beam, state: State) -> float:
-    for i in range(beam.last + 1):
-        beam.stations[i].value = abs(moment_at(beam, state, i))
+    for number in range(beam.group_count):
+        station = group(beam.stations, number)
+        station.value = abs(moment(beam, state, station, group(state.at, number)))
     return greatest(beam)
 
 
