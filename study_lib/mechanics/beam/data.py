@@ -233,8 +233,9 @@ class Station:
     """The axis lies this much, times the curvature, inside the chain's corner."""
     lever: float
     """The distance of the unloaded axis from the line through the two points of load."""
+    initial: float
     initial_kink: float
-    """The drop in slope of the initial shape."""
+    """The initial deflection, and the drop in its slope."""
     spring: float
     give: float
     """At an end, its rotation for a unit of moment."""

@@ -234,7 +234,7 @@ def _join_stations(beam: Beam) -> None:
     initial = slope = 0.0
     for i in range(beam.last + 1):
         station = beam.stations[i]
-        station.tie = next_slope = 0.0
+        station.initial, station.tie, next_slope = initial, 0.0, 0.0
         station.lever = initial + member.eccentricity_bottom + tilt * station.position
         if i < beam.last:
             height = beam.stations[i + 1].position

@@ -28,15 +28,14 @@ def furthest_move(beam: Beam, start: State, tangent: State, sense: float, ceilin
     strain_move, leader, at_upper = math.inf, 0, True
     for number in range(beam.group_count):
         station, now, rate = group(beam.stations, number), group(start.at, number), group(tangent.at, number)
-        for side in range(2):
-            edge = station.section.lower_edge if side else station.section.upper_edge
-            allowed = station.allowed_lower if side else station.allowed_upper
-            moves = _move_to(
-                allowed, now.axial + edge * now.curvature, sense * (rate.axial + edge * rate.curvature)
-            )
-            if lowest(moves) < strain_move:
-                strain_move, at_upper = lowest(moves), side == 0
-                leader = number * LANES + lane_of(moves, strain_move)
+        high, low = station.section.upper_edge, station.section.lower_edge
+        axial, turn = sense * rate.axial, sense * rate.curvature
+        upper = _move_to(station.allowed_upper, now.axial + high * now.curvature, axial + high * turn)
+        lower = _move_to(station.allowed_lower, now.axial + low * now.curvature, axial + low * turn)
+        least = lowest(min(upper, lower))
+        if least < strain_move:
+            strain_move, leader = least, number * LANES + lane_of(min(upper, lower), least)
+            at_upper = lowest(upper) == least
 
     leading, control = beam.stations[leader], beam.control
     level = leading.section.upper_edge if at_upper else leading.section.lower_edge

@@ -7,7 +7,7 @@ from study_lib.mechanics.beam.data import Beam, Mesh, Station
 from study_lib.mechanics.beam.newton import equilibrate, furthest_move
 from study_lib.mechanics.beam.response import remember
 from study_lib.mechanics.beam.states import gauged
-from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.numerics.compiled import lean, pasted
 from study_lib.mechanics.numerics.lanes import highest, where_below
 from study_lib.mechanics.numerics.views import assign, group
 
@@ -186,6 +186,8 @@ def take_first_step(beam: Beam, mesh: Mesh, ceiling: float, share: float) -> boo
         if beam.axial_rate > 0:
             beam.trial.factor, beam.trial.load = target, target * beam.axial_rate
             beam.trial.bending += target * beam.bending_rate
+        if beam.pinned and beam.member.second_bow == 0:
+            _amplify_bow(beam)
         if (
             equilibrate(beam, mesh, target, 4.0, 0.1 * mesh.newton_tolerance)
             and beam.stable
@@ -198,6 +200,18 @@ def take_first_step(beam: Beam, mesh: Mesh, ceiling: float, share: float) -> boo
             return True
         share /= 2
     return False
+
+
+@pasted
+def _amplify_bow(beam: Beam) -> None:
+    """The elastic solution for a bow alone, so that one iteration may be enough."""
+    trial = beam.trial
+    growth = trial.load / (beam.critical_load - trial.load)
+    for i in range(beam.last + 1):
+        station, now = beam.stations[i], trial.at[i]
+        now.axial, now.offset = trial.load, growth * station.initial
+        now.curvature = 0.0 if station.spring else growth * station.initial_kink / station.weight
+        now.moment = trial.load * (station.lever + now.offset)
 
 
 @lean
