@@ -19,7 +19,7 @@ from study_lib.mechanics.numerics.views import assign, group
 from study_lib.mechanics.sections.data import LEHIGH, NO_PATTERN, TWO_FLANGE, Shape
 
 ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
-MESHES = np.array(
+MESHES: Records = np.array(
     [
         (5.0, 2, 0.35, 0.1, 0.35, 1e-3, False),
         (6.0, 5, 0.35, 0.1, 0.35, 1.5e-3, False),

@@ -13,7 +13,7 @@ import numpy as np
 
 LANES = 8
 WORD = 8
-"""The bytes of every number, and of a bool."""
+"""The bytes that a number takes, and a bool too."""
 
 Records: TypeAlias = Any
 """A numpy array in Python, and a list of its class in compiled code."""
@@ -48,19 +48,22 @@ def fields(declared: type) -> dict[str, tuple[type, tuple[int, ...]]]:
     """The class of each field, or of its items, and its shape."""
     found = {}
     for name, hint in get_type_hints(declared, include_extras=True).items():
-        listed, *shape = get_args(hint) if get_origin(hint) is Annotated else (list[hint],)  # type: ignore[valid-type]
-        found[name] = (get_args(listed)[0], tuple(shape))
+        parts = get_args(hint)
+        found[name] = (get_args(parts[0])[0], parts[1:]) if get_origin(hint) is Annotated else (hint, ())
     return found
 
 
 @cache
 def layout(declared: type) -> np.dtype[Any]:
     if declared in (float, int, bool):
-        return np.dtype(np.float64 if declared is float else np.int64)
-    places, size = {}, 0
-    for name, (kind, shape) in fields(declared).items():
-        field = np.dtype((layout(kind), shape))
+        return np.dtype(declared)
+    formats = [np.dtype((layout(kind), shape)) for kind, shape in fields(declared).values()]
+    offsets, size = [], 0
+    for field in formats:
         if field.itemsize > 4096:  # So that no group straddles two lines of the cache.
             size += -size % (LANES * WORD)
-        places[name], size = (field, size), size + field.itemsize
-    return np.dtype(places)  # type: ignore[arg-type]
+        offsets.append(size)
+        size += max(field.itemsize, WORD)
+    return np.dtype(
+        {"names": list(fields(declared)), "formats": formats, "offsets": offsets, "itemsize": size}
+    )

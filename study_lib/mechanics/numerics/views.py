@@ -48,7 +48,8 @@ class View(types.Type):
         return View(kind, "lane" if len(shape) == 2 else self.form)
 
     def address(self, builder: Any, record: Any, name: str) -> Any:
-        words = (layout(self.declared).fields or {})[name][1] // WORD
+        places: Any = layout(self.declared).fields
+        words = places[name][1] // WORD
         return _advance(builder, record, _INTEGER(words), 1 if self.form == "plain" else LANES)
 
     def mark(self, builder: Any, access: Any, name: str) -> Any:
