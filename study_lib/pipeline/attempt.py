@@ -33,8 +33,6 @@ class SweepJobs:
     """The jobs of each round: one round for each pass, at each level of `refine`."""
     cases: int
     """Roughly; it may not be known yet."""
-    seconds: float | None
-    """Rough CPU time to solve every case; None with a model that may take hours."""
     resources: dict[str, int | str]
     threads: int
     """For planning and merging."""
@@ -83,15 +81,16 @@ class Attempt:
         """The new public files, until they are moved into place."""
         return self.folder / "staged"
 
+    def newest(self, name: str) -> Path:
+        """A public file: the one that this attempt has made, or else the stored one."""
+        return self.staged / name if (self.staged / name).exists() else self.results / name
+
     def frozen(self, sweep: int | None = None) -> Path:
         return self.folder / ("study" if sweep is None else f"{sweep}/sweep")
 
     def listed(self, sweep: int) -> Path:
         """The sweep once its cases are known, where they come from other rows."""
         return self.folder / f"{sweep}/listed"
-
-    def parts(self, sweep: int) -> Path:
-        return self.folder / f"{sweep}/parts"
 
     def plan(self, sweep: int, level: int) -> Path:
         return self.folder / f"{sweep}/{level}/plan.json"

@@ -5,22 +5,24 @@ import io
 import mmap
 import pickle
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyarrow.parquet as pq
 
-from study_lib._fingerprints import digest
 from study_lib.data.arrow import kind_of_type
+from study_lib.data.columns import Integers
 from study_lib.data.fields import CASE_ID, Field, Outline
-from study_lib.pipeline.attempt import Attempt, announce
-from study_lib.pipeline.store.manifest import curve_file, rows_file
-from study_lib.pipeline.store.parts import Source, Store
+from study_lib.data.identity import Ids
+from study_lib.pipeline.attempt import Attempt
+from study_lib.pipeline.sharding import Machine
+from study_lib.pipeline.store.manifest import SweepRecord, curve_file, rows_file
+from study_lib.pipeline.store.parts import Store
+from study_lib.study.sweep.axes import Axis
 from study_lib.study.sweep.case_file import CaseFile
 from study_lib.study.sweep.definition import Sweep
-from study_lib.study.sweep.passes import Pass
 
 if TYPE_CHECKING:
     from study_lib.pipeline.store.folder import Stored
@@ -42,9 +44,7 @@ class FrozenSweep:
     sweep: Sweep
     key: str
     passes: dict[str, FrozenPass]
-    shortest_job: float
-    """The fewest seconds of work that are worth a job."""
-    seconds_between_saves: float
+    machine: Machine
     processors: list[str]
     """Those that solved what is stored of it."""
     notices: tuple[str, ...] = ()
@@ -52,19 +52,24 @@ class FrozenSweep:
     @classmethod
     def load(cls, attempt: Attempt, number: int) -> "FrozenSweep":
         listed = attempt.listed(number)
-        frozen: FrozenSweep = thaw(listed if listed.exists() else attempt.frozen(number))
-        return frozen
+        return thaw(listed if listed.exists() else attempt.frozen(number))
 
-    def tag(self, attempt: Attempt) -> str:
-        """A failed case is not tried again in the same attempt, unless with another time limit."""
-        return digest(attempt.folder.name, self.sweep.timeout)[:8]
 
-    def sources(self, attempt: Attempt, number: int, step: Pass) -> list[Source]:
-        def discard(part: Path) -> None:
-            announce(attempt, "notice", text=f"{part} is damaged; its cases are solved again")
-            part.unlink(missing_ok=True)
+@dataclass(frozen=True)
+class Round:
+    """What a plan leaves for the jobs after it."""
 
-        return self.passes[step.name].store.sources(attempt.parts(number), self.tag(attempt), discard)
+    rows: Integers
+    ids: Ids
+    seen: Axis | None
+    """What the pass needs of earlier ones, for each of the rows."""
+    unsolved: Integers
+    """Positions among the rows."""
+    shards: int
+
+    @classmethod
+    def load(cls, attempt: Attempt, number: int, turn: int) -> "Round":
+        return thaw(attempt.plan(number, turn).with_name("round"))
 
 
 @dataclass(frozen=True)
@@ -72,38 +77,43 @@ class FrozenStudy:
     presentation: "Presentation"
     keys: "Keys"
     stored: "Stored"
+    attached: Mapping[str, str]
+    """The SHA-256 of each copy of a user's file."""
+
+
+class Finished(NamedTuple):
+    """A merged sweep."""
+
+    outline: Outline
+    """With the outputs that its models turned out to have."""
+    rows: Path
+    record: SweepRecord
 
     @classmethod
-    def load(cls, attempt: Attempt) -> "FrozenStudy":
-        frozen: FrozenStudy = thaw(attempt.frozen())
-        return frozen
+    def load(cls, attempt: Attempt, number: int) -> "Finished":
+        sweep = FrozenSweep.load(attempt, number).sweep
+        return cls.of(sweep, SweepRecord.read(attempt.merged(number)), attempt.newest)
+
+    @classmethod
+    def of(cls, sweep: Sweep, record: SweepRecord, find: Callable[[str], Path]) -> "Finished":
+        """`find` gives the path of a public file."""
+        outline, rows = sweep.outline, find(rows_file(sweep.name))
+        curves = {n: _fields(find(curve_file(sweep.name, n)), known) for n, known in outline.curves.items()}
+        for columns in curves.values():
+            del columns[CASE_ID.name]
+        fields = _fields(rows, outline.fields)
+        return cls(replace(outline, fields=fields, curves=curves, open_ended=False), rows, record)
 
 
-def finished_outline(attempt: Attempt, number: int) -> Outline:
-    """That of a merged sweep."""
-    sweep = FrozenSweep.load(attempt, number).sweep
-    return stored_outline(sweep, attempt.results if attempt.sweeps[number].current else attempt.staged)
-
-
-def stored_outline(sweep: Sweep, folder: Path) -> Outline:
-    """With the outputs that its models turned out to have."""
-
-    def fields(file: str, known: Mapping[str, Field]) -> dict[str, Field]:
-        return {
-            column.name: replace(
-                known.get(column.name, Field(column.name, "number")),
-                kind=kind_of_type(column.type),
-                unit=(column.metadata or {}).get(b"unit", b"").decode(),
-            )
-            for column in pq.read_schema(folder / file)
-        }
-
-    outline = sweep.outline
-    curves = {name: fields(curve_file(sweep.name, name), known) for name, known in outline.curves.items()}
-    for columns in curves.values():
-        del columns[CASE_ID.name]
-    rows = fields(rows_file(sweep.name), outline.fields)
-    return replace(outline, fields=rows, curves=curves, open_ended=False)
+def _fields(file: Path, known: Mapping[str, Field]) -> dict[str, Field]:
+    return {
+        column.name: replace(
+            known.get(column.name, Field(column.name, "number")),
+            kind=kind_of_type(column.type),
+            unit=(column.metadata or {}).get(b"unit", b"").decode(),
+        )
+        for column in pq.read_schema(file)
+    }
 
 
 def freeze(content: Any, file: Path) -> None:

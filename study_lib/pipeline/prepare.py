@@ -2,14 +2,13 @@
 
 import os
 import shutil
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from study_lib._errors import RunError, StudyError
-from study_lib._fingerprints import file_hash
+from study_lib._fingerprints import data_hash, digest
 from study_lib.pipeline.attempt import WORK, Attempt, SweepJobs
 from study_lib.pipeline.frozen import FrozenPass, FrozenStudy, FrozenSweep, freeze
 from study_lib.pipeline.sharding import Machine, expected_sizes, pass_cost, shards_by_round
@@ -57,7 +56,6 @@ class Preparation:
                 sorted(after - {numbers[sweep.name]}),
                 [] if current else shards_by_round(sweep, costs, machine, _MOST_JOBS // len(study.sweeps)),
                 size,
-                None if any(step.slow for step in passes) else size * sum(costs.values()),
                 dict(sweep.resources),
                 min(machine.cores, _MOST_THREADS) if size > _CASES_WORTH_THREADS else 1,
                 max([sum(expected_sizes(sweep)), *(jobs[earlier].most_rows for earlier in sweep.fed_by)]),
@@ -70,39 +68,30 @@ class Preparation:
 
     def freeze(self, stored: Stored, *, force: bool = False) -> None:
         """Call it holding the lock, with the folder as it is then."""
-        attempt, keys = self.attempt, self._keys
-        stores = {step: Store.of(step, stored) for step in self._costs}
-        curves: dict[str, dict[str, None]] = defaultdict(dict)
-        for step, store in stores.items():
-            if force:
-                store.forget()
-            elif step.slow:
-                store.keep_published()
-            curves[store.fingerprint] |= dict.fromkeys(step.curves)
-        for number, (jobs, sweep) in enumerate(zip(attempt.sweeps, self._study.sweeps.values(), strict=True)):
-            record = stored.manifest.sweeps.get(jobs.name)
-            passes = {
-                step.name: FrozenPass(
-                    stores[step],
-                    self._costs[step],
-                    tuple(curves[stores[step].fingerprint]) if step.slow else step.curves,
-                )
-                for step in self._passes[jobs.name]
-            }
-            frozen = FrozenSweep(
-                sweep,
-                keys.sweeps[jobs.name],
-                passes,
-                self._machine.shortest_job,
-                seconds_between_saves=30 if self._machine.cluster else 2,
-                processors=record.processors if record else [],
-            )
-            freeze(frozen, attempt.frozen(number))
-            if jobs.current:
-                if not record or not stored.has_sweep(jobs.name, frozen.key):
+        attempt, study = self.attempt, self._study
+        # Sweeps of one own model share their cases, so each asks it for the curves that any of them wants.
+        fingerprints = {step: step.fingerprint() for step in self._costs if step.slow}
+        for number, (name, sweep) in enumerate(study.sweeps.items()):
+            # A failed case is not tried again in the same attempt, unless with another time limit.
+            tag, passes = digest(attempt.folder.name, sweep.timeout)[:8], {}
+            for step in self._passes[name]:
+                store = Store.of(step, stored, attempt.folder.absolute() / str(number), tag)
+                if force:
+                    store.forget()
+                elif step.slow:
+                    store.keep_published()
+                sharing = [other for other, code in fingerprints.items() if code == store.fingerprint]
+                curves = dict.fromkeys(curve for other in sharing or [step] for curve in other.curves)
+                passes[step.name] = FrozenPass(store, self._costs[step], tuple(curves))
+            record, key = stored.manifest.sweeps.get(name), self._keys.sweeps[name]
+            processors = record.processors if record else []
+            freeze(FrozenSweep(sweep, key, passes, self._machine, processors), attempt.frozen(number))
+            if attempt.sweeps[number].current:
+                if not record or not stored.has_sweep(name, key):
                     raise RunError(f"{stored.folder} changed while this run was starting; run it again")
                 write_json(attempt.merged(number), asdict(record.as_reused()))
-        freeze(FrozenStudy(self._study.presentation, keys, stored), attempt.frozen())
+        frozen = FrozenStudy(study.presentation, self._keys, stored, study.attachments.hashes)
+        freeze(frozen, attempt.frozen())
         self._stage_config(attempt.staged)
         attempt.write()
 
@@ -113,7 +102,7 @@ class Preparation:
         for name, original in attachments.files.items():
             (staged / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(original, staged / name)
-            if file_hash(staged / name) != attachments.hashes[name]:
+            if data_hash(original) != attachments.hashes[name]:
                 raise RunError(f"{original} changed while this run was starting; run it again")
 
 

@@ -37,7 +37,7 @@ def preview(sweep: Sweep, stored: Stored, key: str) -> Preview:
     size, known = sweep.size, 0
     rows = sweep.given_rows(np.arange(min(size, _CASES_SHOWN)))
     if sources or sweep.exclude:
-        rows, ids = identified(step, step.ids)
+        rows, ids = identified(step)
         size, rows = len(rows), rows[:_CASES_SHOWN]
         known = int(CaseIndex(ids).in_sources(sources).sum()) if sources else 0
     columns = sweep.cases(rows).columns
@@ -95,7 +95,7 @@ def _tallies(attempt: Attempt, number: int) -> dict[str, Tally]:
     """From the plans and the jobs' own counts, so that it is quick at any size."""
     jobs, tallies = attempt.sweeps[number], dict[str, Tally]()
     if attempt.merged(number).exists():
-        return {jobs.name: Tally.of(SweepRecord(**read_json(attempt.merged(number))))}
+        return {jobs.name: Tally.of(SweepRecord.read(attempt.merged(number)))}
     for file in filter(Path.exists, (attempt.plan(number, turn) for turn in range(len(jobs.shards)))):
         plan = read_json(file)
         lines = [

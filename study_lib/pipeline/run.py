@@ -31,6 +31,7 @@ from study_lib.study.config.studies import Study
 
 RESUME = "What was solved is kept, and the same command continues from there."
 _EXECUTOR = re.compile(r"--executor|--profile|-e$")
+_SNAKEMAKE = "from study_lib import jobs; jobs.start_quickly(); from snakemake.cli import main; main()"
 _DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 # Starting Snakemake and its jobs takes about three seconds, which two cores win back from six.
 _SMALL_SECONDS = 6.0
@@ -113,7 +114,8 @@ def find_profile(name: str) -> str:
 
 def _run_small_work(attempt: Attempt, cores: int) -> None:
     """Run the jobs in order, until the work turns out to be large. Snakemake continues from there."""
-    if sum(sweep.cases for sweep in attempt.sweeps if not sweep.current) > _SMALL_CASES:
+    # Snakemake can plan and merge several large sweeps side by side, but one no faster than we can.
+    if sum(sorted(sweep.cases for sweep in attempt.sweeps if not sweep.current)[:-1]) > _SMALL_CASES:
         return
     seconds = 0.0
     with errors_to_log(attempt):
@@ -131,7 +133,7 @@ def _run_small_work(attempt: Attempt, cores: int) -> None:
 
 def _run_snakemake(attempt: Attempt, arguments: Sequence[str]) -> int:
     command = [
-        *(sys.executable, "-P", "-m", "snakemake"),
+        *(sys.executable, "-P", "-c", _SNAKEMAKE),
         *("--snakefile", str(SNAKEFILE), "--workflow-profile", str(PROFILES / "default")),
         # From there every path is ours and plain, and Snakemake's own files go when `.work` does.
         *("--directory", str(attempt.folder.parent.absolute()), "--nocolor"),

@@ -29,6 +29,7 @@ class Machine:
 
     @property
     def shortest_job(self) -> float:
+        """The fewest seconds of work that are worth a job."""
         return min(1.0, self.seconds_a_shard)
 
 

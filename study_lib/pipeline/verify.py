@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 from study_lib._errors import StudyError
 from study_lib.data.arrow import read_batches
 from study_lib.data.columns import Column, Integers, Labels, Scalar, scalars
-from study_lib.data.fields import CASE_ID, Outline
+from study_lib.data.fields import CASE_ID
 from study_lib.modelling.interface import Cases
-from study_lib.pipeline.frozen import stored_outline
+from study_lib.pipeline.frozen import Finished
 from study_lib.pipeline.sharding import pass_cost
 from study_lib.pipeline.steps.plan import identified, listed
 from study_lib.pipeline.steps.solve import solve_pass
@@ -78,13 +78,13 @@ def verify(folder: Path) -> Verification:
         study = read_study(folder / STUDY_FILE)
     except StudyError as error:
         return Verification(len(manifest.files), [f"{STUDY_FILE} cannot be run:\n{error}"])
-    earlier: dict[str, tuple[Outline, Path, SweepRecord]] = {}
+    earlier: dict[str, Finished] = {}
     with TemporaryDirectory() as scratch:
         for sweep in study.in_order:
             file, record = folder / rows_file(sweep.name), manifest.sweeps[sweep.name]
             if sweep.feed or sweep.grouping:
                 sweep, _ = listed(sweep, {n: earlier[n] for n in sweep.fed_by}, Path(scratch, sweep.name))
-            earlier[sweep.name] = stored_outline(sweep, folder), file, record
+            earlier[sweep.name] = Finished.of(sweep, record, folder.joinpath)
             processors = record.processors or [manifest.platform.get("processor", "")]
             elsewhere = processors != [this_platform()["processor"]]
             verification.comparisons += _compare(sweep, record, file, _TOLERANCE_ELSEWHERE * elsewhere)
@@ -94,7 +94,7 @@ def verify(folder: Path) -> Verification:
 def _compare(sweep: Sweep, record: SweepRecord, file: Path, least_tolerance: float) -> Iterator[Comparison]:
     """Each pass takes what it needs from the stored rows. A fit is taken as it is stored."""
     passes = passes_of(sweep)
-    kept = identified(passes[0], passes[0].ids)[0] if sweep.exclude else None
+    kept = identified(passes[0])[0] if sweep.exclude else None
     count = _SAMPLE_OF_AN_OWN_MODEL if any(step.slow for step in passes) else _SAMPLE
     positions = np.unique(scattered(count, sweep.size if kept is None else len(kept)))
     rows = sweep.given_rows(positions) if kept is None else kept[positions]

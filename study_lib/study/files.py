@@ -9,7 +9,7 @@ from typing import Any
 from charset_normalizer import from_bytes
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib._fingerprints import file_hash
+from study_lib._fingerprints import data_hash
 from study_lib.data.quantities import Quantity, Text
 
 
@@ -84,5 +84,5 @@ class Attachments:
         copies = self._folders.setdefault(folder, "inputs" if number == 1 else f"inputs-{number}")
         copy = f"{copies}/{file.relative_to(folder).as_posix()}"
         if copy not in self.files:
-            self.files[copy], self.hashes[copy] = file, file_hash(file)
+            self.files[copy], self.hashes[copy] = file, data_hash(file)
         return copy

@@ -210,7 +210,7 @@ def interrupt_before(step, lab, **options):
 @pytest.mark.parametrize("place", ["numbers", "footer"])
 def test_a_damaged_part_is_solved_again(lab, place):
     lab.write_sweep("grid: {relative_slenderness: {from: 0, to: 2, count: 5001}}")
-    interrupt_before("merge.merge_sweep", lab)
+    interrupt_before("merge.merge", lab)
     (part,) = lab.results.rglob("*.rows")
     with part.open("r+b") as file:
         file.seek(part.stat().st_size // 2 if place == "numbers" else part.stat().st_size - 4096)
@@ -222,7 +222,7 @@ def test_a_damaged_part_is_solved_again(lab, place):
     pd.testing.assert_frame_equal(lab.rows(), expected, check_exact=True)
 
 
-@pytest.mark.parametrize(("step", "counts"), [("solve.solve_shard", (2, 0)), ("merge.merge_sweep", (0, 2))])
+@pytest.mark.parametrize(("step", "counts"), [("solve.solve", (2, 0)), ("merge.merge", (0, 2))])
 def test_an_interrupted_forced_run_resumes_without_the_old_numbers(lab, monkeypatch, step, counts):
     lab.write("import os\ndef f(x): return {'y': x * float(os.environ['FACTOR'])}", "m.py")
     monkeypatch.setenv("FACTOR", "1")
@@ -239,7 +239,7 @@ def test_status_follows_the_config_and_counts_failures_apart(lab):
     lab.write_sweep("grid: {x: [0, 1, 2]}", "m.py:f")
     assert status_of(lab.results, lab.study()) == (False, {"a": Tally(3)})
     assert not lab.out.exists()
-    interrupt_before("merge.merge_sweep", lab)
+    interrupt_before("merge.merge", lab)
     assert status_of(lab.results, None) == (False, {"a": Tally(3, 2, 1)})
     lab.run()
     assert status_of(lab.results, lab.study()) == (False, {"a": Tally(3, 2, 1)})

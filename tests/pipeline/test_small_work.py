@@ -47,7 +47,7 @@ def test_snakemake_takes_over_when_a_plan_finds_much_to_solve(lab, monkeypatch):
 @pytest.mark.parametrize("source_is_current", [False, True])
 def test_a_sweep_waits_for_those_that_feed_it(source_is_current):
     def sweep(after, shards, current=False):
-        return SweepJobs("", current, after, shards, cases=1, seconds=1, resources={}, threads=1)
+        return SweepJobs("", current, after, shards, cases=1, resources={}, threads=1)
 
     attempt = Attempt(
         Path(), [sweep([1], []), sweep([2], [2, 1]), sweep([], [1], source_is_current)], 1, False

@@ -10,19 +10,11 @@ from study_lib._errors import RunError, StudyError
 from study_lib.pipeline.attempt import Attempt
 from study_lib.pipeline.store.atomic import read_json
 
-_FUNCTIONS = {
-    "plan": "plan_round",
-    "solve": "solve_shard",
-    "merge": "merge_sweep",
-    "draw": "draw_reports",
-    "publish": "publish",
-}
-"""For each step, the function to call in the module of its name."""
-
 
 @dataclass(frozen=True)
 class Job:
     step: str
+    """The name of its module, and of the function to call there."""
     numbers: tuple[int, ...]
     """Which sweep, round and shard, as far as the step has them; or which share of the reports."""
     needs: list[Path]
@@ -51,12 +43,9 @@ def jobs_of(attempt: Attempt) -> Iterator[Job]:
 
 def run_job(attempt: Attempt, job: Job) -> None:
     """A step is imported only when it has work to do, since a study can have thousands of jobs."""
-    arguments = job.numbers
-    if job.step == "solve":
-        arguments += (read_json(job.needs[0])["shards"],)
     try:
-        if job.step != "solve" or arguments[2] < arguments[3]:
-            getattr(import_module(f"{__name__}.{job.step}"), _FUNCTIONS[job.step])(attempt, *arguments)
+        if job.step != "solve" or job.numbers[2] < read_json(job.needs[0])["shards"]:
+            getattr(import_module(f"{__name__}.{job.step}"), job.step)(attempt, *job.numbers)
         job.output.parent.mkdir(parents=True, exist_ok=True)
         job.output.touch()
     except StudyError as error:

@@ -5,17 +5,16 @@ A report's part of the page is stored beside its files, so that it need not be d
 
 import traceback
 from collections.abc import Mapping
-from functools import cache
-from pathlib import Path
+from functools import cache, cached_property
 from typing import Any
 
 from study_lib._errors import StudyError
 from study_lib._fingerprints import digest, file_hash
 from study_lib.pipeline.attempt import Attempt
-from study_lib.pipeline.frozen import FrozenStudy, finished_outline
+from study_lib.pipeline.frozen import Finished, FrozenStudy, thaw
 from study_lib.pipeline.store.atomic import read_json, write_json
 from study_lib.pipeline.store.folder import STUDY_FILE
-from study_lib.pipeline.store.manifest import PAGE, ReportRecord, SweepRecord, curve_file, rows_file
+from study_lib.pipeline.store.manifest import PAGE, ReportRecord, curve_file, rows_file
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.study.report_specs.specs import ReportEntry, ReportSpec
 
@@ -26,11 +25,10 @@ class Reports:
     """Those of an attempt whose sweeps are all merged."""
 
     def __init__(self, attempt: Attempt) -> None:
-        self._attempt, self._frozen = attempt, FrozenStudy.load(attempt)
-        self._stored = self._frozen.stored
-        self.entries = self._frozen.presentation.reports
+        self._attempt = attempt
+        self.frozen: FrozenStudy = thaw(attempt.frozen())
+        self._stored, self.entries = self.frozen.stored, self.frozen.presentation.reports
         self.file_hash = cache(self._file_hash)
-        self._context = cache(self._read_context)
 
     def standing(self, spec: ReportSpec) -> ReportRecord | None:
         """The stored report, if nothing that it depends on has changed."""
@@ -39,11 +37,8 @@ class Reports:
         return record if record and whole and record.key == self.key(spec) else None
 
     def key(self, spec: ReportSpec) -> str:
-        context = self._context()
-        parts: list[Any] = [
-            self._frozen.keys.reports[spec.name],
-            repr(spec.style.over(context.presentation.style)),
-        ]
+        context, style = self._context, spec.style.over(self.frozen.presentation.style)
+        parts: list[Any] = [self.frozen.keys.reports[spec.name], repr(style)]
         for name in spec.sweeps:
             outline, _, curves = context.sweeps[name]
             fields = [field for own in (outline.fields, *outline.curves.values()) for field in own.values()]
@@ -61,7 +56,7 @@ class Reports:
 
         spec, staged = entry.spec, self._attempt.staged
         try:
-            section = build_report(spec, self._context(), staged)
+            section = build_report(spec, self._context, staged)
         except OSError:
             raise
         except Exception as error:
@@ -88,10 +83,10 @@ class Reports:
         from study_lib.report.page import build_page
 
         names = [STUDY_FILE, *(name for record in records.values() for name in record.files)]
-        files, page = {name: self._path(name) for name in names}, self._attempt.staged / PAGE
+        files, page = {name: self._attempt.newest(name) for name in names}, self._attempt.staged / PAGE
         sections = [read_json(files[_section_file(entry.spec)]) for entry in self.entries]
         try:
-            build_page(self._context(), sections, files, page)
+            build_page(self._context, sections, files, page)
         except OSError:
             raise
         except Exception as error:
@@ -99,30 +94,24 @@ class Reports:
             return f"{PAGE}: {_in_words(error)}"
         return None
 
-    def _path(self, name: str) -> Path:
-        staged = self._attempt.staged / name
-        return staged if staged.exists() else self._attempt.results / name
-
     def _file_hash(self, name: str) -> str:
         staged = self._attempt.staged / name
         return file_hash(staged) if staged.exists() else self._stored.manifest.files[name]
 
-    def _read_context(self) -> ReportContext:
+    @cached_property
+    def _context(self) -> ReportContext:
         sweeps = {}
         for number, jobs in enumerate(self._attempt.sweeps):
-            record = SweepRecord(**read_json(self._attempt.merged(number)))
-            sweeps[jobs.name] = SweepResults(
-                finished_outline(self._attempt, number),
-                self._path(rows_file(jobs.name)),
-                {curve: self._path(curve_file(jobs.name, curve)) for curve in record.curves},
-            )
-        return ReportContext(self._frozen.presentation, sweeps)
+            outline, rows, record = Finished.load(self._attempt, number)
+            curves = {curve: self._attempt.newest(curve_file(jobs.name, curve)) for curve in record.curves}
+            sweeps[jobs.name] = SweepResults(outline, rows, curves)
+        return ReportContext(self.frozen.presentation, sweeps)
 
     def outdated(self) -> list[ReportEntry]:
         return [entry for entry in self.entries if not self.standing(entry.spec)]
 
 
-def draw_reports(attempt: Attempt, share: int) -> None:
+def draw(attempt: Attempt, share: int) -> None:
     reports = Reports(attempt)
     for entry in reports.outdated()[share :: attempt.drawing_jobs]:
         reports.draw(entry)

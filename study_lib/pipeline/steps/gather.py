@@ -9,11 +9,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import Any
 
 import numpy as np
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from study_lib._errors import RunError
 from study_lib.data.arrow import read_batches
@@ -32,7 +30,7 @@ from study_lib.data.fields import Field
 from study_lib.data.identity import Ids
 from study_lib.modelling.interface import AnyModel
 from study_lib.pipeline.attempt import Attempt
-from study_lib.pipeline.frozen import FrozenSweep
+from study_lib.pipeline.frozen import FrozenSweep, Round
 from study_lib.pipeline.store.parts import CaseIndex, Source
 from study_lib.study.sweep.definition import FIT
 from study_lib.study.sweep.passes import GoalPass, Pass, passes_of
@@ -59,10 +57,13 @@ class Sorter:
         rows, which = rows[order], which[order]
         starts = np.flatnonzero(np.diff(rows // self._rows_a_chunk, prepend=-1)).tolist()
         for start, stop in zip(starts, [*starts[1:], len(rows)], strict=False):
-            piece = {name: take(column, which[start:stop]) for name, column in columns.items()}
-            for name, column in piece.items():
-                if isinstance(column, Labels) and len(column.options) >= 64:
-                    piece[name] = column.compacted()
+            piece = {}
+            for name, whole in columns.items():
+                # What is null throughout is left out: many outputs are, and an own model's then has no kind.
+                if not is_null(column := take(whole, which[start:stop])).all():
+                    piece[name] = column
+                    if isinstance(column, Labels) and len(column.options) >= 64:
+                        piece[name] = column.compacted()
             self._offsets[rows[start] // self._rows_a_chunk].append(self._file.tell())
             pickle.dump((rows[start:stop], piece), self._file, pickle.HIGHEST_PROTOCOL)
 
@@ -77,8 +78,7 @@ class Sorter:
 
     def _piece(self, offset: int) -> Chunk:
         self._file.seek(offset)
-        piece: Chunk = pickle.load(self._file)
-        return piece
+        return pickle.load(self._file)
 
 
 class _Discovered:
@@ -176,19 +176,18 @@ class GatheredRows:
     ) -> None:
         self._sweep, order = frozen.sweep, [step.name for step in passes_of(frozen.sweep)]
 
-        def planned(name: str, array: str) -> NDArray[Any]:
-            turns = [level * len(order) + order.index(name) for level in levels]
-            return np.asarray(concatenate([plan_array(attempt, number, turn, array) for turn in turns]))
+        def rounds(position: int) -> list[Round]:
+            return [Round.load(attempt, number, level * len(order) + position) for level in levels]
 
-        self.rows: Integers = planned(order[0], "rows")
-        self.ids = {step.name: planned(step.name, "ids") for step in passes}
-        self.passes = {
-            step.name: Gathered(
-                step, self.ids[step.name], frozen.sources(attempt, number, step), attempt.folder, columns
-            )
-            for step in passes
-            if step.solves
-        }
+        self.rows: Integers = np.asarray(concatenate([each.rows for each in rounds(0)]))
+        self.ids: dict[str, Ids] = {}
+        self.passes: dict[str, Gathered] = {}
+        for step in passes:
+            ids = np.asarray(concatenate([each.ids for each in rounds(order.index(step.name))]))
+            self.ids[step.name] = ids
+            if step.solves:
+                sources = frozen.passes[step.name].store.sources(attempt)
+                self.passes[step.name] = Gathered(step, ids, sources, attempt.folder, columns)
         self.unsolved = [name for name, gathered in self.passes.items() if not gathered.any_ok]
         """The passes that have not shown their outputs."""
 
@@ -203,16 +202,7 @@ class GatheredRows:
             yield positions, {name: chunk[1] for name, chunk in zip(self.passes, chunks, strict=True)}
 
 
-def plan_array(attempt: Attempt, sweep: int, turn: int, name: str) -> NDArray[Any]:
-    array: NDArray[Any] = np.load(attempt.plan(sweep, turn).with_name(f"{name}.npy"), mmap_mode="r")
-    return array
-
-
 def _joined(pieces: list[Chunk], name: str, kind: Kind) -> Column:
-    """A piece in which an own model's output is null throughout may lack it, or hold it as another kind."""
-    stored = "number" if kind == "integer" else kind
-    columns = [
-        piece[name] if name in piece and kind_of(piece[name]) == stored else constant(None, len(rows), kind)
-        for rows, piece in pieces
-    ]
-    return concatenate(columns)
+    if not any(name in piece for _, piece in pieces):
+        return constant(None, sum(len(rows) for rows, _ in pieces), kind)
+    return concatenate([piece.get(name, constant(None, len(rows), kind)) for rows, piece in pieces])

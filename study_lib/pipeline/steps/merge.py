@@ -57,7 +57,7 @@ class _Tally:
         return {status: self._statuses[status] for status in STATUSES} | {"messages": commonest}
 
 
-def merge_sweep(attempt: Attempt, number: int) -> None:
+def merge(attempt: Attempt, number: int) -> None:
     frozen, jobs = FrozenSweep.load(attempt, number), attempt.sweeps[number]
     sweep, passes = frozen.sweep, {step.name: step for step in passes_of(frozen.sweep)}
     gathered = GatheredRows(
@@ -72,15 +72,15 @@ def merge_sweep(attempt: Attempt, number: int) -> None:
         columns = maker.columns(sweep.cases(gathered.rows[positions]), results)
         return table_of(schema, ids[positions], columns), {**results, MAIN: columns}
 
-    def counted(table: pa.Table, results: Results) -> pa.Table:
-        for name, tally in tallies.items():
-            tally.count(results[name])
-        for rows, text in _notices(sweep, Cases(len(table), results[MAIN]), results):
-            notices[text] += int(rows.sum())
-        return table
+    def tables() -> Iterator[pa.Table]:
+        for table, results in in_order(result_rows, gathered.chunks(), jobs.threads):
+            for name, tally in tallies.items():
+                tally.count(results[name])
+            for rows, text in _notices(sweep, Cases(len(table), results[MAIN]), results):
+                notices[text] += int(rows.sum())
+            yield table
 
-    tables = in_order(result_rows, gathered.chunks(), jobs.threads)
-    _write(attempt.staged / rows_file(sweep.name), schema, (counted(*each) for each in tables))
+    _write(attempt.staged / rows_file(sweep.name), schema, tables())
     for curve in sweep.outline.curves:
         fields, points = gathered.passes[MAIN].curve(curve)
         curve_schema = schema_of([CASE_ID, *fields])
@@ -130,11 +130,12 @@ def _notices(sweep: Sweep, rows: Cases, results: Results) -> Iterator[tuple[Mask
 
 
 def _write(file: Path, schema: pa.Schema, tables: Iterator[pa.Table]) -> None:
-    first = next(tables, None)
-    if first is None:
-        first = pa.Table.from_batches([], schema)
+    first = next(tables, pa.Table.from_batches([], schema))
     # A dictionary of values that never repeat takes as long to give up on as the rest takes to write.
     repeating = [name for name in schema.names if len(first[name][:4096].unique()) <= 3000]
-    with replacing(file) as draft, pq.ParquetWriter(draft, schema, use_dictionary=repeating) as writer:
+    # Ids hardly shrink, and the least and greatest value of each page would take a third of the time.
+    codecs = dict.fromkeys(schema.names, "snappy") | {CASE_ID.name: "none"}
+    options = {"use_dictionary": repeating, "compression": codecs, "write_statistics": False}
+    with replacing(file) as draft, pq.ParquetWriter(draft, schema, **options) as writer:
         for table in chain([first], tables):
             writer.write_table(table)

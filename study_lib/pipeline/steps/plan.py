@@ -17,11 +17,10 @@ from study_lib.data.fields import Outline
 from study_lib.data.identity import Ids, scramble
 from study_lib.modelling.interface import Cases
 from study_lib.pipeline.attempt import Attempt, announce
-from study_lib.pipeline.frozen import FrozenSweep, finished_outline, freeze, thaw
+from study_lib.pipeline.frozen import Finished, FrozenSweep, Round, freeze
 from study_lib.pipeline.sharding import pass_cost
-from study_lib.pipeline.steps.gather import GatheredRows, plan_array
-from study_lib.pipeline.store.atomic import read_json, replacing, write_json
-from study_lib.pipeline.store.manifest import SweepRecord, rows_file
+from study_lib.pipeline.steps.gather import GatheredRows
+from study_lib.pipeline.store.atomic import write_json
 from study_lib.pipeline.store.parts import CaseIndex
 from study_lib.study.sweep.axes import Axis
 from study_lib.study.sweep.case_file import write_axis
@@ -33,8 +32,6 @@ _CASES_A_CHUNK = 2**16
 _SECONDS_A_FIT = 0.1
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Earlier = Mapping[str, tuple[Outline, Path, SweepRecord]]
-"""Of each sweep that feeds it: the finished outline, the file of rows, and the counts."""
 
 # Of a cell that `refine` halves.
 _CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
@@ -42,70 +39,67 @@ _MIDPOINTS = np.array([(1, 0), (0, 1), (1, 1), (2, 1), (1, 2)])
 _NULL = -1
 
 
-def plan_round(attempt: Attempt, number: int, turn: int) -> None:
+def plan(attempt: Attempt, number: int, turn: int) -> None:
     """`turn` counts the rounds of the sweep."""
-    frozen, jobs, plan = FrozenSweep.load(attempt, number), attempt.sweeps[number], attempt.plan(number, turn)
+    frozen, jobs, file = FrozenSweep.load(attempt, number), attempt.sweeps[number], attempt.plan(number, turn)
     if frozen.sweep.feed or frozen.sweep.grouping:
         frozen = _with_listed_cases(attempt, number, frozen)
     passes = passes_of(frozen.sweep)
     level, position = divmod(turn, len(passes))
     step, rows, seen = passes[position], None, None
     if position:
-        rows = plan_array(attempt, number, turn - position, "rows")
+        rows = Round.load(attempt, number, turn - position).rows
     elif level:
         rows = _refined_rows(attempt, number, level, frozen)
     if step.needs:
-        plan.parent.mkdir(parents=True, exist_ok=True)
+        file.parent.mkdir(parents=True, exist_ok=True)
         needed = _needed_results(attempt, number, level, frozen, passes[:position], step)
-        freeze(seen := write_axis(needed, plan.with_name("seen.arrow")), plan.with_name("seen"))
-    rows, ids = identified(step, step.ids, rows, seen, jobs.threads)
-    if isinstance(step, FitPass):
-        ids = _ids_of_groups(ids, identified(step, step.groups, rows, seen)[1])
+        seen = write_axis(needed, file.with_name("seen.arrow"))
+    rows, ids = identified(step, rows, seen, jobs.threads)
     unsolved, seconds = np.empty(0, np.int64), 0.0
     if step.solves:
-        index, cost = CaseIndex(ids), frozen.passes[step.name].cost
-        missing = ~index.in_sources(frozen.sources(attempt, number, step))
+        index, settings = CaseIndex(ids), frozen.passes[step.name]
+        missing = ~index.in_sources(settings.store.sources(attempt))
         unsolved = np.flatnonzero(missing & ~index.repeats())
-        seconds = len(unsolved) * cost
+        seconds = len(unsolved) * settings.cost
         if isinstance(step, FitPass):
-            seconds = int(missing.sum()) * cost + len(unsolved) * _SECONDS_A_FIT
-    for name, array in {"rows": rows, "ids": ids, "unsolved": unsolved}.items():
-        with replacing(plan.with_name(f"{name}.npy")) as draft, draft.open("wb") as file:
-            np.save(file, array)
+            seconds = int(missing.sum()) * settings.cost + len(unsolved) * _SECONDS_A_FIT
+        announce(attempt, "planned", sweep=step.title, level=level, cases=len(ids), unsolved=len(unsolved))
     # The other jobs of the round end at once.
     shards = min(jobs.shards[turn], len(unsolved))
-    shards = shards if step.slow else min(shards, max(int(seconds / frozen.shortest_job), 1))
+    shards = shards if step.slow else min(shards, max(int(seconds / frozen.machine.shortest_job), 1))
+    freeze(Round(rows, ids, seen, unsolved, shards), file.with_name("round"))
     counts = {"cases": len(ids), "unsolved": len(unsolved), "shards": shards}
-    write_json(plan, {"title": step.title, **counts, "seconds": None if step.slow else seconds})
-    if step.solves:
-        announce(attempt, "planned", sweep=step.title, level=level, cases=len(ids), unsolved=len(unsolved))
+    write_json(file, {"title": step.title, **counts, "seconds": None if step.slow else seconds})
 
 
 def identified(
-    step: Pass,
-    identify: Callable[[Cases], Ids],
-    rows: Integers | None = None,
-    seen: Axis | None = None,
-    threads: int = 1,
+    step: Pass, rows: Integers | None = None, seen: Axis | None = None, threads: int = 1
 ) -> tuple[Integers, Ids]:
     """The given rows, or else the config's own, less those that are excluded; and the ids of their cases."""
-    sweep = step.sweep
+    sweep, hashes = step.sweep, [step.ids, step.groups] if isinstance(step, FitPass) else [step.ids]
     size = sweep.size if rows is None else len(rows)
-    kept, ids, count = np.empty(size, np.int64), np.empty(size, np.uint64), 0
+    kept, ids, count = np.empty(size, np.int64), np.empty((len(hashes), size), np.uint64), 0
 
-    def chunk_at(start: int) -> tuple[Integers, Ids]:
+    def chunk_at(start: int) -> tuple[Integers, list[Ids]]:
         positions = np.arange(start, min(start + _CASES_A_CHUNK, size))
         chunk, given = sweep.kept_cases(sweep.given_rows(positions) if rows is None else rows[positions])
         try:
-            return chunk, identify(cases_of(step, given, seen, positions))
+            cases = cases_of(step, given, seen, positions)
+            return chunk, [identify(cases) for identify in hashes]
         except (ExpressionError, StudyError) as error:
             # The kind of an own model's output was not known when the config was read.
             raise RunError(f"{sweep.place}: {step.title}: {error}") from None
 
     for chunk, chunk_ids in in_order(chunk_at, range(0, size, _CASES_A_CHUNK), threads):
-        kept[count : count + len(chunk)], ids[count : count + len(chunk)] = chunk, chunk_ids
+        kept[count : count + len(chunk)], ids[:, count : count + len(chunk)] = chunk, chunk_ids
         count += len(chunk)
-    return kept[:count], ids[:count]
+    if not isinstance(step, FitPass):
+        return kept[:count], ids[0, :count]
+    # The rows of a group share one case, whose id is a hash of them all.
+    sums, group = np.unique(ids[1, :count], return_inverse=True)
+    np.add.at(sums, group, ids[0, :count])
+    return kept[:count], scramble(sums)[group]
 
 
 def cases_of(step: Pass, given: Cases, seen: Axis | None, positions: Integers) -> Cases:
@@ -114,20 +108,10 @@ def cases_of(step: Pass, given: Cases, seen: Axis | None, positions: Integers) -
     return step.cases(given, dict.fromkeys(step.needs) | columns)
 
 
-def seen_by(attempt: Attempt, number: int, turn: int) -> Axis | None:
-    file = attempt.plan(number, turn).with_name("seen")
-    return thaw(file) if file.exists() else None
-
-
 def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> FrozenSweep:
+    fed_by = frozen.sweep.fed_by
     earlier = {
-        jobs.name: (
-            finished_outline(attempt, other),
-            (attempt.results if jobs.current else attempt.staged) / rows_file(jobs.name),
-            SweepRecord(**read_json(attempt.merged(other))),
-        )
-        for other, jobs in enumerate(attempt.sweeps)
-        if jobs.name in frozen.sweep.fed_by
+        jobs.name: Finished.load(attempt, n) for n, jobs in enumerate(attempt.sweeps) if jobs.name in fed_by
     }
     sweep, notices = listed(frozen.sweep, earlier, attempt.listed(number).with_suffix(".arrow"))
     passes = {step.name: replace(frozen.passes[step.name], cost=pass_cost(step)) for step in passes_of(sweep)}
@@ -136,7 +120,7 @@ def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> Fr
     return frozen
 
 
-def listed(sweep: Sweep, earlier: Earlier, scratch: Path) -> tuple[Sweep, list[str]]:
+def listed(sweep: Sweep, earlier: Mapping[str, Finished], scratch: Path) -> tuple[Sweep, list[str]]:
     """A fed or grouped sweep as one that makes its cases from their row numbers, and what to say of it."""
     if sweep.read_again:
         sweep = _read_again(sweep.read_again, earlier)
@@ -167,7 +151,7 @@ def listed(sweep: Sweep, earlier: Earlier, scratch: Path) -> tuple[Sweep, list[s
     return replace(sweep, feed=None, read_again=None, outline=outline), notices
 
 
-def _read_again(read: Callable[[Mapping[str, Outline]], Sweep], earlier: Earlier) -> Sweep:
+def _read_again(read: Callable[[Mapping[str, Outline]], Sweep], earlier: Mapping[str, Finished]) -> Sweep:
     try:
         return read({name: outline for name, (outline, _, _) in earlier.items()})
     except StudyError as error:
@@ -200,13 +184,6 @@ def _needed_results(
             if sweep.pass_giving(name) not in gathered.unsolved:
                 raise RunError(f"{sweep.place}: {step.title}: there is no column {quoted(name)} in the rows")
         yield Cases(len(positions), {name: row[name] for name in sorted(needs & row.keys())})
-
-
-def _ids_of_groups(members: Ids, groups: Ids) -> Ids:
-    """For each row, a hash of all the rows in its group."""
-    distinct, group = np.unique(groups, return_inverse=True)
-    np.add.at(distinct, group, members)
-    return scramble(distinct)[group]
 
 
 def _refined_rows(attempt: Attempt, number: int, level: int, frozen: FrozenSweep) -> Integers:

@@ -10,10 +10,8 @@ from pathlib import Path
 
 from study_lib._fingerprints import digest
 from study_lib.pipeline.attempt import WORK, Attempt
-from study_lib.pipeline.frozen import FrozenStudy
 from study_lib.pipeline.steps.draw import Reports
-from study_lib.pipeline.store.atomic import read_json
-from study_lib.pipeline.store.folder import Stored, files_named_by_study
+from study_lib.pipeline.store.folder import STUDY_FILE, Stored, files_named_by_study
 from study_lib.pipeline.store.manifest import (
     MANIFEST,
     PAGE,
@@ -28,8 +26,9 @@ from study_lib.pipeline.store.parts import clear_work, drop_parts_of_other_sweep
 
 
 def publish(attempt: Attempt) -> None:
-    frozen, drawn = FrozenStudy.load(attempt), Reports(attempt)
-    sweeps = {jobs.name: SweepRecord(**read_json(attempt.merged(n))) for n, jobs in enumerate(attempt.sweeps)}
+    drawn = Reports(attempt)
+    frozen = drawn.frozen
+    sweeps = {jobs.name: SweepRecord.read(attempt.merged(n)) for n, jobs in enumerate(attempt.sweeps)}
     reports = {entry.spec.name: record for entry in drawn.entries if (record := drawn.record(entry))}
     kept = [file for name, record in sweeps.items() for file in record.files(name)]
     key = digest(frozen.keys.study, [drawn.file_hash(file) for file in kept])
@@ -40,14 +39,14 @@ def publish(attempt: Attempt) -> None:
     elif page and (page.key != key or PAGE not in frozen.stored.intact or len(reports) < len(drawn.entries)):
         page = None
     kept += [file for record in (*reports.values(), page) if record for file in record.files]
-    staged = {
-        file.relative_to(attempt.staged).as_posix(): file
-        for file in attempt.staged.rglob("*")
-        if file.is_file()
-    }
-    files = {name: drawn.file_hash(name) for name in sorted({*staged, *kept})}
-    for file in staged.values():
-        _flush(file)
+    # By name, since the staged folder may also hold a draft of a job that was killed and tried again.
+    hashes = {name: drawn.file_hash(name) for name in (STUDY_FILE, *kept)}
+    files = dict(sorted({**hashes, **frozen.attached}.items()))
+    for name in files:
+        # After a power cut, a renamed file that was never flushed can be empty. Windows flushes only a file
+        # that is open for writing, which a user's read-only one cannot be.
+        with suppress(FileNotFoundError, PermissionError), (attempt.staged / name).open("r+b") as stream:
+            os.fsync(stream.fileno())
     # On a cluster, this machine has solved nothing.
     solved_on = ", ".join(sorted({name for record in sweeps.values() for name in record.processors}))
     platform = this_platform() | ({"processor": solved_on} if solved_on else {})
@@ -94,10 +93,3 @@ def _move_into_place(staged: Path, results: Path) -> None:
         if (staged / name).exists():
             (results / name).parent.mkdir(parents=True, exist_ok=True)
             (staged / name).replace(results / name)
-
-
-def _flush(file: Path) -> None:
-    """After a power cut, a renamed file that was never flushed can be empty."""
-    # Windows flushes only a file that is open for writing, which a user's read-only one cannot be.
-    with suppress(PermissionError), file.open("r+b") as stream:
-        os.fsync(stream.fileno())

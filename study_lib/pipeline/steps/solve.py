@@ -12,10 +12,9 @@ from study_lib.data.identity import Ids
 from study_lib.modelling.interface import Cases, Solved
 from study_lib.modelling.solving import BATCH_SIZE
 from study_lib.pipeline.attempt import Attempt, announce
-from study_lib.pipeline.frozen import FrozenSweep
+from study_lib.pipeline.frozen import FrozenSweep, Round
 from study_lib.pipeline.sharding import share_of
-from study_lib.pipeline.steps.gather import plan_array
-from study_lib.pipeline.steps.plan import cases_of, seen_by
+from study_lib.pipeline.steps.plan import cases_of
 from study_lib.pipeline.store.manifest import this_platform
 from study_lib.pipeline.store.parts import CaseIndex, PartWriter
 from study_lib.study.sweep.passes import FitPass, Pass, SearchPass, passes_of
@@ -23,28 +22,26 @@ from study_lib.study.sweep.passes import FitPass, Pass, SearchPass, passes_of
 _SECONDS_A_BATCH = 1.5
 
 
-def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: int) -> None:
-    frozen, seen = FrozenSweep.load(attempt, number), seen_by(attempt, number, turn)
+def solve(attempt: Attempt, number: int, turn: int, shard: int) -> None:
+    frozen, planned = FrozenSweep.load(attempt, number), Round.load(attempt, number, turn)
     passes = passes_of(frozen.sweep)
     step = passes[turn % len(passes)]
-    settings = frozen.passes[step.name]
-    rows, ids, unsolved = (plan_array(attempt, number, turn, name) for name in ("rows", "ids", "unsolved"))
-    mine = unsolved[share_of(shard, shards, len(unsolved))]
+    settings, store, ids = frozen.passes[step.name], frozen.passes[step.name].store, planned.ids
+    mine = planned.unsolved[share_of(shard, planned.shards, len(planned.unsolved))]
     started = attempt.shard(number, turn, shard).with_suffix(".started")
     if started.exists():
         # The scheduler has started this job again.
-        mine = mine[~CaseIndex(ids[mine]).in_sources(frozen.sources(attempt, number, step))]
+        mine = mine[~CaseIndex(ids[mine]).in_sources(store.sources(attempt))]
     started.parent.mkdir(parents=True, exist_ok=True)
     started.write_text(this_platform()["processor"], "utf-8")
     batches = _batches(step, ids, mine)
-    cases = (cases_of(step, frozen.sweep.cases(np.asarray(rows[at])), seen, at) for at in batches)
+    cases = (cases_of(step, frozen.sweep.cases(planned.rows[at]), planned.seen, at) for at in batches)
     # An own model's outputs can differ from batch to batch, so each is a part of its own.
-    seconds = 0 if step.slow else frozen.seconds_between_saves
-    store, done, failure_told, unsaved = settings.store, 0, False, np.zeros(2, np.int64)
-    folder, prefix = store.folder(attempt.parts(number)), f"{store.fingerprint}-{frozen.tag(attempt)}"
+    seconds = 0 if step.slow else 30 if frozen.machine.cluster else 2
+    done, failure_told, unsaved = 0, False, np.zeros(2, np.int64)
     with (
         closing(solve_pass(step, cases, settings.curves, settings.cost, attempt.results)) as results,
-        PartWriter(folder, prefix, seconds) as parts,
+        PartWriter(store.folder, f"{store.fingerprint}-{store.tag}", seconds) as parts,
         started.with_suffix(".saved").open("a", 1, "utf-8") as tally,
     ):
         for solved in results:
@@ -52,7 +49,7 @@ def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: in
             if (step.slow or not done) and step.fingerprint() != store.fingerprint:
                 raise RunError(f"the code of {step.model.name} was edited during the run; run it again")
             count = len(solved.columns["status"])
-            solved_ids = np.asarray(ids[mine[done : done + count]])
+            solved_ids = ids[mine[done : done + count]]
             done += count
             failed = np.flatnonzero(solved.columns["status"] == "failed")
             unsaved += count - len(failed), len(failed)
@@ -61,11 +58,10 @@ def solve_shard(attempt: Attempt, number: int, turn: int, shard: int, shards: in
                 unsaved[:] = 0
             announce(attempt, "solved", sweep=step.title, cases=count)
             if len(failed) and not failure_told:
-                case, (message,) = (
-                    f"{solved_ids[failed[0]]:016x}",
-                    scalars(solved.columns["message"][failed[:1]]),
+                (message,) = scalars(solved.columns["message"][failed[:1]])
+                announce(
+                    attempt, "failed", sweep=step.title, case=f"{solved_ids[failed[0]]:016x}", message=message
                 )
-                announce(attempt, "failed", sweep=step.title, case=case, message=message)
                 failure_told = True
 
 

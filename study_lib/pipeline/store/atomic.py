@@ -2,20 +2,23 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 
 @contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """A path to write, which takes the target's place if the block ends well."""
+def replacing(target: Path, named: Callable[[Path], str] | None = None) -> Iterator[Path]:
+    """A path to write, which takes the target's place if the block ends well.
+
+    `named` gives it another name, from what was written.
+    """
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{os.urandom(6).hex()}.draft")
     try:
         yield draft
-        draft.replace(target)
+        draft.replace(target.with_name(named(draft)) if named else target)
     finally:
         draft.unlink(missing_ok=True)
 

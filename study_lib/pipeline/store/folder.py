@@ -78,6 +78,8 @@ def check_fit_for_cluster(path: Path) -> None:
 
 def files_named_by_study(folder: Path) -> list[str]:
     """What the stored config wrote, for a folder whose manifest is lost."""
+    if not (folder / STUDY_FILE).exists():
+        return []
     from study_lib.study.config.document import Document
 
     try:

@@ -43,6 +43,10 @@ class SweepRecord:
     processors: list[str] = field(default_factory=list)
     """Those that solved its cases."""
 
+    @classmethod
+    def read(cls, file: Path) -> "SweepRecord":
+        return cls(**read_json(file))
+
     @property
     def has_failures(self) -> bool:
         return bool(self.failed or any(other["failed"] for other in self.others.values()))

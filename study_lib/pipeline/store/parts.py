@@ -5,8 +5,8 @@ import shutil
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,14 +18,14 @@ from study_lib.data.columns import Column, Integers, Labels, Mask, kind_of
 from study_lib.data.fields import CASE_ID, Field
 from study_lib.data.identity import Ids
 from study_lib.modelling.interface import Solved
-from study_lib.pipeline.attempt import WORK
+from study_lib.pipeline.attempt import WORK, Attempt, announce
+from study_lib.pipeline.store.atomic import replacing
 from study_lib.pipeline.store.folder import Stored
 from study_lib.pipeline.store.manifest import curve_file, rows_file
 from study_lib.study.sweep.passes import Pass
 
 KEPT = ".cases"
 """The folder of the parts that outlast a run."""
-_ROWS = "rows"
 
 
 @dataclass(frozen=True)
@@ -108,12 +108,19 @@ class Store:
     fingerprint: str
     curves: tuple[str, ...]
     published: list[Source]
-    kept: Path | None
-    """Inside `results`. Without one, parts last until they are published."""
+    kept: bool
+    """Whether its parts outlast the run. Otherwise they last until they are published."""
+    folder: Path
+    """For new parts."""
+    tag: str
+    """In the names of new parts. Failures stand only in parts that have it."""
 
     @classmethod
-    def of(cls, step: Pass, stored: Stored) -> "Store":
-        """Any published sweep will do, so that renaming or splitting one solves nothing."""
+    def of(cls, step: Pass, stored: Stored, work: Path = Path(), tag: str = "") -> "Store":
+        """`work` is the present attempt's folder for the sweep.
+
+        Any published sweep will do, so that renaming or splitting one solves nothing.
+        """
         folder, fingerprint, curves = stored.folder.absolute(), step.fingerprint(), step.curves
         standing = [fingerprint, *step.earlier_fingerprints()] if step.published or step.slow else []
         published = [
@@ -128,50 +135,47 @@ class Store:
             and record.results
             and stored.intact.issuperset([rows_file(sweep), *(curve_file(sweep, curve) for curve in curves)])
         ]
-        kept = Path(KEPT, "own") if step.slow else Path(KEPT, "sweeps", step.sweep.name)
-        return cls(folder, fingerprint, curves, published, None if step.published and not step.slow else kept)
+        kept = step.slow or not step.published
+        lasting = folder / KEPT / ("own" if step.slow else f"sweeps/{step.sweep.name}")
+        return cls(folder, fingerprint, curves, published, kept, lasting if kept else work / "parts", tag)
 
-    def folder(self, work: Path) -> Path:
-        """For new parts. `work` is the present attempt's folder for the sweep's parts."""
-        return self.results / self.kept if self.kept else work
-
-    def sources(
-        self, work: Path | None = None, tag: str = "", damaged: Callable[[Path], None] | None = None
-    ) -> list[Source]:
-        """A damaged part, or one that lacks a curve, is passed over. Failures stand in parts with the tag."""
-        folders = [self.results / self.kept] if self.kept else sorted(self.results.glob(f"{WORK}/*/*/parts"))
-        if work and not self.kept:
-            folders = [
-                work,
-                *(folder for folder in folders if folder.parents[1].name != work.parents[1].name),
-            ]
+    def sources(self, attempt: Attempt | None = None) -> list[Source]:
+        """A part that lacks a curve is passed over. So is a damaged one, which an attempt also deletes."""
+        folders = [self.folder] if attempt or self.kept else []
+        if not self.kept:
+            left = sorted(self.results.glob(f"{WORK}/*/*/parts"))
+            folders += [each for each in left if not attempt or each.parents[1].name != attempt.folder.name]
         parts: dict[Path, dict[str, Path]] = defaultdict(dict)
-        for file in (file for folder in folders for file in sorted(folder.glob(f"{self.fingerprint}-*"))):
+        for file in (file for folder in folders for file in self._parts_in(folder)):
             stem, *_, content = file.name.removesuffix(".curve").split(".")
             parts[file.with_name(stem)][content if file.suffix == ".curve" else ""] = file
         sources = []
         for part, files in parts.items():
             wanted = [files.get(content) for content in ("", *self.curves)]
             if bad := [file for file in wanted if file and f".{_checksum(file)}." not in file.name]:
-                if damaged:
-                    damaged(bad[0])
+                if attempt:
+                    announce(attempt, "notice", text=f"{bad[0]} is damaged; its cases are solved again")
+                    bad[0].unlink(missing_ok=True)
             elif None not in wanted:
                 names = pq.read_schema(files[""]).names[1:]
-                columns = {name: name for name in names}
-                sources.append(Source(files[""], files, columns, frozenset(names), f"-{tag}-" in part.name))
+                columns, ours = {name: name for name in names}, f"-{self.tag}-" in part.name
+                sources.append(Source(files[""], files, columns, frozenset(names), ours))
         return sources + self.published
 
     def keep_published(self) -> None:
         """The first release kept nothing, and a copy of a folder may have left out what is hidden."""
-        if self.kept and not any((self.results / self.kept).glob(f"{self.fingerprint}-*")):
+        if self.kept and not self._parts_in(self.folder):
             for source in self.published:
-                with PartWriter(self.results / self.kept, f"{self.fingerprint}-published", 60) as parts:
+                with PartWriter(self.folder, f"{self.fingerprint}-published", 60) as parts:
                     for ids, columns in source.read(source.columns):
                         parts.write(ids, Solved(columns))
 
     def forget(self) -> None:
-        for file in (self.results / self.kept).glob(f"{self.fingerprint}-*") if self.kept else ():
+        for file in self._parts_in(self.folder):
             file.unlink()
+
+    def _parts_in(self, folder: Path) -> list[Path]:
+        return sorted(folder.glob(f"{self.fingerprint}-*"))
 
 
 class PartWriter(ExitStack):
@@ -188,7 +192,7 @@ class PartWriter(ExitStack):
 
     def write(self, ids: Ids, solved: Solved) -> bool:
         """Whether all that was written so far is saved now."""
-        self._append(_ROWS, ids, solved.columns)
+        self._append("rows", ids, solved.columns)
         for curve, points in solved.curves.items():
             self._append(f"{curve}.curve", ids[points.rows], points.columns)
         if due := time.monotonic() >= self._due:
@@ -205,23 +209,14 @@ class PartWriter(ExitStack):
         fields = [Field(name, kind_of(column)) for name, column in columns.items()]
         schema = schema_of([CASE_ID, *fields])
         if suffix not in self._writers:
-            draft = self.enter_context(self._saving(suffix))
+            saving = replacing(self._folder / suffix, lambda file: f"{self._stem}.{_checksum(file)}.{suffix}")
+            draft = self.enter_context(saving)
             words = [field.name for field in fields if field.kind == "text"]
             writer = pq.ParquetWriter(
                 draft, schema, compression="none", use_dictionary=words, write_statistics=False
             )
             self._writers[suffix] = self.enter_context(writer)
         self._writers[suffix].write_table(table_of(schema, ids, columns))
-
-    @contextmanager
-    def _saving(self, suffix: str) -> Iterator[Path]:
-        self._folder.mkdir(parents=True, exist_ok=True)
-        draft = self._folder / f".{self._stem}.{suffix}.draft"
-        try:
-            yield draft
-            draft.replace(self._folder / f"{self._stem}.{_checksum(draft)}.{suffix}")
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def _checksum(file: Path) -> str:
