@@ -1,15 +1,18 @@
 """The `fit` key: for one group of rows, the values that bring a column nearest to its target."""
 
+from collections.abc import Iterable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import least_squares
+from scipy.stats import qmc
 
 from study_lib.analysis.trials import Trials
 from study_lib.data.columns import Floats, constant, scalars
 from study_lib.modelling.interface import Cases, Solved
 from study_lib.study.sweep.definition import Fit
-from study_lib.study.sweep.passes import standard_error
+from study_lib.study.sweep.passes import FitPass, standard_error
 
 _MOST_STEPS = 200
 
@@ -18,20 +21,10 @@ class _NoFit(Exception):
     """Its text says why, and what to do."""
 
 
-def fit(goal: Fit, trials: Trials, cases: Cases) -> Solved:
-    """One row of results, which every row of the group gets."""
-    problem, status, message = _LeastSquares(goal, trials, cases), "ok", None
-    try:
-        with np.errstate(all="ignore"):
-            numbers = np.concatenate(problem.solution())
-    except _NoFit as reason:
-        numbers, status, message = np.full(2 * len(goal.sought), np.nan), "invalid", str(reason)
-    names = [*goal.sought, *map(standard_error, goal.sought)]
-    columns = {name: constant(float(number), 1) for name, number in zip(names, numbers, strict=True)}
-    if problem.failure:
-        # Marked so, the next run fits again.
-        status, message = "failed", f"the fit met a failed case: {problem.failure}"
-    return Solved(columns | {"status": constant(status, 1), "message": constant(message, 1, "text")})
+def fit(step: FitPass, groups: Iterable[Cases], folder: Path | None) -> Iterator[Solved]:
+    """For each group one row of results, which all of its rows get."""
+    with Trials(step, folder) as trials:
+        yield from (_LeastSquares(step.goal, trials, group).result() for group in groups)
 
 
 class _LeastSquares:
@@ -41,9 +34,22 @@ class _LeastSquares:
         self._span = self._high - self._low
         # A numerical model's results are noisy in their last digits, so its differences need long steps.
         self._step, self._tolerance = (1e-5, 1e-12) if trials.smooth else (1e-3, 1e-7)
-        self.failure: str | None = None
+        self._failure: str | None = None
 
-    def solution(self) -> tuple[Floats, Floats]:
+    def result(self) -> Solved:
+        names, status, message = [*self._names, *map(standard_error, self._names)], "ok", None
+        try:
+            with np.errstate(all="ignore"):
+                numbers = np.concatenate(self._solution())
+        except _NoFit as reason:
+            numbers, status, message = np.full(len(names), np.nan), "invalid", str(reason)
+        columns = {name: constant(float(number), 1) for name, number in zip(names, numbers, strict=True)}
+        if self._failure:
+            # Marked so, the next run fits again.
+            status, message = "failed", f"the fit met a failed case: {self._failure}"
+        return Solved(columns | {"status": constant(status, 1), "message": constant(message, 1, "text")})
+
+    def _solution(self) -> tuple[Floats, Floats]:
         """The values, and their standard errors."""
         starts, count = self._starts(), len(self._names)
         size = np.linalg.norm(self._residuals(starts[0])) or 1.0
@@ -70,13 +76,11 @@ class _LeastSquares:
         columns = {name: constant(float(x), size) for name, x in zip(self._names, values, strict=True)}
         tried = self._trials.at(self._cases, columns)
         for row in np.flatnonzero(tried.status == "failed")[:1]:
-            self.failure = self.failure or scalars(tried.message[[row]])[0]
+            self._failure = self._failure or scalars(tried.message[[row]])[0]
         return tried.value - tried.target
 
     def _starts(self) -> list[Floats]:
         """The best of some points all over the bounds. Rows without a value at the first are dropped."""
-        from scipy.stats import qmc
-
         count = len(self._names)
         sequence = qmc.Halton(count, scramble=False).fast_forward(1)
         spread = sequence.random((16 if self._trials.smooth else 4) * count)

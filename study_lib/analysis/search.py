@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
@@ -10,8 +11,8 @@ from scipy.optimize.elementwise import find_root
 from study_lib.analysis.trials import Trials
 from study_lib.data.columns import Floats, Integers, Labels, Mask, choose, scalars
 from study_lib.modelling.interface import Cases, Solved
-from study_lib.study.sweep.definition import Search
-from study_lib.study.sweep.passes import SOUGHT
+from study_lib.study.sweep.definition import MAIN, Search
+from study_lib.study.sweep.passes import SOUGHT, SearchPass
 
 _MOST_AT_ONCE = 2048
 _LARGEST_MISS = 1e-3
@@ -61,8 +62,7 @@ class Brackets:
 
     @property
     def crossing(self) -> Mask:
-        crossing: Mask = np.sign(self.low.value) * np.sign(self.high.value) <= 0
-        return crossing
+        return np.sign(self.low.value) * np.sign(self.high.value) <= 0
 
     def roots(self, small_enough: Floats) -> Points:
         """Without a value where there is no crossing, or it lies where the function has no value."""
@@ -129,25 +129,21 @@ class Brackets:
 
 
 def search(
-    goal: Search,
-    trials: Trials,
-    batches: Iterable[Cases],
-    curves: Collection[str],
-    first: int,
-    seconds: float,
+    step: SearchPass, batches: Iterable[Cases], curves: Collection[str], seconds: float, folder: Path | None
 ) -> Iterator[Solved]:
-    """The answers for `first` cases, and then for as many at a time as take about `seconds`."""
-    size = first
-    for cases in batches:
-        start = 0
-        while start < cases.size:
-            batch = cases.between(start, start + max(1, min(size, _MOST_AT_ONCE)))
-            began = time.perf_counter()
-            with np.errstate(all="ignore"):
-                solved = _Question(goal, trials, batch).answer(curves)
-            size = min(int(batch.size * seconds / (time.perf_counter() - began)), 4 * max(size, 1))
-            start += batch.size
-            yield solved
+    """The answers for as many cases at a time as take about `seconds`."""
+    size = 1 if step.slow else 0
+    with Trials(step, folder) as trials:
+        for cases in batches:
+            start, size = 0, size or int(seconds / step.cost(cases.between(0, _MOST_AT_ONCE)))
+            while start < cases.size:
+                batch = cases.between(start, start + max(1, min(size, _MOST_AT_ONCE)))
+                began = time.perf_counter()
+                with np.errstate(all="ignore"):
+                    solved = _Question(step.goal, trials, batch).answer(curves)
+                size = max(1, min(int(batch.size * seconds / (time.perf_counter() - began)), 4 * size))
+                start += batch.size
+                yield solved
 
 
 class _Question:
@@ -181,7 +177,7 @@ class _Question:
         sought = np.where(found, self._input(roots.place, np.arange(size)), np.nan)
         # A case that comes with a problem reaches no model.
         answered = self._trials.sweep.at(self._cases, {self._sought: sought})
-        solved = self._trials.solve(replace(answered, problems=messages), curves)
+        solved = self._trials.solvers[MAIN].solve(replace(answered, problems=messages), curves)
         status = choose(found, solved.columns["status"], statuses)
         return Solved(solved.columns | {"status": status, SOUGHT: sought}, solved.curves)
 

@@ -1,6 +1,6 @@
 """Trying values for the names that `solve` or `fit` seeks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +10,7 @@ import numpy as np
 from study_lib._errors import RunError
 from study_lib.data.columns import Column, Floats, choose, is_null, kind_of
 from study_lib.data.expressions import ExpressionError, Value
-from study_lib.modelling.interface import Cases, Solved
+from study_lib.modelling.interface import Cases
 from study_lib.study.sweep.definition import MAIN
 from study_lib.study.sweep.passes import CompanionPass, GoalPass
 from study_lib.study.sweep.rows import joined
@@ -31,7 +31,7 @@ class Trials(ExitStack):
     def __init__(self, step: GoalPass, folder: Path | None) -> None:
         super().__init__()
         self.sweep, self._goal, self._passes = step.sweep, step.goal, step.tried
-        self._solvers = {
+        self.solvers = {
             each.name: self.enter_context(closing(each.model.solver(self.sweep.timeout, folder)))
             for each in self._passes
         }
@@ -44,9 +44,6 @@ class Trials(ExitStack):
         ]
         self._unseen: dict[str, Value] = dict.fromkeys(names)
 
-    def solve(self, cases: Cases, curves: Collection[str]) -> Solved:
-        return self._solvers[MAIN].solve(cases, curves)
-
     def at(self, cases: Cases, values: Mapping[str, Column]) -> Tried:
         cases, goal = self.sweep.at(cases, values), self._goal
         row: dict[str, Value] = {**self._unseen, **cases.columns}
@@ -54,7 +51,7 @@ class Trials(ExitStack):
         row["status"] = cases.columns.get("status", verdict["status"])
         for step in self._passes:
             own = step.companion.cases(cases, row) if isinstance(step, CompanionPass) else cases
-            results = self._solvers[step.name].solve(own).columns
+            results = self.solvers[step.name].solve(own).columns
             stands = verdict["status"] != "ok"
             verdict = {name: choose(stands, column, results[name]) for name, column in verdict.items()}
             # The kind of an own model's output is not known while it is null.

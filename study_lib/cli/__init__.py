@@ -85,8 +85,7 @@ def _check(config: Annotated[Path, Argument(metavar="CONFIG")], out: _Out = Path
     from study_lib.cli.answers import say_preview
     from study_lib.pipeline.prepare import read_studies
     from study_lib.pipeline.preview import preview
-    from study_lib.pipeline.store.folder import Stored
-    from study_lib.pipeline.store.keys import Keys
+    from study_lib.pipeline.store.folder import Keys, Stored
 
     (study,) = read_studies([config], out)
     for notice in (*study.notices, *study.remarks):

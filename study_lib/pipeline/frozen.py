@@ -18,6 +18,7 @@ from study_lib.data.fields import CASE_ID, Field, Outline
 from study_lib.data.identity import Ids
 from study_lib.pipeline.attempt import Attempt
 from study_lib.pipeline.sharding import Machine
+from study_lib.pipeline.store.folder import Keys, Stored
 from study_lib.pipeline.store.manifest import SweepRecord, curve_file, rows_file
 from study_lib.pipeline.store.parts import Store
 from study_lib.study.sweep.axes import Axis
@@ -25,25 +26,17 @@ from study_lib.study.sweep.case_file import CaseFile
 from study_lib.study.sweep.definition import Sweep
 
 if TYPE_CHECKING:
-    from study_lib.pipeline.store.folder import Stored
-    from study_lib.pipeline.store.keys import Keys
     from study_lib.study.report_specs.specs import Presentation
-
-
-@dataclass(frozen=True)
-class FrozenPass:
-    store: Store
-    cost: float
-    """Seconds a row."""
-    curves: tuple[str, ...]
-    """To ask the model for. Another sweep may want some that this one does not."""
 
 
 @dataclass(frozen=True)
 class FrozenSweep:
     sweep: Sweep
     key: str
-    passes: dict[str, FrozenPass]
+    stores: dict[str, Store]
+    """By pass."""
+    own_curves: dict[str, list[str]]
+    """To ask an own model for, by its fingerprint. Another sweep may want some that this one does not."""
     machine: Machine
     processors: list[str]
     """Those that solved what is stored of it."""
@@ -75,8 +68,8 @@ class Round:
 @dataclass(frozen=True)
 class FrozenStudy:
     presentation: "Presentation"
-    keys: "Keys"
-    stored: "Stored"
+    keys: Keys
+    stored: Stored
     attached: Mapping[str, str]
     """The SHA-256 of each copy of a user's file."""
 

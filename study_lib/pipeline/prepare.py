@@ -10,11 +10,10 @@ from typing import Any
 from study_lib._errors import RunError, StudyError
 from study_lib._fingerprints import data_hash, digest
 from study_lib.pipeline.attempt import WORK, Attempt, SweepJobs
-from study_lib.pipeline.frozen import FrozenPass, FrozenStudy, FrozenSweep, freeze
-from study_lib.pipeline.sharding import Machine, expected_sizes, pass_cost, shards_by_round
+from study_lib.pipeline.frozen import FrozenStudy, FrozenSweep, freeze
+from study_lib.pipeline.sharding import Machine, expected_sizes, shards_by_round
 from study_lib.pipeline.store.atomic import write_json
-from study_lib.pipeline.store.folder import STUDY_FILE, STUDY_HEADING, Stored, check_ours
-from study_lib.pipeline.store.keys import Keys
+from study_lib.pipeline.store.folder import STUDY_FILE, STUDY_HEADING, Keys, Stored, check_ours
 from study_lib.pipeline.store.parts import Store
 from study_lib.study.config.studies import Study, read_study
 from study_lib.study.config.yaml_tree import dump_yaml
@@ -32,18 +31,14 @@ class Preparation:
         self, study: Study, keys: Keys, stored: Stored, machine: Machine, *, report: bool, watched: bool
     ) -> None:
         self._study, self._keys, self._machine = study, keys, machine
-        self._passes = {name: passes_of(sweep) for name, sweep in study.sweeps.items()}
-        self._costs = {step: pass_cost(step) for passes in self._passes.values() for step in passes}
         jobs: dict[str, SweepJobs] = {}
         latest_user: dict[str, int] = {}
         numbers = {name: number for number, name in enumerate(study.sweeps)}
         for sweep in study.in_order:
-            passes, size = self._passes[sweep.name], sweep.size
-            costs = {step: self._costs[step] for step in passes}
             current = stored.has_sweep(sweep.name, keys.sweeps[sweep.name])
             current &= all(jobs[earlier].current for earlier in sweep.fed_by)
             after = {numbers[earlier] for earlier in sweep.fed_by}
-            for step in () if current else passes:
+            for step in () if current else passes_of(sweep):
                 for missing in filter(None, (model.unavailable for model in step.models)):
                     raise StudyError(f"{sweep.place}: {missing}")
                 # Sweeps of one own model take turns, so that a case which they share is solved once.
@@ -54,10 +49,10 @@ class Preparation:
                 sweep.name,
                 current,
                 sorted(after - {numbers[sweep.name]}),
-                [] if current else shards_by_round(sweep, costs, machine, _MOST_JOBS // len(study.sweeps)),
-                size,
+                [] if current else shards_by_round(sweep, machine, _MOST_JOBS // len(study.sweeps)),
+                sweep.size,
                 dict(sweep.resources),
-                min(machine.cores, _MOST_THREADS) if size > _CASES_WORTH_THREADS else 1,
+                min(machine.cores, _MOST_THREADS) if sweep.size > _CASES_WORTH_THREADS else 1,
                 max([sum(expected_sizes(sweep)), *(jobs[earlier].most_rows for earlier in sweep.fed_by)]),
             )
         sweeps = [jobs[name] for name in study.sweeps]
@@ -69,23 +64,26 @@ class Preparation:
     def freeze(self, stored: Stored, *, force: bool = False) -> None:
         """Call it holding the lock, with the folder as it is then."""
         attempt, study = self.attempt, self._study
-        # Sweeps of one own model share their cases, so each asks it for the curves that any of them wants.
-        fingerprints = {step: step.fingerprint() for step in self._costs if step.slow}
+        own_curves: dict[str, list[str]] = {}
+        for step in (step for sweep in study.sweeps.values() for step in passes_of(sweep) if step.slow):
+            wanted = own_curves.setdefault(step.fingerprint(), [])
+            wanted += [curve for curve in step.curves if curve not in wanted]
         for number, (name, sweep) in enumerate(study.sweeps.items()):
             # A failed case is not tried again in the same attempt, unless with another time limit.
-            tag, passes = digest(attempt.folder.name, sweep.timeout)[:8], {}
-            for step in self._passes[name]:
-                store = Store.of(step, stored, attempt.folder.absolute() / str(number), tag)
+            tag, stores = digest(attempt.folder.name, sweep.timeout)[:8], {}
+            for step in passes_of(sweep):
+                store = stores[step.name] = Store.of(
+                    step, stored, attempt.folder.absolute() / str(number), tag
+                )
                 if force:
                     store.forget()
                 elif step.slow:
                     store.keep_published()
-                sharing = [other for other, code in fingerprints.items() if code == store.fingerprint]
-                curves = dict.fromkeys(curve for other in sharing or [step] for curve in other.curves)
-                passes[step.name] = FrozenPass(store, self._costs[step], tuple(curves))
             record, key = stored.manifest.sweeps.get(name), self._keys.sweeps[name]
             processors = record.processors if record else []
-            freeze(FrozenSweep(sweep, key, passes, self._machine, processors), attempt.frozen(number))
+            freeze(
+                FrozenSweep(sweep, key, stores, own_curves, self._machine, processors), attempt.frozen(number)
+            )
             if attempt.sweeps[number].current:
                 if not record or not stored.has_sweep(name, key):
                     raise RunError(f"{stored.folder} changed while this run was starting; run it again")
@@ -104,16 +102,6 @@ class Preparation:
             shutil.copy(original, staged / name)
             if data_hash(original) != attachments.hashes[name]:
                 raise RunError(f"{original} changed while this run was starting; run it again")
-
-
-def is_current(stored: Stored, keys: Keys, *, report: bool) -> bool:
-    manifest = stored.manifest
-    return (
-        manifest.key == keys.study
-        and stored.intact == manifest.files.keys()
-        and all(stored.has_sweep(name, key) for name, key in keys.sweeps.items())
-        and (not report or (manifest.page is not None and not manifest.errors))
-    )
 
 
 def read_studies(

@@ -10,8 +10,7 @@ from study_lib.data.columns import Scalar, scalars
 from study_lib.pipeline.attempt import ATTEMPT_FILE, WORK, Attempt
 from study_lib.pipeline.steps.plan import identified
 from study_lib.pipeline.store.atomic import read_json
-from study_lib.pipeline.store.folder import Stored, is_running
-from study_lib.pipeline.store.keys import Keys
+from study_lib.pipeline.store.folder import Keys, Stored, is_running
 from study_lib.pipeline.store.manifest import SweepRecord, read_manifest, required_manifest
 from study_lib.pipeline.store.parts import CaseIndex, Store
 from study_lib.study.config.studies import Study

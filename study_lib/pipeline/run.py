@@ -17,14 +17,13 @@ from pathlib import Path
 from study_lib._errors import RunError, StudyError, quoted
 from study_lib._installation import CONFIGS, PROFILES, SNAKEFILE
 from study_lib.pipeline.attempt import ATTEMPT_VARIABLE, EVENT, LOG, NOTICE, Attempt, Listener, errors_to_log
-from study_lib.pipeline.prepare import Preparation, is_current, read_studies
+from study_lib.pipeline.prepare import Preparation, read_studies
 from study_lib.pipeline.sharding import Machine
 from study_lib.pipeline.steps import jobs_of, run_job
 from study_lib.pipeline.steps.draw import Reports
 from study_lib.pipeline.steps.publish import count_as_reused, interrupted_moves, tidy_after_interruption
 from study_lib.pipeline.store.atomic import read_json
-from study_lib.pipeline.store.folder import FORCED, Stored, check_fit_for_cluster, lock
-from study_lib.pipeline.store.keys import Keys
+from study_lib.pipeline.store.folder import FORCED, Keys, Stored, check_fit_for_cluster, lock
 from study_lib.pipeline.store.manifest import Manifest, read_manifest, required_manifest
 from study_lib.pipeline.store.parts import clear_work
 from study_lib.study.config.studies import Study
@@ -60,12 +59,8 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
     cores = options.cores or available
     arguments = list(options.snakemake_arguments)
     if options.profile:
-        arguments[:0] = [
-            "--profile",
-            options.profile,
-            "--local-cores",
-            str(min(cores, _CORES_OF_A_LOGIN_NODE)),
-        ]
+        local_cores = min(cores, _CORES_OF_A_LOGIN_NODE)
+        arguments[:0] = ["--profile", options.profile, "--local-cores", str(local_cores)]
     dry = bool(_DRY_RUN.intersection(arguments))
     with lock(folder):
         tidy_after_interruption(folder)
@@ -75,7 +70,7 @@ def run_study(study: Study, folder: Path, options: Options, listener: Listener) 
             (folder / FORCED).parent.mkdir()
             (folder / FORCED).touch()
         stored = Stored.reusable(folder, nothing=options.force)
-        if is_current(stored, keys, report=options.report):
+        if stored.is_current(keys, report=options.report):
             return count_as_reused(stored)
         machine = Machine(cores, cluster)
         preparation = Preparation(study, keys, stored, machine, report=options.report, watched=True)
@@ -197,28 +192,27 @@ def _explanation(log: Path, status: int) -> str:
 class PlainRun:
     """The same before and after the jobs, for plain `snakemake`. A dry run never calls `begin`."""
 
-    def __init__(self, config: object, out: Path, cores: int, *, cluster: bool) -> None:
+    def __init__(self, config: object, out: Path, machine: Machine) -> None:
         if {"{", "}"} & set(str(out)):
             raise StudyError(f"to Snakemake, braces in out={out} are a wildcard; use strutlab run --out")
         configs = [Path(str(config))] if config else sorted(CONFIGS.glob("*.yaml"))
-        for path in (out, *configs, Path()) if cluster else ():
+        for path in (out, *configs, Path()) if machine.cluster else ():
             check_fit_for_cluster(path)
         self._locks = ExitStack()
         self._current: list[Stored] = []
         self._preparations: list[Preparation] = []
         for study in read_studies(configs, out):
-            if not config and (
-                missing := [s.model.unavailable for s in study.sweeps.values() if s.model.unavailable]
-            ):
+            missing = [sweep.model.unavailable for sweep in study.sweeps.values() if sweep.model.unavailable]
+            if missing and not config:
                 print(f"{study.name} is left out: {missing[0]}", file=sys.stderr)
                 continue
             folder, keys = out / study.name, Keys.of(study)
             stored = Stored.reusable(folder, nothing=bool(interrupted_moves(folder)))
-            if is_current(stored, keys, report=True):
+            if stored.is_current(keys, report=True):
                 self._current.append(stored)
             else:
                 self._preparations.append(
-                    Preparation(study, keys, stored, Machine(cores, cluster), report=True, watched=False)
+                    Preparation(study, keys, stored, machine, report=True, watched=False)
                 )
         self.attempts = [preparation.attempt for preparation in self._preparations]
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from study_lib.data.columns import Integers
 from study_lib.data.identity import scramble
 from study_lib.study.sweep.definition import FIT, Sweep
-from study_lib.study.sweep.passes import Pass
+from study_lib.study.sweep.passes import Pass, passes_of
 
 _OWN_MODEL_JOBS_ON_A_CLUSTER = 100
 _COST_OF_UNKNOWN_CASES = 1e-4
@@ -40,8 +39,8 @@ def pass_cost(step: Pass) -> float:
     return step.cost(step.sweep.cases(step.sweep.scattered_rows(1000)))
 
 
-def shards_by_round(sweep: Sweep, costs: Mapping[Pass, float], machine: Machine, most_jobs: int) -> list[int]:
-    """`costs` has the seconds a row of each pass, in order."""
+def shards_by_round(sweep: Sweep, machine: Machine, most_jobs: int) -> list[int]:
+    costs = {step: pass_cost(step) for step in passes_of(sweep)}
     rounds = [(size, step, cost) for size in expected_sizes(sweep) for step, cost in costs.items()]
     counts = []
     for size, step, cost in rounds:

@@ -16,7 +16,6 @@ from study_lib.data.columns import Column, Integers, Labels, Scalar, scalars
 from study_lib.data.fields import CASE_ID
 from study_lib.modelling.interface import Cases
 from study_lib.pipeline.frozen import Finished
-from study_lib.pipeline.sharding import pass_cost
 from study_lib.pipeline.steps.plan import identified, listed
 from study_lib.pipeline.steps.solve import solve_pass
 from study_lib.pipeline.store.folder import STUDY_FILE, Stored, has_stored_config
@@ -125,7 +124,7 @@ def _differences(
     if step.published and not step.needs and (strange := ids[step.ids(cases) != ids]).size:
         yield math.inf, f"case {strange[0]:016x} is not one of the config's"
         return
-    solved = solve_pass(step, [cases], (), pass_cost(step), None)
+    solved = solve_pass(step, [cases], (), None)
     fresh = [row for part in solved for row in _as_dicts(part.columns)]
     results = {name for row in fresh for name in row} - {"message", *skipped}
     worked_out = results & step.model.input_quantities.keys()

@@ -21,9 +21,18 @@ _MEGABYTES_A_ROW = {"plan": 60e-6, "merge": 60e-6, "draw": 300e-6}
 _MINUTES_A_ROW = 20e-6 / 60
 
 
+@contextmanager
+def _without_traceback() -> Iterator[None]:
+    try:
+        yield
+    except StudyError as error:
+        raise SystemExit(str(error)) from None
+
+
 class Studies:
     """Making one writes nothing, since a dry run does it, and so does every job on a cluster."""
 
+    @_without_traceback()
     def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
         self._plain_run = None
         out = Path(str(config.get("out", "results")))
@@ -34,10 +43,10 @@ class Studies:
             attempts = [Attempt.read(Path(os.environ[ATTEMPT_VARIABLE]))]
         else:
             from study_lib.pipeline.run import PlainRun
+            from study_lib.pipeline.sharding import Machine
 
             limits, study = workflow.resource_settings, config.get("study")
-            with _without_traceback():
-                self._plain_run = PlainRun(study, out, limits.cores or 1, cluster=limits.nodes is not None)
+            self._plain_run = PlainRun(study, out, Machine(limits.cores or 1, limits.nodes is not None))
             attempts = self._plain_run.attempts
         self._attempts = {attempt.folder.as_posix(): attempt for attempt in attempts}
         self._jobs = {
@@ -51,18 +60,18 @@ class Studies:
 
             ExecutorPluginRegistry().get_plugin("slurm").executor = PatientExecutor
 
+    @_without_traceback()
     def begin(self) -> None:
         if self._plain_run:
-            with _without_traceback():
-                self._plain_run.begin()
+            self._plain_run.begin()
         else:
             signal.signal(signal.SIGINT, _interrupt_once)
             threading.Thread(target=_stop_with_parent, daemon=True).start()
 
+    @_without_traceback()
     def end(self) -> None:
         if self._plain_run:
-            with _without_traceback():
-                self._plain_run.end()
+            self._plain_run.end()
 
     def needs(self, step: str) -> Callable[[Any], list[str]]:
         """A rule's input function. Its wildcards are the attempt, and then the job's numbers."""
@@ -112,11 +121,3 @@ def _stop_with_parent() -> None:
                     child.kill()
         os.kill(os.getpid(), signal.SIGINT)  # Windows ends the process instead, which does as well.
         time.sleep(0.2)
-
-
-@contextmanager
-def _without_traceback() -> Iterator[None]:
-    try:
-        yield
-    except StudyError as error:
-        raise SystemExit(str(error)) from None

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from study_lib.pipeline.sharding import Machine, pass_cost, shards_by_round, share_of
-from study_lib.study.sweep.passes import passes_of
+from study_lib.pipeline.sharding import Machine, shards_by_round, share_of
 
 
 @pytest.mark.parametrize(("shards", "cases"), [(1, 0), (3, 2), (3, 100), (7, 100_003)])
@@ -17,6 +16,4 @@ def test_only_slow_columns_are_worth_a_second_job(lab, material, jobs):
     lab.write_sweep(
         f"fixed: {{material: {material}}}\ngrid: {{length: {{from: 1, to: 9, count: 50000}}}}", "column"
     )
-    sweep = lab.study().sweeps["a"]
-    costs = {step: pass_cost(step) for step in passes_of(sweep)}
-    assert shards_by_round(sweep, costs, Machine(cores=2), 100) == [jobs]
+    assert shards_by_round(lab.study().sweeps["a"], Machine(cores=2), 100) == [jobs]

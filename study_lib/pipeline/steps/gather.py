@@ -57,10 +57,12 @@ class Sorter:
         rows, which = rows[order], which[order]
         starts = np.flatnonzero(np.diff(rows // self._rows_a_chunk, prepend=-1)).tolist()
         for start, stop in zip(starts, [*starts[1:], len(rows)], strict=False):
-            piece = {}
+            piece, entries = {}, which[start:stop]
+            adjacent = np.all(np.diff(entries) == 1)
             for name, whole in columns.items():
+                column = whole[entries[0] : entries[-1] + 1] if adjacent else take(whole, entries)
                 # What is null throughout is left out: many outputs are, and an own model's then has no kind.
-                if not is_null(column := take(whole, which[start:stop])).all():
+                if not is_null(column).all():
                     piece[name] = column
                     if isinstance(column, Labels) and len(column.options) >= 64:
                         piece[name] = column.compacted()
@@ -186,7 +188,7 @@ class GatheredRows:
             ids = np.asarray(concatenate([each.ids for each in rounds(order.index(step.name))]))
             self.ids[step.name] = ids
             if step.solves:
-                sources = frozen.passes[step.name].store.sources(attempt)
+                sources = frozen.stores[step.name].sources(attempt)
                 self.passes[step.name] = Gathered(step, ids, sources, attempt.folder, columns)
         self.unsolved = [name for name, gathered in self.passes.items() if not gathered.any_ok]
         """The passes that have not shown their outputs."""

@@ -89,7 +89,7 @@ def merge(attempt: Attempt, number: int) -> None:
     plans = [read_json(attempt.plan(number, turn)) for turn in range(len(jobs.shards))]
     counts = {
         name: {
-            "fingerprint": frozen.passes[name].store.fingerprint,
+            "fingerprint": frozen.stores[name].fingerprint,
             "solved": sum(plan["unsolved"] for plan in plans[position :: len(passes)]),
             **tallies[name].counts(),
         }
@@ -132,7 +132,7 @@ def _notices(sweep: Sweep, rows: Cases, results: Results) -> Iterator[tuple[Mask
 def _write(file: Path, schema: pa.Schema, tables: Iterator[pa.Table]) -> None:
     first = next(tables, pa.Table.from_batches([], schema))
     # A dictionary of values that never repeat takes as long to give up on as the rest takes to write.
-    repeating = [name for name in schema.names if len(first[name][:4096].unique()) <= 3000]
+    repeating = [name for name in schema.names if len(first[name][:16_384].unique()) <= 4096]
     # Ids hardly shrink, and the least and greatest value of each page would take a third of the time.
     codecs = dict.fromkeys(schema.names, "snappy") | {CASE_ID.name: "none"}
     options = {"use_dictionary": repeating, "compression": codecs, "write_statistics": False}

@@ -13,7 +13,6 @@ import numpy as np
 from study_lib._errors import RunError, StudyError, quoted, suggest
 from study_lib.data.columns import Column, Integers, Labels, concatenate, constant, is_null
 from study_lib.data.expressions import ExpressionError
-from study_lib.data.fields import Outline
 from study_lib.data.identity import Ids, scramble
 from study_lib.modelling.interface import Cases
 from study_lib.pipeline.attempt import Attempt, announce
@@ -58,12 +57,12 @@ def plan(attempt: Attempt, number: int, turn: int) -> None:
     rows, ids = identified(step, rows, seen, jobs.threads)
     unsolved, seconds = np.empty(0, np.int64), 0.0
     if step.solves:
-        index, settings = CaseIndex(ids), frozen.passes[step.name]
-        missing = ~index.in_sources(settings.store.sources(attempt))
+        index, cost = CaseIndex(ids), pass_cost(step)
+        missing = ~index.in_sources(frozen.stores[step.name].sources(attempt))
         unsolved = np.flatnonzero(missing & ~index.repeats())
-        seconds = len(unsolved) * settings.cost
+        seconds = len(unsolved) * cost
         if isinstance(step, FitPass):
-            seconds = int(missing.sum()) * settings.cost + len(unsolved) * _SECONDS_A_FIT
+            seconds = int(missing.sum()) * cost + len(unsolved) * _SECONDS_A_FIT
         announce(attempt, "planned", sweep=step.title, level=level, cases=len(ids), unsolved=len(unsolved))
     # The other jobs of the round end at once.
     shards = min(jobs.shards[turn], len(unsolved))
@@ -114,8 +113,7 @@ def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> Fr
         jobs.name: Finished.load(attempt, n) for n, jobs in enumerate(attempt.sweeps) if jobs.name in fed_by
     }
     sweep, notices = listed(frozen.sweep, earlier, attempt.listed(number).with_suffix(".arrow"))
-    passes = {step.name: replace(frozen.passes[step.name], cost=pass_cost(step)) for step in passes_of(sweep)}
-    frozen = replace(frozen, sweep=sweep, passes=passes, notices=tuple(notices))
+    frozen = replace(frozen, sweep=sweep, notices=tuple(notices))
     freeze(frozen, attempt.listed(number))
     return frozen
 
@@ -123,7 +121,15 @@ def _with_listed_cases(attempt: Attempt, number: int, frozen: FrozenSweep) -> Fr
 def listed(sweep: Sweep, earlier: Mapping[str, Finished], scratch: Path) -> tuple[Sweep, list[str]]:
     """A fed or grouped sweep as one that makes its cases from their row numbers, and what to say of it."""
     if sweep.read_again:
-        sweep = _read_again(sweep.read_again, earlier)
+        try:
+            sweep = sweep.read_again({name: finished.outline for name, finished in earlier.items()})
+        except StudyError as error:
+            causes = [
+                f"no row of {name} is ok, so its outputs are not known; the commonest message: {text}"
+                for name, (_, _, record) in earlier.items()
+                for _, text, _ in ([] if record.ok else record.messages[:1])
+            ]
+            raise RunError("\n".join([str(error), *causes])) from None
     notices = [
         f"{record.cases - record.ok:,} of the {record.cases:,} rows of {name} are not ok, and are left out"
         for name, (_, _, record) in earlier.items()
@@ -149,18 +155,6 @@ def listed(sweep: Sweep, earlier: Mapping[str, Finished], scratch: Path) -> tupl
         notices.append("no row is left to make a case of")
     outline = replace(sweep.outline, size=sweep.size)
     return replace(sweep, feed=None, read_again=None, outline=outline), notices
-
-
-def _read_again(read: Callable[[Mapping[str, Outline]], Sweep], earlier: Mapping[str, Finished]) -> Sweep:
-    try:
-        return read({name: outline for name, (outline, _, _) in earlier.items()})
-    except StudyError as error:
-        causes = [
-            f"no row of {name} is ok, so its outputs are not known; the commonest message: {text}"
-            for name, (_, _, record) in earlier.items()
-            for _, text, _ in ([] if record.ok else record.messages[:1])
-        ]
-        raise RunError("\n".join([str(error), *causes])) from None
 
 
 def _rows_to_group(sweep: Sweep, files: Mapping[str, Path]) -> Iterator[Cases]:
@@ -214,8 +208,9 @@ def added_rows(sweep: Sweep, rows: Integers, values: Column, level: int) -> Inte
     """
     assert sweep.refinement
     strides = np.array([math.prod(sweep.shape[axis + 1 :]) for axis in sweep.refinement.axes])
+    codes = values.codes if isinstance(values, Labels) else np.unique(values, return_inverse=True)[1]
     order = np.argsort(rows)
-    known, codes = rows[order], _codes(values)[order]
+    known, codes = rows[order], np.where(is_null(values), _NULL, codes)[order]
 
     def code_at(points: Integers) -> Integers:
         places = np.minimum(np.searchsorted(known, points), len(known) - 1)
@@ -232,11 +227,6 @@ def added_rows(sweep: Sweep, rows: Integers, values: Column, level: int) -> Inte
         cells = cells[(corners != corners[:, :1]).any(axis=1)]
         side //= 2
     return np.unique(cells[:, None] + side * _MIDPOINTS @ strides)
-
-
-def _codes(values: Column) -> Integers:
-    codes = values.codes if isinstance(values, Labels) else np.unique(values, return_inverse=True)[1]
-    return np.where(is_null(values), _NULL, codes).astype(np.int64)
 
 
 def in_order(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:

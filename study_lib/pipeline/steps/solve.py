@@ -26,7 +26,7 @@ def solve(attempt: Attempt, number: int, turn: int, shard: int) -> None:
     frozen, planned = FrozenSweep.load(attempt, number), Round.load(attempt, number, turn)
     passes = passes_of(frozen.sweep)
     step = passes[turn % len(passes)]
-    settings, store, ids = frozen.passes[step.name], frozen.passes[step.name].store, planned.ids
+    store, ids = frozen.stores[step.name], planned.ids
     mine = planned.unsolved[share_of(shard, planned.shards, len(planned.unsolved))]
     started = attempt.shard(number, turn, shard).with_suffix(".started")
     if started.exists():
@@ -36,11 +36,12 @@ def solve(attempt: Attempt, number: int, turn: int, shard: int) -> None:
     started.write_text(this_platform()["processor"], "utf-8")
     batches = _batches(step, ids, mine)
     cases = (cases_of(step, frozen.sweep.cases(planned.rows[at]), planned.seen, at) for at in batches)
+    curves = frozen.own_curves.get(store.fingerprint, step.curves)
     # An own model's outputs can differ from batch to batch, so each is a part of its own.
     seconds = 0 if step.slow else 30 if frozen.machine.cluster else 2
     done, failure_told, unsaved = 0, False, np.zeros(2, np.int64)
     with (
-        closing(solve_pass(step, cases, settings.curves, settings.cost, attempt.results)) as results,
+        closing(solve_pass(step, cases, curves, attempt.results)) as results,
         PartWriter(store.folder, f"{store.fingerprint}-{store.tag}", seconds) as parts,
         started.with_suffix(".saved").open("a", 1, "utf-8") as tally,
     ):
@@ -75,22 +76,17 @@ def _batches(step: Pass, ids: Ids, mine: Integers) -> Iterator[Integers]:
 
 
 def solve_pass(
-    step: Pass, batches: Iterable[Cases], curves: Collection[str], cost: float, folder: Path | None
+    step: Pass, batches: Iterable[Cases], curves: Collection[str], folder: Path | None
 ) -> Generator[Solved, None, None]:
     """The results of one run of cases after another. For `fit`, each batch is a group and gives one row."""
     if isinstance(step, FitPass):
         from study_lib.analysis.fit import fit
-        from study_lib.analysis.trials import Trials
 
-        with Trials(step, folder) as trials:
-            yield from (fit(step.goal, trials, group) for group in batches)
+        yield from fit(step, batches, folder)
     elif isinstance(step, SearchPass):
         from study_lib.analysis.search import search
-        from study_lib.analysis.trials import Trials
 
-        first = 1 if step.slow else int(_SECONDS_A_BATCH / cost)
-        with Trials(step, folder) as trials:
-            yield from search(step.goal, trials, batches, curves, first, _SECONDS_A_BATCH)
+        yield from search(step, batches, curves, _SECONDS_A_BATCH, folder)
     else:
         with closing(step.model.solver(step.sweep.timeout, folder)) as solver:
             for cases in batches:

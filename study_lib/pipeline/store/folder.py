@@ -1,25 +1,66 @@
 """A study's result folder: what can be trusted in it, and who may write to it."""
 
+import hashlib
 import os
 import re
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
 from study_lib._errors import RunError, StudyError
-from study_lib._fingerprints import file_hash
+from study_lib._fingerprints import PACKAGE, digest, file_hash
 from study_lib.pipeline.attempt import WORK
 from study_lib.pipeline.store.manifest import PAGE, Manifest, read_manifest
+from study_lib.study.sweep.passes import passes_of
+
+if TYPE_CHECKING:
+    from study_lib.study.config.studies import Study
 
 _LOCK = ".lock"
 _SECONDS_OF_SILENCE = 120
 FORCED = f"{WORK}/forced"
 STUDY_FILE = "study.yaml"
 STUDY_HEADING = "# Written by strutlab. To repeat the study: strutlab run study.yaml\n"
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Hashes that say whether stored results still stand."""
+
+    sweeps: dict[str, str]
+    reports: dict[str, str]
+    """The results that a report draws come on top, once they are known."""
+    study: str
+
+    @classmethod
+    def of(cls, study: "Study") -> "Keys":
+        machinery = _code_in("data", "modelling", "study", "analysis", "pipeline")
+        drawing = _code_in("report", "study/report_specs")
+        sweeps: dict[str, str] = {}
+        for sweep in study.in_order:
+            entry = study.tree["sweeps"][sweep.name]
+            settings = {key: value for key, value in entry.items() if key not in ("resources", "timeout")}
+            table = entry["cases"].get("file") if isinstance(entry.get("cases"), dict) else None
+            sweeps[sweep.name] = digest(
+                [step.fingerprint() for step in passes_of(sweep)],
+                [sweeps[earlier] for earlier in sweep.fed_by],
+                list(sweep.outline.fields),
+                machinery,
+                settings,
+                study.attachments.hashes.get(table or ""),
+            )
+        reports = {entry.spec.name: digest(drawing, repr(entry.spec)) for entry in study.presentation.reports}
+        return cls(sweeps, reports, digest(study.tree, sweeps, drawing))
+
+
+def _code_in(*folders: str) -> str:
+    files = [file for folder in folders for file in sorted((PACKAGE / folder).rglob("*.*"))]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files if file.suffix != ".pyc")).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -32,16 +73,15 @@ class Stored:
     @classmethod
     def read(cls, folder: Path) -> "Stored":
         manifest = read_manifest(folder) or Manifest()
-        present = [name for name in manifest.files if (folder / name).is_file()]
-        return cls(
-            folder, manifest, frozenset(n for n in present if file_hash(folder / n) == manifest.files[n])
-        )
+        present = {name: file_hash(folder / name) for name in manifest.files if (folder / name).is_file()}
+        return cls(folder, manifest, frozenset(name for name, _ in present.items() & manifest.files.items()))
 
     @classmethod
     def reusable(cls, folder: Path, *, nothing: bool = False) -> "Stored":
         """Nothing published is, from the start of a run with `--force` until some run has ended."""
-        stored = cls.read(folder)
-        return replace(stored, intact=frozenset()) if nothing or (folder / FORCED).exists() else stored
+        if nothing or (folder / FORCED).exists():
+            return cls(folder, read_manifest(folder) or Manifest(), frozenset())
+        return cls.read(folder)
 
     def has_sweep(self, name: str, key: str) -> bool:
         """Whether the sweep's files can stand as they are. Failed cases are always tried again."""
@@ -49,6 +89,14 @@ class Stored:
         if record is None or record.key != key or record.has_failures:
             return False
         return self.intact.issuperset(record.files(name))
+
+    def is_current(self, keys: Keys, *, report: bool) -> bool:
+        return (
+            self.manifest.key == keys.study
+            and self.intact == self.manifest.files.keys()
+            and all(self.has_sweep(name, key) for name, key in keys.sweeps.items())
+            and (not report or (self.manifest.page is not None and not self.manifest.errors))
+        )
 
 
 def has_stored_config(folder: Path) -> bool:

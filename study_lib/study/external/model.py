@@ -3,7 +3,6 @@
 import os
 import time
 from abc import abstractmethod
-from collections import deque
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -161,12 +160,8 @@ class CaseSolver(Solver):
 
     def _as_columns(self, outcomes: list[Outcome], curves: Collection[str]) -> Solved:
         rows: list[dict[str, Any]] = [result if status == "ok" else {} for status, result in outcomes]
-        points = {
-            curve: _points(
-                self._model, [([row], _taken_curve(outputs, curve)) for row, outputs in enumerate(rows)]
-            )
-            for curve in curves
-        }
+        answers = [([row], outputs) for row, outputs in enumerate(rows)]
+        points = {curve: _taken_points(self._model, answers, curve) for curve in curves}
         declared = self._model.output_quantities
         columns: dict[str, Column] = {}
         for name in dict.fromkeys([*self._outputs, *(name for row in rows for name in row)]):
@@ -199,7 +194,7 @@ class _FunctionSolver(CaseSolver):
         self._worker.close()
 
     def _outcomes(self, cases: Cases, curves: Collection[str]) -> Iterator[Outcome | None]:
-        return self._worker.call(deque(case_values(self._model, cases)), curves)
+        return self._worker.call(case_values(self._model, cases), curves)
 
 
 class _BatchSolver(Solver):
@@ -218,7 +213,7 @@ class _BatchSolver(Solver):
         answers = []
         while waiting:
             rows = waiting.pop()
-            calls = self._worker.call(deque([self._arguments(cases.subset(rows))]), curves, len(rows))
+            calls = self._worker.call([self._arguments(cases.subset(rows))], curves, len(rows))
             status, answer = next(filter(None, calls))
             if status == "ok":
                 answers.append((rows, answer))
@@ -232,12 +227,12 @@ class _BatchSolver(Solver):
                     verdicts.add("failed", rows[np.isnan(column)], f"the output {name} is NaN")
         points = {}
         for curve in curves:
-            every = _points(self._model, [(rows, _taken_curve(outputs, curve)) for rows, outputs in answers])
+            every = _taken_points(self._model, answers, curve)
             kept = np.flatnonzero(verdicts.ok[every.rows])
             points[curve] = Points(every.rows[kept], {n: take(c, kept) for n, c in every.columns.items()})
         columns = {
             name: choose(verdicts.ok, column, constant(None, cases.size, kind_of(column)))
-            for name, column in _united(answers, cases.size, self._model.check_output).items()
+            for name, column in _united(self._model, answers, cases.size).items()
         }
         yield Solved(columns | verdicts.columns, points)
 
@@ -274,28 +269,22 @@ def _screened(model: AnyModel, cases: Cases) -> Verdicts:
     return verdicts
 
 
-def _taken_curve(outputs: dict[str, Any], curve: str) -> dict[str, Column]:
-    if not isinstance(points := outputs.pop(curve, None), dict | None):
-        raise RunError(f"the output {quoted(curve)} is no curve; return it as a dict of lists")
-    return points or {}
-
-
-def _points(model: AnyModel, curves: list[tuple[Any, dict[str, Column]]]) -> Points:
-    """From the flat columns that each call gave for its rows."""
+def _taken_points(model: AnyModel, answers: Sequence[tuple[Any, dict[str, Any]]], curve: str) -> Points:
+    """Takes a curve's flat columns out of the outputs that each call gave for its rows."""
     rows, pieces, size = [np.empty(0, np.int64)], [], 0
-    for cases, columns in curves:
-        count = len(next(iter(columns.values()), ()))
-        rows.append(np.repeat(cases, count // len(cases)))
-        pieces.append((np.arange(size, size + count), columns))
-        size += count
-    return Points(
-        np.concatenate(rows),
-        _united(pieces, size, lambda name, kinds: model.check_output(f"{name} of a curve", kinds)),
-    )
+    for cases, outputs in answers:
+        if isinstance(columns := outputs.pop(curve, None), dict):
+            count = len(next(iter(columns.values())))
+            rows.append(np.repeat(cases, count // len(cases)))
+            pieces.append((np.arange(size, size + count), columns))
+            size += count
+        elif columns is not None:
+            raise RunError(f"the output {quoted(curve)} is no curve; return it as a dict of lists")
+    return Points(np.concatenate(rows), _united(model, pieces, size, " of a curve"))
 
 
 def _united(
-    pieces: list[tuple[Integers, dict[str, Column]]], size: int, check: Callable[[str, set[Kind]], None]
+    model: AnyModel, pieces: list[tuple[Integers, dict[str, Column]]], size: int, suffix: str = ""
 ) -> dict[str, Column]:
     """Every column that a piece has, null in the rows of the pieces that lack it."""
     by_name: dict[str, list[tuple[Integers, Column]]] = {}
@@ -305,6 +294,6 @@ def _united(
     united = {}
     for name, filled in by_name.items():
         kinds = {kind_of(column) for _, column in filled}
-        check(name, kinds)
+        model.check_output(name + suffix, kinds)
         united[name] = placed(filled, size, (*kinds, "number")[0])
     return united

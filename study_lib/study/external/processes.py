@@ -13,16 +13,20 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from study_lib._errors import StudyError
 
 # Not `multiprocessing`: its spawn method runs the calling script again, and most scripts have no main guard.
-_PYTHON_MODULE = (sys.executable, "-P", "-u", "-B", "-m")
+_PYTHON = (sys.executable, "-P", "-u", "-B")
+# It imports late, since it seldom has anything to do.
+_GUARD = f"import sys; sys.stdin.buffer.read(); from {__name__} import end_marked; end_marked(sys.argv[1])"
 _CASES_A_MESSAGE = 256
 _LONGEST_LOADING = 300
 TICK = 0.1
@@ -37,10 +41,10 @@ class ProcessGroup:
         self._mark = f"STRUTLAB_GROUP_{os.urandom(8).hex().upper()}"
         self._environment = {**os.environ, self._mark: "1"}
         self._started: subprocess.Popen[bytes] | None = None
-        self._strangers = _pids()
+        self._strangers = set(psutil.pids())
         # The guard's input closes when this process ends, even by kill -9. It then ends the group.
         self._guard = subprocess.Popen(
-            [*_PYTHON_MODULE, __name__, self._mark],
+            [*_PYTHON, "-c", _GUARD, self._mark],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -55,13 +59,13 @@ class ProcessGroup:
 
     def running(self) -> list[Any]:
         """Quick enough to ask after every case, since it looks at each stranger only once."""
-        pids = _pids()
+        pids = set(psutil.pids())
         members = _marked(self._mark, pids - self._strangers)
         self._strangers = pids - {member.pid for member in members}
         return members
 
     def end(self) -> None:
-        _end(self._mark)
+        end_marked(self._mark)
         if self._started:
             self._started.kill()
             self._started.wait()
@@ -87,7 +91,7 @@ class Worker:
 
     def start(self) -> Any:
         """The function's description."""
-        command = [*_PYTHON_MODULE, "study_lib.study.external.worker", str(self._file), self._function]
+        command = [*_PYTHON, "-m", "study_lib.study.external.worker", str(self._file), self._function]
         errors = subprocess.DEVNULL if self._quiet else None
         pipe = subprocess.PIPE
         self._process = self._group.start(command, self._file.parent, stdin=pipe, stdout=pipe, stderr=errors)
@@ -101,10 +105,10 @@ class Worker:
         return answer
 
     def call(
-        self, waiting: deque[dict[str, Any]], curves: Collection[str], size: int | None = None
+        self, calls: Iterable[dict[str, Any]], curves: Collection[str], size: int | None = None
     ) -> Iterator[Outcome | None]:
         """The outcome of each call, with a None for each tick spent waiting."""
-        late = timed_out(self._timeout)
+        waiting, late = deque(calls), timed_out(self._timeout)
         while waiting:
             if self._process is None:
                 self.start()
@@ -169,15 +173,7 @@ def ending(status: int) -> str:
     return f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))
 
 
-def _pids() -> set[int]:
-    import psutil  # Late, so that a guard, which seldom has anything to do, starts quickly.
-
-    return set(psutil.pids())
-
-
-def _marked(mark: str, pids: set[int]) -> list[Any]:
-    import psutil
-
+def _marked(mark: str, pids: Iterable[int]) -> list[psutil.Process]:
     found = []
     for pid in pids:
         with suppress(psutil.Error, OSError):
@@ -192,20 +188,13 @@ def _marked(mark: str, pids: set[int]) -> list[Any]:
     return found
 
 
-def _end(mark: str) -> None:
-    import psutil
-
+def end_marked(mark: str) -> None:
     # Again and again, since one may start another meanwhile. One that waits for a disk may never go.
     deadline = time.monotonic() + 5
-    while (members := _marked(mark, _pids())) and time.monotonic() < deadline:
+    while (members := _marked(mark, psutil.pids())) and time.monotonic() < deadline:
         for member in members:
             with suppress(psutil.Error):
                 # A child may have been given an environment without the mark.
                 for process in [member, *member.children(recursive=True)]:
                     with suppress(psutil.Error):
                         process.kill()
-
-
-if __name__ == "__main__":
-    sys.stdin.buffer.read()
-    _end(sys.argv[1])

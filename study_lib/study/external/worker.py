@@ -24,7 +24,9 @@ from types import NoneType, SimpleNamespace, UnionType
 from typing import Any
 
 from study_lib._errors import StudyError, suggest
-from study_lib.study.external.processes import Outcome
+
+if typing.TYPE_CHECKING:
+    from study_lib.study.external.processes import Outcome
 
 _TYPES = {"float": float, "int": int, "str": str, "bool": bool}
 _LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[2])
@@ -150,7 +152,7 @@ class _UnusableError(Exception):
     """What the function returned cannot be stored."""
 
 
-def _outcome(call: Callable[[], Any], curves: Collection[str], size: int | None) -> Outcome:
+def _outcome(call: Callable[[], Any], curves: Collection[str], size: int | None) -> "Outcome":
     """`size` is the number of cases in a batch."""
     try:
         returned = call()
@@ -232,14 +234,15 @@ def _serve(file: Path, name: str) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
 
-    def send(outcome: Outcome) -> None:
+    def send(outcome: "Outcome") -> None:
         pickle.dump(outcome, outcomes, pickle.HIGHEST_PROTOCOL)
         outcomes.flush()
 
     try:
         function, description = _load(file, name)
     except Exception as error:
-        return send(("failed", str(error)))
+        send(("failed", str(error)))
+        return
     send(("ok", description))
     declared = inspect.signature(function).parameters.values()
     by_position = [parameter.name for parameter in declared if parameter.kind == parameter.POSITIONAL_ONLY]
@@ -248,7 +251,6 @@ def _serve(file: Path, name: str) -> None:
         for case in cases:
             leading = [case.pop(name) for name in by_position]
             send(_outcome(partial(function, *leading, **case), curves, size))
-    return None
 
 
 if __name__ == "__main__":
