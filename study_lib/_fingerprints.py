@@ -102,7 +102,7 @@ def file_hash(file: Path) -> str:
 
 
 def data_hash(file: Path) -> str:
-    """As `file_hash`, but a large file is read again only after a change: a job asks after every case."""
+    """As `file_hash`, but a large file is read again only after a change of its size or times."""
     state = file.stat()
     if state.st_size < 100_000:
         return file_hash(file)

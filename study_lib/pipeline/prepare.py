@@ -70,38 +70,32 @@ class Preparation:
             wanted += [curve for curve in step.curves if curve not in wanted]
         for number, (name, sweep) in enumerate(study.sweeps.items()):
             # A failed case is not tried again in the same attempt, unless with another time limit.
-            tag, stores = digest(attempt.folder.name, sweep.timeout)[:8], {}
+            tag = digest(attempt.folder.name, sweep.timeout)[:8]
+            work, stores = attempt.folder.absolute() / str(number), {}
             for step in passes_of(sweep):
-                store = stores[step.name] = Store.of(
-                    step, stored, attempt.folder.absolute() / str(number), tag
-                )
+                store = stores[step.name] = Store.of(step, stored, work, tag)
                 if force:
                     store.forget()
                 elif step.slow:
                     store.keep_published()
             record, key = stored.manifest.sweeps.get(name), self._keys.sweeps[name]
             processors = record.processors if record else []
-            freeze(
-                FrozenSweep(sweep, key, stores, own_curves, self._machine, processors), attempt.frozen(number)
-            )
+            frozen = FrozenSweep(sweep, key, stores, own_curves, self._machine, processors)
+            freeze(frozen, attempt.frozen(number))
             if attempt.sweeps[number].current:
                 if not record or not stored.has_sweep(name, key):
                     raise RunError(f"{stored.folder} changed while this run was starting; run it again")
                 write_json(attempt.merged(number), asdict(record.as_reused()))
-        frozen = FrozenStudy(study.presentation, self._keys, stored, study.attachments.hashes)
-        freeze(frozen, attempt.frozen())
-        self._stage_config(attempt.staged)
-        attempt.write()
-
-    def _stage_config(self, staged: Path) -> None:
-        staged.mkdir()
-        (staged / STUDY_FILE).write_text(STUDY_HEADING + dump_yaml(self._study.tree), encoding="utf-8")
-        attachments = self._study.attachments
-        for name, original in attachments.files.items():
-            (staged / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(original, staged / name)
-            if data_hash(original) != attachments.hashes[name]:
+        attached = study.attachments
+        freeze(FrozenStudy(study.presentation, self._keys, stored, attached.hashes), attempt.frozen())
+        attempt.staged.mkdir()
+        (attempt.staged / STUDY_FILE).write_text(STUDY_HEADING + dump_yaml(study.tree), encoding="utf-8")
+        for name, original in attached.files.items():
+            (attempt.staged / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(original, attempt.staged / name)
+            if data_hash(original) != attached.hashes[name]:
                 raise RunError(f"{original} changed while this run was starting; run it again")
+        attempt.write()
 
 
 def read_studies(

@@ -72,7 +72,7 @@ class PatientExecutor(Executor):
                 yield info
             return
         limits, states = self.workflow.remote_execution_settings, self._states() if active_jobs else None
-        pause = self.next_seconds_between_status_checks + 1 if active_jobs else 0
+        pause = 1.1 * self.next_seconds_between_status_checks if active_jobs else 0
         for info in active_jobs:
             state = "PENDING" if states is None else states.get(info.external_jobid)
             if state is None:

@@ -18,12 +18,17 @@ import psutil
 import pytest
 
 import study_lib
-from study_lib.pipeline.preview import Tally
+from study_lib.pipeline.attempt import Listener
+from study_lib.pipeline.preview import Tally, preview
 from study_lib.pipeline.preview import status as status_of
+from study_lib.pipeline.run import Options, run_study
 from study_lib.pipeline.steps import publish as publishing
+from study_lib.pipeline.steps.merge import merge
+from study_lib.pipeline.store.folder import Stored
 from tests.lab import ROOT, STRUTLAB
 
 RUN = [STRUTLAB, "run", "study.yaml", "--no-report", "--cores", "2"]
+IN_ONE_PROCESS = [*RUN[:-1], "1"]
 PLAIN = [
     sys.executable,
     "-m",
@@ -99,7 +104,7 @@ def kill_jobs(process):
         (RUN, lambda process: process.terminate(), 1),
         (RUN, kill_jobs, 1),
         (RUN, lambda process: process.kill(), -9),
-        ([*RUN[:-1], "1"], lambda process: process.terminate(), 1),
+        (IN_ONE_PROCESS, lambda process: process.terminate(), 1),
         (RUN, kill_group, -9),
         (PLAIN, kill_group, -9),
     ],
@@ -118,10 +123,14 @@ def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status
     interrupt(process)
     assert process.wait(120) == status
     wait_until(lambda: not is_running(lab.folder / "m.py"))
-    assert "10 cases; 9 stored" in lab.command("check", "study.yaml").stdout
+    checked = preview(lab.study().sweeps["a"], Stored.reusable(lab.results), key="")
+    assert (checked.cases, checked.stored) == (10, 9)
     assert status_of(lab.results, None) == (False, {"a": Tally(10, 9, 0, mock.ANY)})
     lab.write("", "open")
-    assert start(lab, PLAIN if command == PLAIN else [*RUN[:-1], "1"]).wait(600) == 0
+    if command == PLAIN:
+        assert start(lab, PLAIN).wait(600) == 0
+    else:
+        lab.run()
     assert lab.rows().y.tolist() == list(range(0, 20, 2))
     assert lab.counts() == (1, 9)
     assert len((lab.folder / "calls").read_text().split()) == 11
@@ -129,7 +138,7 @@ def test_an_interrupted_run_keeps_what_it_solved(lab, command, interrupt, status
 
 
 def test_a_running_study_tells_its_status_and_refuses_a_second_run(lab):
-    process = start_and_hold(lab)
+    process = start_and_hold(lab, IN_ONE_PROCESS)
     try:
         assert re.search(
             r"running\n.*\na +10 +9 +0 +1 +0:\d\d:\d\d\n", lab.command("status", "study.yaml").stdout
@@ -138,8 +147,7 @@ def test_a_running_study_tells_its_status_and_refuses_a_second_run(lab):
             study_lib.load(lab.results)
         second = lab.command(*RUN[1:])
         assert (second.returncode, "another run" in second.stderr) == (1, True)
-        lab.write("sweeps: {a: {model: design_code, fixed: {relative_slenderness: 1}}}", "other.yaml")
-        assert lab.command("run", "other.yaml", "--no-report").returncode == 0
+        assert lab.run("name=other", "sweeps.a.grid.x=[-1]").sweeps["a"].ok == 1
         lab.write("", "open")
         assert process.wait(600) == 0
         status = json.loads(lab.command("status", lab.results, "--json").stdout)
@@ -207,6 +215,27 @@ def interrupt_before(step, lab, **options):
         lab.run(**options)
 
 
+def test_a_draft_that_a_killed_job_left_is_not_published(lab, monkeypatch):
+    def retried(attempt, number):
+        (attempt.staged / ".0123456789ab.draft").write_text("half a file")
+        merge(attempt, number)
+
+    monkeypatch.setattr("study_lib.pipeline.steps.merge.merge", retried)
+    lab.write_sweep("grid: {relative_slenderness: [1]}")
+    assert list(lab.run().files) == ["a.parquet", "study.yaml"]
+    assert not list(lab.results.glob(".*.draft"))
+
+
+@pytest.mark.parametrize("rows", [1, 60_000])
+def test_a_table_that_changes_while_the_run_starts(lab, rows):
+    lab.write("relative_slenderness\n" + "1\n" * rows, "t.csv")
+    lab.write_sweep("cases: {file: t.csv}")
+    study = lab.study()
+    lab.write("relative_slenderness\n" + "2\n" * rows, "t.csv")
+    with pytest.raises(study_lib.StudyError, match="changed while this run was starting"):
+        run_study(study, lab.results, Options(), Listener())
+
+
 @pytest.mark.parametrize("place", ["numbers", "footer"])
 def test_a_damaged_part_is_solved_again(lab, place):
     lab.write_sweep("grid: {relative_slenderness: {from: 0, to: 2, count: 5001}}")
@@ -247,7 +276,7 @@ def test_status_follows_the_config_and_counts_failures_apart(lab):
 
 
 def test_a_retried_job_skips_what_it_had_saved(lab):
-    process = start_and_hold(lab, [*RUN[:-1], "1", "--", "--retries", "1"])
+    process = start_and_hold(lab, [*IN_ONE_PROCESS, "--", "--retries", "1"])
     try:
         kill_jobs(process)
         lab.write("", "open")

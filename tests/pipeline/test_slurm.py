@@ -19,6 +19,7 @@ from tests.pipeline.test_interruptions import as_in_a_terminal, kill_group, wait
 
 SCRIPT = str(Path(__file__).with_name("local_slurm.sh"))
 RUN = [STRUTLAB, "run", "study.yaml", "--profile", "slurm", "--no-report", "--cores", "2"]
+IMPATIENT = ["--seconds-between-status-checks", "1"]
 # A site that takes one job of ours at a time, and whose squeue forgets ended jobs and is sometimes down.
 AWKWARD_SITE = {
     "sbatch": """
@@ -46,7 +47,15 @@ pytestmark = pytest.mark.skipif(
 def cluster():
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:
         subprocess.run(["bash", SCRIPT, "start", folder], check=True, stdout=subprocess.DEVNULL)
-        yield {"SLURM_CONF": f"{folder}/slurm.conf", "PATH": f"{folder}/bin:{os.environ['PATH']}"}
+        # Each job starts Snakemake twice, and a quarter of that is the search for garbage.
+        Path(folder, "sitecustomize.py").write_text(
+            "import atexit, gc; gc.disable(); atexit.register(gc.freeze)"
+        )
+        yield {
+            "SLURM_CONF": f"{folder}/slurm.conf",
+            "PATH": f"{folder}/bin:{os.environ['PATH']}",
+            "PYTHONPATH": f"{folder}:{ROOT}",
+        }
         subprocess.run(["bash", SCRIPT, "stop", folder], check=True)
 
 
@@ -67,7 +76,8 @@ def test_a_run_survives_an_awkward_site_from_inside_an_allocation(lab, cluster):
         lab.write(f"#!/bin/sh\n{script}", f"site/{name}").chmod(0o755)
     site, real = lab.folder / "site", cluster["PATH"].partition(":")[0]
     env = cluster | {"PATH": f"{site}:{cluster['PATH']}", "SITE": site, "REAL": real, "SLURM_JOB_ID": "99"}
-    finished = lab.command("-s", "KILL", "400", *RUN, "--", "--retries", "0", program="timeout", env=env)
+    command = [*RUN, "--", "--retries", "0", *IMPATIENT]
+    finished = lab.command("-s", "KILL", "400", *command, program="timeout", env=env)
     assert finished.returncode == 0, finished
     assert "waiting for room" in finished.stdout
     assert {lab.rows("a").job[0], lab.rows("b").job[0]} == {1, 2}
@@ -84,7 +94,7 @@ def test_a_large_study_is_planned_merged_and_drawn_in_the_queue(lab, cluster):
         reports: [{kind: distribution, name: spread, sweep: a, value: capacity}]
     """)
     shutil.copytree(ROOT / "profiles/slurm", lab.folder / "mine")
-    plain = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--profile", "mine"]
+    plain = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--profile", "mine", *IMPATIENT]
     finished = lab.command(
         "-s", "KILL", "800", *plain, "-C", "study=study.yaml", program="timeout", env=cluster
     )

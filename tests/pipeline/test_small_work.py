@@ -1,6 +1,7 @@
 """Small work runs in the command's own process, from the same list of jobs as Snakemake's."""
 
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -42,6 +43,14 @@ def test_snakemake_takes_over_when_a_plan_finds_much_to_solve(lab, monkeypatch):
     manifest, used_snakemake = run_into(lab, "out", report=False)
     assert (used_snakemake, manifest.sweeps["a"].solved) == (True, 2)
     assert "rule plan" not in (lab.folder / "out/.run.log").read_text()
+
+
+@pytest.mark.parametrize(("sizes", "here"), [([10**7, 1000], True), ([10**6, 10**6], False)])
+def test_only_several_large_sweeps_are_left_to_snakemake_to_plan(tmp_path, monkeypatch, sizes, here):
+    sweeps = [SweepJobs("", False, [], [], size, resources={}, threads=1) for size in sizes]
+    monkeypatch.setattr(run, "run_job", running := mock.Mock())
+    run._run_small_work(Attempt(tmp_path / ".work/attempt", sweeps, None, False), cores=2)
+    assert running.called == here
 
 
 @pytest.mark.parametrize("source_is_current", [False, True])

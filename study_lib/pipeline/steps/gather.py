@@ -91,10 +91,13 @@ class _Discovered:
         self._kinds: dict[str, set[Kind]] = defaultdict(set)
         self._order: dict[str, tuple[float, int]] = {}
 
-    def note(self, rows: Integers, columns: Mapping[str, Column], always_null: Collection[str]) -> None:
+    def note(
+        self, rows: Integers, which: Integers, columns: Mapping[str, Column], null: Collection[str]
+    ) -> None:
+        """Takes what `Sorter.add` does. Those in `null` are outputs even if they have no value."""
         for position, name in enumerate(name for name in columns if name not in self._declared):
-            filled = rows[~is_null(columns[name])]
-            if len(filled) or name in always_null:
+            filled = rows[~is_null(columns[name])[which]]
+            if len(filled) or name in null:
                 self._kinds[name].update([kind_of(columns[name])] if len(filled) else [])
                 first = (filled.min() if len(filled) else np.inf, position)
                 self._order[name] = min(self._order.get(name, first), first)
@@ -120,7 +123,7 @@ class Gathered:
             always = isinstance(step, GoalPass) or result in ("status", "message")
             return columns is None or always or step.column_of(result) in columns
 
-        self._step, self._index, self._sources, self._scratch = step, CaseIndex(ids), sources, scratch
+        self._step, self._index, self._scratch = step, CaseIndex(ids), scratch
         self._rows = Sorter(scratch, _CASES_A_CHUNK)
         self._giver = np.full(len(ids), -1, np.int32)
         self.any_ok = False
@@ -130,14 +133,15 @@ class Gathered:
             for stored_ids, results in source.read(list(filter(wanted, source.columns))):
                 which, rows = self._index.all_rows(stored_ids)
                 new = self._giver[rows] < 0
+                if not new.any():
+                    continue
                 which, rows = which[new], rows[new]
                 self._giver[rows] = number
                 self._rows.add(rows, which, results)
-                self.used |= {number: source} if len(rows) else {}
-                if step.model.open_ended and step.name != FIT and len(rows):
-                    results = {name: take(column, which) for name, column in results.items()}
-                    self.any_ok |= bool(np.any(results["status"] == "ok"))
-                    found.note(rows, results, source.always_null)
+                self.used[number] = source
+                if step.model.open_ended and step.name != FIT:
+                    self.any_ok |= bool(np.any(results["status"][which] == "ok"))
+                    found.note(rows, which, results, source.always_null)
         if (self._giver < 0).any():
             raise RunError(
                 f"results of the sweep {step.sweep.name} went missing during the run; run it again"
@@ -159,7 +163,7 @@ class Gathered:
                 given = self._giver[rows] == number
                 points.add(rows[given], which[given], columns)
                 if self._step.model.open_ended and given.any():
-                    found.note(rows[given], {n: take(c, which[given]) for n, c in columns.items()}, names)
+                    found.note(rows[given], which[given], columns, names)
         kinds: dict[str, Kind] = {name: kind or "number" for name, kind in found.kinds().items()}
         return [declared.get(name, Field(name, kind)) for name, kind in kinds.items()], points.chunks(kinds)
 

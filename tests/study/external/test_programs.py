@@ -117,7 +117,7 @@ def test_a_case_that_sweeps_and_with_entries_share_is_solved_once(lab, calls):
         "c": bars | {"grid": {"length": [4000, 5000]}},
     }
     lab.write(json.dumps({"sweeps": sweeps}))
-    assert lab.command("run", lab.config, "--no-report").returncode == 0
+    lab.run()  # test_kept_cases.py has the same with jobs side by side.
     assert calls() == ["2000", "3000", "4000", "5000"]
     assert lab.rows("c")["mine.load"].tolist() == [14_000, 15_000]
     (lab.folder / "solver").unlink()
