@@ -9,11 +9,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
-from typing import Any
 
 import numpy as np
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from study_lib._errors import RunError
 from study_lib.data.arrow import read_batches
@@ -32,7 +30,7 @@ from study_lib.data.fields import Field
 from study_lib.data.identity import Ids
 from study_lib.modelling.interface import AnyModel
 from study_lib.pipeline.attempt import Attempt
-from study_lib.pipeline.frozen import FrozenSweep
+from study_lib.pipeline.frozen import FrozenSweep, Round
 from study_lib.pipeline.store.parts import CaseIndex, Source
 from study_lib.study.sweep.definition import FIT
 from study_lib.study.sweep.passes import GoalPass, Pass, passes_of
@@ -59,10 +57,15 @@ class Sorter:
         rows, which = rows[order], which[order]
         starts = np.flatnonzero(np.diff(rows // self._rows_a_chunk, prepend=-1)).tolist()
         for start, stop in zip(starts, [*starts[1:], len(rows)], strict=False):
-            piece = {name: take(column, which[start:stop]) for name, column in columns.items()}
-            for name, column in piece.items():
-                if isinstance(column, Labels) and len(column.options) >= 64:
-                    piece[name] = column.compacted()
+            piece, entries = {}, which[start:stop]
+            adjacent = np.all(np.diff(entries) == 1)
+            for name, whole in columns.items():
+                column = whole[entries[0] : entries[-1] + 1] if adjacent else take(whole, entries)
+                # What is null throughout is left out: many outputs are, and an own model's then has no kind.
+                if not is_null(column).all():
+                    piece[name] = column
+                    if isinstance(column, Labels) and len(column.options) >= 64:
+                        piece[name] = column.compacted()
             self._offsets[rows[start] // self._rows_a_chunk].append(self._file.tell())
             pickle.dump((rows[start:stop], piece), self._file, pickle.HIGHEST_PROTOCOL)
 
@@ -77,8 +80,7 @@ class Sorter:
 
     def _piece(self, offset: int) -> Chunk:
         self._file.seek(offset)
-        piece: Chunk = pickle.load(self._file)
-        return piece
+        return pickle.load(self._file)
 
 
 class _Discovered:
@@ -89,10 +91,13 @@ class _Discovered:
         self._kinds: dict[str, set[Kind]] = defaultdict(set)
         self._order: dict[str, tuple[float, int]] = {}
 
-    def note(self, rows: Integers, columns: Mapping[str, Column], always_null: Collection[str]) -> None:
+    def note(
+        self, rows: Integers, which: Integers, columns: Mapping[str, Column], null: Collection[str]
+    ) -> None:
+        """Takes what `Sorter.add` does. Those in `null` are outputs even if they have no value."""
         for position, name in enumerate(name for name in columns if name not in self._declared):
-            filled = rows[~is_null(columns[name])]
-            if len(filled) or name in always_null:
+            filled = rows[~is_null(columns[name])[which]]
+            if len(filled) or name in null:
                 self._kinds[name].update([kind_of(columns[name])] if len(filled) else [])
                 first = (filled.min() if len(filled) else np.inf, position)
                 self._order[name] = min(self._order.get(name, first), first)
@@ -118,7 +123,7 @@ class Gathered:
             always = isinstance(step, GoalPass) or result in ("status", "message")
             return columns is None or always or step.column_of(result) in columns
 
-        self._step, self._index, self._sources, self._scratch = step, CaseIndex(ids), sources, scratch
+        self._step, self._index, self._scratch = step, CaseIndex(ids), scratch
         self._rows = Sorter(scratch, _CASES_A_CHUNK)
         self._giver = np.full(len(ids), -1, np.int32)
         self.any_ok = False
@@ -128,14 +133,15 @@ class Gathered:
             for stored_ids, results in source.read(list(filter(wanted, source.columns))):
                 which, rows = self._index.all_rows(stored_ids)
                 new = self._giver[rows] < 0
+                if not new.any():
+                    continue
                 which, rows = which[new], rows[new]
                 self._giver[rows] = number
                 self._rows.add(rows, which, results)
-                self.used |= {number: source} if len(rows) else {}
-                if step.model.open_ended and step.name != FIT and len(rows):
-                    results = {name: take(column, which) for name, column in results.items()}
-                    self.any_ok |= bool(np.any(results["status"] == "ok"))
-                    found.note(rows, results, source.always_null)
+                self.used[number] = source
+                if step.model.open_ended and step.name != FIT:
+                    self.any_ok |= bool(np.any(results["status"][which] == "ok"))
+                    found.note(rows, which, results, source.always_null)
         if (self._giver < 0).any():
             raise RunError(
                 f"results of the sweep {step.sweep.name} went missing during the run; run it again"
@@ -157,7 +163,7 @@ class Gathered:
                 given = self._giver[rows] == number
                 points.add(rows[given], which[given], columns)
                 if self._step.model.open_ended and given.any():
-                    found.note(rows[given], {n: take(c, which[given]) for n, c in columns.items()}, names)
+                    found.note(rows[given], which[given], columns, names)
         kinds: dict[str, Kind] = {name: kind or "number" for name, kind in found.kinds().items()}
         return [declared.get(name, Field(name, kind)) for name, kind in kinds.items()], points.chunks(kinds)
 
@@ -176,19 +182,18 @@ class GatheredRows:
     ) -> None:
         self._sweep, order = frozen.sweep, [step.name for step in passes_of(frozen.sweep)]
 
-        def planned(name: str, array: str) -> NDArray[Any]:
-            turns = [level * len(order) + order.index(name) for level in levels]
-            return np.asarray(concatenate([plan_array(attempt, number, turn, array) for turn in turns]))
+        def rounds(position: int) -> list[Round]:
+            return [Round.load(attempt, number, level * len(order) + position) for level in levels]
 
-        self.rows: Integers = planned(order[0], "rows")
-        self.ids = {step.name: planned(step.name, "ids") for step in passes}
-        self.passes = {
-            step.name: Gathered(
-                step, self.ids[step.name], frozen.sources(attempt, number, step), attempt.folder, columns
-            )
-            for step in passes
-            if step.solves
-        }
+        self.rows: Integers = np.asarray(concatenate([each.rows for each in rounds(0)]))
+        self.ids: dict[str, Ids] = {}
+        self.passes: dict[str, Gathered] = {}
+        for step in passes:
+            ids = np.asarray(concatenate([each.ids for each in rounds(order.index(step.name))]))
+            self.ids[step.name] = ids
+            if step.solves:
+                sources = frozen.stores[step.name].sources(attempt)
+                self.passes[step.name] = Gathered(step, ids, sources, attempt.folder, columns)
         self.unsolved = [name for name, gathered in self.passes.items() if not gathered.any_ok]
         """The passes that have not shown their outputs."""
 
@@ -203,16 +208,7 @@ class GatheredRows:
             yield positions, {name: chunk[1] for name, chunk in zip(self.passes, chunks, strict=True)}
 
 
-def plan_array(attempt: Attempt, sweep: int, turn: int, name: str) -> NDArray[Any]:
-    array: NDArray[Any] = np.load(attempt.plan(sweep, turn).with_name(f"{name}.npy"), mmap_mode="r")
-    return array
-
-
 def _joined(pieces: list[Chunk], name: str, kind: Kind) -> Column:
-    """A piece in which an own model's output is null throughout may lack it, or hold it as another kind."""
-    stored = "number" if kind == "integer" else kind
-    columns = [
-        piece[name] if name in piece and kind_of(piece[name]) == stored else constant(None, len(rows), kind)
-        for rows, piece in pieces
-    ]
-    return concatenate(columns)
+    if not any(name in piece for _, piece in pieces):
+        return constant(None, sum(len(rows) for rows, _ in pieces), kind)
+    return concatenate([piece.get(name, constant(None, len(rows), kind)) for rows, piece in pieces])
