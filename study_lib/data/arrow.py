@@ -112,7 +112,7 @@ def schema_of(fields: Iterable[Field]) -> pa.Schema:
 
 def table_of(schema: pa.Schema, ids: Ids, columns: Mapping[str, Column]) -> pa.Table:
     """A table whose first column is `case_id`."""
-    arrays = [to_arrow(columns[field.name], kind_of_type(field.type)) for field in list(schema)[1:]]
+    arrays = [_compactly(columns[field.name], kind_of_type(field.type)) for field in list(schema)[1:]]
     return pa.Table.from_arrays([ids_to_arrow(ids), *arrays], schema=schema)
 
 
@@ -127,6 +127,15 @@ def read_batches(file: Path, names: list[str]) -> Iterator[tuple[Ids, dict[str, 
         for group in range(parquet.num_row_groups):
             for batch in parquet.iter_batches(2**18, [group], ["case_id", *others], use_threads=False):
                 yield ids_from_arrow(batch["case_id"]), {name: from_arrow(batch[name]) for name in names}
+
+
+def _compactly(column: Column, kind: Kind) -> pa.Array | pa.ChunkedArray:
+    """A constant is one short array many times over, so that it takes no memory here either."""
+    if not is_constant(column):
+        return to_arrow(column, kind)
+    piece = to_arrow(column[:8192], kind)
+    count, rest = divmod(len(column), len(piece))
+    return pa.chunked_array([*[piece] * count, piece[:rest]])
 
 
 def _strings(texts: Sequence[str]) -> pa.Array:

@@ -49,7 +49,9 @@ class Filed:
                 # Mapped for each batch, since pages count as the process's memory until they are unmapped.
                 with pa.memory_map(str(self.file.path)) as source:
                     batch = pa.ipc.open_file(source).get_batch(number)
-                    values = batch[self.name].take(from_numpy(rows[low:high] - self.file.starts[number]))
+                    values = batch[self.name]
+                    if high - low < len(values):
+                        values = values.take(from_numpy(rows[low:high] - self.file.starts[number]))
                 numpy_type = self.types[number]
                 pieces.append(to_numpy(values, numpy_type) if numpy_type else from_arrow(values))
         column = concatenate(pieces)
