@@ -349,6 +349,9 @@ class Beam:
     bracket: Gauge
     """The strain that bounded the step to `beyond`."""
     beyond_slope: float
+    abrupt_beyond: bool
+    abrupt: bool
+    """In the last step, the first iteration changed a strain by more than the step itself."""
     droop: float
     """How far the last step ended below its tangent, over the square of its length."""
 

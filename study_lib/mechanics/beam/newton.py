@@ -70,7 +70,7 @@ def _is_far_from_any_event(beam: Beam) -> bool:
         beam.limit == data.LOAD_LIMIT and beam.member.factor_limit == math.inf
     )
     strain, rate = gauged(beam.control, beam.trial), gauged(beam.control, beam.trial_tangent)
-    return free and beam.stable and strain > _STEEP * rate * beam.trial.factor
+    return free and beam.stable and not beam.abrupt and strain > _STEEP * rate * beam.trial.factor
 
 
 @lean
@@ -82,7 +82,7 @@ def equilibrate(beam: Beam, mesh: Mesh, ceiling: float, reach: float, strain_tol
     """
     trial, correction, tangent = beam.trial, beam.correction, beam.trial_tangent
     cuts = 0
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
         linearise(beam)
         sense = 1.0 if beam.stable or gauged(beam.control, tangent) > 0 else -1.0
         combine(beam, trial, 1.0, trial, 1.0, correction)
@@ -101,6 +101,8 @@ def equilibrate(beam: Beam, mesh: Mesh, ceiling: float, reach: float, strain_tol
         # The sweeps carry a NaN at any station to the first.
         if cuts == _MOST_CUTS or not abs(move) + change + abs(correction.at[0].curvature) < math.inf:
             return False
+        if iteration == 0:
+            beam.abrupt = change > 1
         if length > reach:
             combine(beam, trial, 1.0, trial, reach / length - 1, correction)
             reach, cuts = reach / 2, cuts + 1

@@ -87,7 +87,7 @@ def _follow(beam: Beam, mesh: Mesh, ceiling: float) -> int:
             states.copy(beam, beam.beyond, trial)
             assign(beam.bracket, beam.control)
             beam.beyond_slope = 1 / gauged(beam.control, beam.trial_tangent)
-            bracketed, opened = True, count
+            bracketed, opened, beam.abrupt_beyond = True, count, beam.abrupt
         else:
             step, growth, bracketed = step / 2, 1.0, False
             if converged:
@@ -291,8 +291,8 @@ def _narrow_bracket(beam: Beam, mesh: Mesh) -> float:
     # If the path is hollow before the far end, only the near tangent bounds the top.
     share, doubt = 0.0, slope * width
     if rise > 0:
-        # A far end that is much the higher is not trusted alone.
-        share, doubt = rise / (rise + fall), max(min(rise, fall), rise / 20)
+        # A far end that is much the higher is not trusted alone, least of all beyond an abrupt turn.
+        share, doubt = rise / (rise + fall), max(min(rise, fall), rise / (2 if beam.abrupt_beyond else 20))
     if doubt < mesh.load_tolerance * near.factor:
         states.combine(beam, beam.peak, 1 - share * share, near, share * share, far)
         states.combine(beam, beam.peak, 1.0, beam.peak, 2 * share * (1 - share) * rise, beam.tangent)

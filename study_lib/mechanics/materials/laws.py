@@ -17,7 +17,7 @@ _BEYOND_ANY_LIMIT = 0.3
 # Points run down and materials across, which gives numpy long loops.
 _UP_TO_PROOF = np.r_[2e-8, 1.5e-7, 6e-7, PROOF_STRAIN * 1.68 ** np.arange(-14.0, 1)][:, None]
 _BEYOND_PROOF = np.geomspace(PROOF_STRAIN, _BEYOND_ANY_LIMIT, 12)[1:, None]
-_SHARES_OF_SECOND_STAGE = 1.94 ** np.arange(-12.0, 1)[:, None]
+_SHARES_OF_SECOND_STAGE = 1.85 ** np.r_[-13.2, -11.8, -10.4, -9:1][:, None]
 
 # EN 1993-1-2:2005, Table 3.1: the shares of yield stress, proportional limit and modulus.
 _TEMPERATURES = (20, 100, 200, 300, 400, 500, 600, 700, 800, 900, 1000, 1100)

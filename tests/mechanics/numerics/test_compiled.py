@@ -40,8 +40,9 @@ def test_each_kind_of_processor_compiles_once_and_nothing_is_written_beside_the_
 
 
 def test_numba_still_has_the_private_methods_that_are_replaced():
-    replaced = [name for name, member in vars(compiled._Part).items() if callable(member)]
-    assert len(replaced) == 3
+    libraries = (compiled._Part, compiled._Whole, compiled._WholeOnViews)
+    replaced = {name for library in libraries for name, member in vars(library).items() if callable(member)}
+    assert len(replaced) == 4
     assert all(hasattr(JITCodeLibrary, name) for name in replaced)
 
 
