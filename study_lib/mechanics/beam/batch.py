@@ -24,7 +24,7 @@ MESHES: Records = np.array(
         (5.0, 2, 0.35, 0.1, 0.35, 1e-3, False),
         (6.0, 5, 0.35, 0.1, 0.35, 1.5e-3, False),
         (8.0, 6, 0.35, 0.1, 0.0, 1e-3, False),
-        (12.0, 8, 0.3, 0.05, 0.0, 3e-4, False),
+        (8.0, 14, 0.35, 0.1, 0.0, 3e-4, False),
         (12.0, 14, 0.35, 0.1, 0.0, 5e-4, True),
         (20.0, 14, 0.15, 0.02, 0.0, 2e-4, True),
         (32.0, 16, 0.05, 1e-3, 0.0, 2e-5, True),
@@ -150,6 +150,8 @@ def _next_mesh(beam: Beam, number: int, event: int) -> int:
     if number < MEDIUM and beam.law == data.CURVE and beam.curve.hardens_again:
         # Whether stability is lost on a plateau turns on how much of the length is on it at once.
         return MEDIUM if states.greatest_strain(beam, beam.peak) > 2 else number
+    if number < MEDIUM and (event == data.TOP or event == data.STRAIN_LIMIT) and _end_governs(beam):
+        return MEDIUM  # A coarse mesh misses a greater moment just inside the end.
     if number >= CLOSER or event == data.LOAD_LIMIT:
         return number
     if event == data.NOT_CARRIED or (math.isnan(beam.first_yield_load) and beam.bending_rate == 0):
@@ -167,7 +169,7 @@ def _report_peak(given: Member, beam: Beam, event: int, peak: Peak) -> None:
     for i in range(beam.last + 1):
         if beam.stations[i].is_brace:
             braced = max(braced, abs(state.at[i].offset))
-    peak.regime = _regime(beam, event, moment)
+    peak.regime = _regime(beam, event)
     peak.load, peak.factor = squash_load * state.load, state.factor
     peak.deflection = radius * states.greatest_deflection(beam, state)
     peak.moment = squash_load * radius * moment
@@ -179,12 +181,12 @@ def _report_peak(given: Member, beam: Beam, event: int, peak: Peak) -> None:
 
 
 @lean
-def _regime(beam: Beam, event: int, greatest_moment: float) -> int:
+def _regime(beam: Beam, event: int) -> int:
     if event != data.TOP and event != data.STRAIN_LIMIT:
         return event
     if event == data.TOP and beam.law == data.ELASTIC:
         return data.BIFURCATION  # An elastic path has no top; this member was too nearly perfect to tell.
-    if _end_usage(beam, greatest_moment) > 1 - 1e-6:
+    if _end_governs(beam):
         return data.END_SECTION
     if event == data.STRAIN_LIMIT:
         return event
@@ -195,21 +197,18 @@ def _regime(beam: Beam, event: int, greatest_moment: float) -> int:
 
 
 @lean
-def _end_usage(beam: Beam, greatest_moment: float) -> float:
-    """The moment at a loaded end that turns freely, over the greatest; strains if the member tapers."""
-    usage = 0.0
+def _end_governs(beam: Beam) -> bool:
+    """Whether a loaded end that turns freely has the greatest moment; or strain, if the member tapers."""
     for top in range(1 if beam.mirrored else 2):
-        i = top * beam.last
-        station = beam.stations[i]
+        station, now = beam.stations[top * beam.last], beam.peak.at[top * beam.last]
         if station.give == data.RIGID and (station.eccentricity or station.applied_moment):
             if beam.member.top_depth_ratio == 1:
-                usage = max(usage, abs(beam.peak.at[i].moment) / greatest_moment)
+                usage = abs(now.moment) / states.greatest_moment(beam, beam.peak)
             else:
-                usage = max(
-                    usage,
-                    states.edge_strain(station, beam.peak.at[i]) / states.greatest_strain(beam, beam.peak),
-                )
-    return usage
+                usage = states.edge_strain(station, now) / states.greatest_strain(beam, beam.peak)
+            if usage > 1 - 1e-6:
+                return True
+    return False
 
 
 @lean

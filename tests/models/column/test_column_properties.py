@@ -9,6 +9,7 @@ import study_lib
 from benchmarks.column_accuracy import errors_against_fine_mesh, solver_input_for
 from benchmarks.samples import column as samples
 from study_lib.mechanics.beam.batch import solve_members
+from study_lib.mechanics.beam.data import END_SECTION
 
 LENGTHS = (
     *("depth", "width", "diameter", "thickness", "flange_thickness", "web_thickness", "corner_radius"),
@@ -86,7 +87,20 @@ def test_the_chosen_mesh_agrees_with_a_fine_one(draw, count):
     assert errors.max() < (0.003 if draw is samples.rolled else 0.015)
 
 
+def test_an_end_section_governs_where_it_does_on_a_fine_mesh():
+    cases = samples.rolled(150, seed=3)
+    cases |= {
+        "length": cases["length"] / 4,
+        "eccentricity_top": cases["depth"] / 3,
+        "eccentricity_bottom": 0 * cases["depth"],
+    }
+    batch = solver_input_for(cases)
+    chosen, fine = (solve_members(batch, fine=fine).peaks["regime"] == END_SECTION for fine in (False, True))
+    assert 10 < fine.sum() < 140
+    assert (chosen != fine).sum() <= 1
+
+
 @pytest.mark.parametrize("draw", [samples.members, samples.materials])
-def test_so_does_the_mesh_of_a_real_member(draw):
+def test_the_mesh_of_a_real_member_agrees_with_a_fine_one(draw):
     errors, _ = errors_against_fine_mesh(solver_input_for(draw(200, seed=10)))
     assert np.sum(errors > 0.005) <= 4  # One in a hundred may miss; the benchmark counts thousands.
