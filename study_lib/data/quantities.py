@@ -114,6 +114,8 @@ class Text(Quantity[Labels]):
     kind = "text"
     from_table: Callable[[Mapping[str, Column]], str] | None = None
     """Makes the text from a table's columns, where a file is named instead. It may raise ValueError."""
+    objection: Callable[[str], str | None] | None = None
+    """Given a text, why a case that uses it is invalid, if it is."""
 
 
 class Flag(Quantity[Any]):

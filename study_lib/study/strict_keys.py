@@ -32,20 +32,22 @@ class Keys(pydantic.BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True)
     rival_keys: ClassVar[tuple[str, ...]] = ()
     """Those that would make it another kind of mapping, and that an unknown key may be meant as."""
+    remedies: ClassVar[dict[str, str]] = {}
+    """For the unknown keys that are no misspellings."""
 
     @pydantic.model_validator(mode="before")
     @classmethod
     def _prepared(cls, keys: Any) -> Any:
         """A key with nothing after it is left out, as when all its lines are commented away.
 
-        An unknown key gets the keys to suggest as its value, which pydantic hands back with its complaint.
+        An unknown key gets its remedy as its value, which pydantic hands back with its complaint.
         """
         if not isinstance(keys, dict):
             return keys
         known = [field.alias or name for name, field in cls.model_fields.items()]
         suggested = [*known, *(key for key in cls.rival_keys if key not in keys)]
-        given = {key: value if key in known else suggested for key, value in keys.items()}
-        return {key: value for key, value in given.items() if value is not None}
+        unknown = {key: cls.remedies.get(key) or suggest(key, suggested) for key in keys if key not in known}
+        return {key: value for key, value in (keys | unknown).items() if value is not None}
 
 
 def _whole_number(text: Any) -> Any:
@@ -121,7 +123,7 @@ def _in_words(detail: Any, path: KeyPath) -> str:
     kind, given, limits = detail["type"], detail["input"], detail.get("ctx", {})
     name = next((key for key in reversed(path) if isinstance(key, str)), "the study")
     if kind == "extra_forbidden":
-        return f"unknown key {quoted(name)}; {suggest(name, given)}"
+        return f"unknown key {quoted(name)}; {given}"
     if kind == "missing":
         return f"{name} lacks the key {quoted(detail['loc'][-1])}; add it"
     if kind in _EXPECTED or kind == "shape":

@@ -49,6 +49,37 @@ def test_run_says_that_it_is_only_a_column(lab):
     assert "temperature is set, but no case uses it" in notice
 
 
+@pytest.mark.parametrize("name", ["g_factor_top", "diameter"])
+def test_an_ignored_input_gets_its_notice_though_a_report_shows_it(lab, name):
+    lab.write(f"""
+        sweeps: {{a: {{model: column, {BAR.strip()}, grid: {{{name}: [1, 4]}}}}}}
+        reports: [{{kind: lines, name: r, sweep: a, x: {name}, y: peak_load}}]
+        """)
+    (notice,) = lab.study().notices
+    assert f"{name} is set, but no case" in notice
+    other = f"sweeps.b={{model: column, {BAR.strip()}, grid: {{{name}: [1, 4]}}}}"
+    assert not lab.study(other, "reports.r.sweep=[a, b]", "reports.r.by=sweep").notices
+
+
+@pytest.mark.parametrize("more", ["", "computed: {wide: designation == 'W14x90'}"])
+def test_an_unknown_designation_that_every_case_needs_is_an_error(lab, more):
+    lab.write_sweep(f"fixed: {{designation: W14x91, length: 4 m}}\n{more}", "column")
+    assert lab.errors() == ["4: unknown designation 'W14x91'; did you mean 'W14x90'?"]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "fixed: {length: 4 m}\ngrid: {designation: [W14x90, W14x91]}",
+        "fixed: {length: 4 m, designation: W14x91}\ncases: [{depth: 60, width: 100}, {depth: 60}]",
+    ],
+)
+def test_an_unknown_designation_that_some_cases_need_gets_a_notice(lab, keys):
+    lab.write_sweep(keys, "column")
+    (notice,) = lab.study().notices
+    assert "unknown designation 'W14x91'; did you mean 'W14x90'?" in notice
+
+
 def test_it_is_an_input_where_a_case_uses_it(lab):
     rows = lab.sweep(BAR + "grid: {material: [bilinear, heated_steel], temperature: [500]}", "column")
     assert list(rows.case_id) == [plain_id(), plain_id(material="heated_steel", temperature=500)]

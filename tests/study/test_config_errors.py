@@ -146,6 +146,21 @@ def test_a_key_of_another_kind_of_cases_is_not_its_own_remedy(lab, cases):
     assert key not in remedy
 
 
+@pytest.mark.parametrize("cases", ["{file: a.csv, where: u}", "{catalogue: W, where: u}"])
+def test_where_beside_a_table_points_to_exclude(lab, cases):
+    lab.write_sweep(f"{S}cases: {cases}")
+    assert re.match("5: unknown key 'where'.*use exclude", lab.errors()[0])
+
+
+@pytest.mark.parametrize(
+    ("cov", "doubtful"), [("6", True), ("0.06", False), ("6 %", False), ("600 %", False)]
+)
+def test_a_cov_that_looks_like_a_percentage_gets_a_notice(lab, cov, doubtful):
+    inputs = f"{{relative_slenderness: {{lognormal: {{mean: 1, cov: {cov}}}}}}}"
+    lab.write_sweep(f"sample: {{method: lhs, count: 4, inputs: {inputs}}}")
+    assert ["read as 600 %; if you mean 6 %" in notice for notice in lab.study().notices] == [True] * doubtful
+
+
 def test_an_error_from_the_command_line_says_so(lab):
     lab.write_sweep(S)
     (error,) = lab.errors("sweeps.a.fixed.relative_slenderness=-1")

@@ -74,6 +74,7 @@ class Column(Inputs):
         added=True,
         used_when=lambda bar: _section.lacks_sizes(bar) | (_section.named_kinds(bar).codes >= 0),
         counts_when=_section.lacks_sizes,
+        objection=_section.unknown_designation,
     )
     section = Choice(
         "shape of the cross-section",

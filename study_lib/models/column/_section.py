@@ -69,6 +69,10 @@ def named_kinds(bar: Any) -> Labels:
     return Labels(bar.designation.spread(kinds.codes.tolist(), -1), kinds.options)
 
 
+def unknown_designation(name: str) -> str | None:
+    return None if catalogue.find(name) else catalogue.unknown(name)
+
+
 def sizes_by_name(bar: Any) -> dict[str, Column]:
     """What a designation supplies, where the section lacks a size. Given values win."""
     if not bar.designation.options:

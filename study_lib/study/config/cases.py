@@ -277,6 +277,9 @@ def _distribution(name: str, keys: DistributionKeys, names: Names, place: Place)
     if given.cov is not None and mean == 0:
         raise StudyError("a mean of 0 has no cov; give sd")
     sd = abs(mean) * parse_quantity(given.cov, "") if given.sd is None else read(given.sd, difference=True)
+    if given.cov is not None and "%" not in given.cov and (cov := sd / abs(mean)) >= 1:
+        meant = f"if you mean {cov:g} %, write that; if not, write {100 * cov:g} %"
+        place.notice(f"{name}: cov is a fraction, so {given.cov} is read as {100 * cov:g} %; {meant}")
     low = -math.inf if keys.min is None else read(keys.min)
     high = math.inf if keys.max is None else read(keys.max)
     if sd < 0:

@@ -24,6 +24,8 @@ from study_lib.study.strict_keys import (
 from study_lib.study.sweep.definition import RESIDUAL
 from study_lib.study.sweep.passes import standard_error
 
+_NO_WHERE = {"where": "it filters only another sweep's rows; use exclude, with the opposite condition"}
+
 
 class RangeKeys(Keys):
     """Evenly spaced values, both ends included. Give `count` or `step`."""
@@ -130,6 +132,7 @@ class TableKeys(ColumnChoices):
     """Cases from a CSV, TSV, xlsx or Parquet file."""
 
     rival_keys = ("sweep", "catalogue")
+    remedies = _NO_WHERE
     file: Scalar = Field(description="The path, from the config's folder.")
     sheet: Scalar | None = Field(None, description="The sheet of a workbook.")
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
@@ -140,6 +143,7 @@ class TableKeys(ColumnChoices):
 class CatalogueKeys(Keys):
     """One case for each tabulated section."""
 
+    remedies = _NO_WHERE
     catalogue: Annotated[Filled[Scalar], ONE_IS_A_LIST] = Field(description="Families, such as HEB or W.")
 
 

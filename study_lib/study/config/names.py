@@ -44,7 +44,7 @@ class Names:
         self.fields = {name: Field.of(quantity) for name, quantity in self.inputs.items()}
         self.places: dict[str, Place] = {}
         self.used: set[str] = {"label"}
-        """Those that something reads, or that are wanted in the results for their own sake."""
+        """Those that the sweep reads, or that are wanted in the results for their own sake."""
         self.unknown_kinds: set[str] = set()
         """Those that depend on what an own model will return."""
         self.complete = True
@@ -128,10 +128,9 @@ class Names:
     def check_all_used(self, by_reports: Collection[str] | None) -> None:
         """`by_reports` is None if an error hides what they use."""
         certain = self.complete and by_reports is not None
-        self.used.update(by_reports or ())
         unset = [name for name in self.inputs if name not in self.places]
         for name, place in self.places.items():
-            if name in self.inputs or name in self.used:
+            if name in self.inputs or name in self.used or name in (by_reports or ()):
                 continue
             looks_misspelt = get_close_matches(name.lower(), unset, n=1, cutoff=0.8)
             # A derived name may be wanted only as a column, so there it takes a likeness to make an error.

@@ -82,9 +82,8 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     read: dict[str, Reading | None] = dict.fromkeys(keys.sweeps)
     for sweep, feeding in _feeding_order(keys.sweeps, top / "sweeps").items():
         earlier = {n: found.sweep.outline for n in feeding if (found := read[n]) and found.names.complete}
-        reported = {n for each in reports if each and sweep in each.sweeps for n in each.names_used()}
-        place = top / "sweeps" / sweep
-        read[sweep] = read_sweep(keys.sweeps[sweep], reported if all(reports) else None, place, earlier)
+        reported = _names_in(reports, sweep) if all(reports) else None
+        read[sweep] = read_sweep(keys.sweeps[sweep], reported, top / "sweeps" / sweep, earlier)
     sweeps = {sweep: found.sweep for sweep, found in read.items() if found and found.names.complete}
     for index, report in enumerate(reports):
         if report:
@@ -93,8 +92,9 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     units = _read_units(keys.units, columns, top / "units")
     _check_labels(keys.labels, columns, top / "labels")
     document.raise_errors()
+    stacked = [report for report in reports if report and report.sweeps[1:]]
     for found in filter(None, read.values()):
-        check_some_cases(found.sweep, found.names)
+        check_some_cases(found, _names_in(stacked, found.sweep.name))
     document.raise_errors()
     attachments = Attachments()
     tree = {"name": name} | _self_contained(document, sweeps, attachments) | {"name": name}
@@ -106,6 +106,10 @@ def read_study(config: Path | Mapping[str, Any], settings: Sequence[str] = ()) -
     )
     said = document.texts("notice"), document.texts("remark"), document.texts("unused column")
     return Study(file, sweeps, presentation, tree, attachments, *said)
+
+
+def _names_in(reports: Sequence[ReportSpec | None], sweep: str) -> set[str]:
+    return {name for each in reports if each and sweep in each.sweeps for name in each.names_used()}
 
 
 def _feeding_order(sweeps: Mapping[str, Any], place: Place) -> dict[str, list[str]]:

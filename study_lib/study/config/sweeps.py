@@ -12,8 +12,9 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from study_lib._errors import StudyError, quoted, suggest
-from study_lib.data.columns import Labels, constant, scalars
+from study_lib.data.columns import Column, Labels, Mask, constant, scalars
 from study_lib.data.fields import CASE_ID, Field, Outline, SampleDesign
+from study_lib.data.quantities import Quantity, Text
 from study_lib.data.units import parse_quantity
 from study_lib.modelling.interface import AnyModel, Cases, NoModel
 from study_lib.modelling.solving import with_defaults
@@ -108,8 +109,7 @@ class Reading:
                 names.complete = False
         self.sweep = self._read(*self._axes(reported or ()))
         names.check_all_set(place)
-        for name in sorted(users & names.places.keys() - names.used - {*(reported or ())}):
-            names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
+        self.only_columns = users & names.places.keys() - names.used
         names.used.update(users, () if model.name else names.places)
         names.check_all_used(reported)
         names.complete &= not unsound
@@ -267,24 +267,40 @@ class Reading:
         return replace(sweep, outline=outline, users_fields=fields, grouping=grouping, feed=feed)
 
 
-def check_some_cases(sweep: Sweep, names: Names) -> None:
-    """For what shows only in the values. Call it when the config has no other error."""
-    optional = [
-        name
-        for name, quantity in names.inputs.items()
-        if quantity.used_when and name in names.places and name not in names.used and not sweep.feed
-    ]
-    if not sweep.model.name or sweep.read_again or (not optional and not names.read_before_solving):
+def check_some_cases(reading: Reading, compared: set[str]) -> None:
+    """For what shows only in the values. Call it when the config has no other error.
+
+    `compared` are the names in reports of several sweeps, which may be set only to match another's rows.
+    """
+    sweep, names, model = reading.sweep, reading.names, reading.sweep.model
+    for name in sorted(reading.only_columns - compared):
+        names.places[name].notice(f"{name} is set, but no case uses it, so it is only a column")
+    conditional = [name for name, known in names.inputs.items() if known.used_when and name in names.places]
+    conditional = [] if sweep.feed else conditional
+    if not model.name or sweep.read_again or not (conditional or names.read_before_solving):
         return
     _, cases = sweep.kept_cases(sweep.scattered_rows(_MOST_CASES_TRIED))
-    check_derived(sweep.model, sweep.derived, cases, names)
+    check_derived(model, sweep.derived, cases, names)
+    if not conditional or not cases.size:
+        return
     cases = sweep.at_a_guess(cases)
-    for name in optional:
-        if cases.size and not sweep.model.uses(name, cases).any():
+    for name in conditional:
+        uses = model.uses(name, cases)
+        if not uses.any() and name not in names.used | compared:
             names.places[name].notice(f"{name} is set, but no case of the sweep {sweep.name} uses it")
-    for rows, text in sweep.model.notices(cases) if optional else ():
+        _check_texts(names.inputs[name], cases.columns[name], uses, names.places[name])
+    for rows, text in model.notices(cases):
         if rows.any():
-            names.places[optional[0]].notice(text, "remark")
+            names.places[conditional[0]].notice(text, "remark")
+
+
+def _check_texts(quantity: Quantity[Any], column: Column, uses: Mask, place: Place) -> None:
+    """A text that the model will refuse is an error if it spoils every case, and a notice if only some."""
+    if isinstance(quantity, Text) and quantity.objection and place.path[2] in ("fixed", "grid", "zip"):
+        for text in filter(None, dict.fromkeys(scalars(column[uses]))):
+            if objection := quantity.objection(text):
+                say = place.error if place.path[2] == "fixed" and uses.all() else place.notice
+                say(objection)
 
 
 def _with_added_inputs_settled(
