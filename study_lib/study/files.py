@@ -4,13 +4,24 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from charset_normalizer import from_bytes
 
 from study_lib._errors import StudyError, quoted, suggest
 from study_lib._fingerprints import file_hash
 from study_lib.data.quantities import Quantity, Text
+from study_lib.study.strict_keys import KeyPath
+
+
+class NamedColumn(NamedTuple):
+    """One entry of `columns` or `keep`."""
+
+    path: KeyPath
+    name: str
+    header: str
+    unit: str | None = None
+    """That of the bare numbers, whatever the file says."""
 
 
 def named_file(typed: str, folder: Path) -> Path:

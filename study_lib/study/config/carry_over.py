@@ -51,12 +51,9 @@ def read_companion(
     names.fields |= {name: fields[name] for name in names.fields.keys() & fields.keys() - fixed.keys()}
     open_ended = {name: is_open or not outer.complete for name, is_open in seen.open_ended.items()}
     derived = Scope(names, open_ended, fields, inherits=True).formulas(keys.derived, place / "derived")
-    for name, quantity in names.inputs.items():
-        if quantity.required and name not in names.places and outer.complete:
-            place.error(
-                f"{model.name} needs the input {quoted(name)} ({quantity.meaning}), and the row has no such "
-                f"column; set it in the fixed or derived of {entry}"
-            )
+    if outer.complete:
+        remedy = f", and the row has no such column; set it in the fixed or derived of {entry}"
+        names.check_all_set(place, remedy)
     for name in (set_here & names.places.keys()) - names.inputs.keys() - names.used:
         names.places[name].error(f"{quoted(name)} is no input of {model.name}; {suggest(name, names.inputs)}")
     row_names = {
@@ -87,7 +84,7 @@ def read_feed(
 ) -> tuple[Feed, Axis]:
     """With an axis of nulls that stands in for the rows. `mentioned` has every word that may be a name."""
     stacking = {"sweep": Field("sweep", "text")} if keys.sweep[1:] else {}
-    chosen = [entry for entry in keys.named() if not (stacking and entry[1] == entry[2] == "sweep")]
+    chosen = [entry for entry in keys.named() if not (stacking and entry.name == entry.header == "sweep")]
     paths = {name: path for path, name, _, _ in chosen}
     model, taken = names.model, {*set_elsewhere, *paths}
     as_they_are = {name for _, name, column, _ in chosen if name == column}

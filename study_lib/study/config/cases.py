@@ -80,11 +80,9 @@ def _read_catalogue(keys: CatalogueKeys, names: Names, place: Place) -> Axis:
 
 
 def _read_list(cases: list[dict[str, str | None]], names: Names, place: Place) -> Axis:
-    first_row: dict[str, int] = {}
-    for row, case in enumerate(cases):
-        first_row |= {name: row for name in case if name not in first_row}
     series = {}
-    for name, row in first_row.items():
+    for name in dict.fromkeys(name for case in cases for name in case):
+        row = next(row for row, case in enumerate(cases) if name in case)
         texts = [case.get(name) for case in cases]
         quantity = names.declare(name, place / row / name, texts)
         values = [text and typed_value(quantity, text, place / i / name) for i, text in enumerate(texts)]
@@ -95,13 +93,13 @@ def _read_list(cases: list[dict[str, str | None]], names: Names, place: Place) -
 def _read_table(keys: TableKeys, set_elsewhere: set[str], names: Names, place: Place) -> list[Axis]:
     """Its one axis, or none after an error."""
     # This imports pyarrow, which a study without a table does not wait for.
-    from study_lib.study.tables import NamedColumn, Request, TableError, read_cases
+    from study_lib.study.tables import Request, TableError, read_cases
     from study_lib.study.tables.layout import heading
 
     at = place / "file"
     file = named_file(keys.file, at.folder)
-    named, keep_all = [NamedColumn(*entry) for entry in keys.named()], not names.model.name
-    request = Request(file, names.inputs, named, set_elsewhere, keys.sheet, keep_all, keys.encoding)
+    keep_all = not names.model.name
+    request = Request(file, names.inputs, keys.named(), set_elsewhere, keys.sheet, keep_all, keys.encoding)
     try:
         table = read_cases(request)
     except TableError as error:

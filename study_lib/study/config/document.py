@@ -90,7 +90,7 @@ class Document:
             self.messages.append(Message("notice", notice, line_of(file)))
         root, anchors = self._parser.compose(text, file)
         if root is None and outer:
-            return self._merged({}, []), {}
+            return Block(), {}
         if root is None or root.kind != "mapping":
             found = "the file is empty" if root is None else "this is not a study"
             remedy = "a study has a 'sweeps' key, and 'strutlab init' gives examples"
@@ -131,7 +131,6 @@ class Document:
     def _merged(self, own: dict[str, Any], beneath: list[Block]) -> Block:
         """A later block's key replaces an earlier one's whole."""
         tree = Block()
-        tree.origins = {}
         for block in (*beneath, own):
             origins = getattr(block, "origins", {})
             for key in (key for key in block if key != "include" and not key.startswith("x-")):

@@ -39,9 +39,8 @@ def claim_fit_results(keys: FitKeys, names: Names, place: Place) -> None:
         field, error = names.fields[name], standard_error(name)
         label = field.label and f"{field.label}, standard error"
         names.claim(error, place / "for" / name, replace(field, name=error, label=label))
-        names.used.add(error)
     names.claim(RESIDUAL, place, Field(RESIDUAL, "number"))
-    names.used.add(RESIDUAL)
+    names.used.update(map(standard_error, keys.sought), [RESIDUAL])
 
 
 def read_search(keys: SolveKeys, sweep: Sweep, scope: Scope, place: Place) -> Search | None:

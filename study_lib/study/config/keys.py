@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from study_lib._errors import quoted
 from study_lib.study.external.reading import FileList, ModelValue
+from study_lib.study.files import NamedColumn
 from study_lib.study.report_specs.specs import Style
 from study_lib.study.strict_keys import (
     ANY_CASE,
@@ -14,7 +15,6 @@ from study_lib.study.strict_keys import (
     AsMapping,
     AsScalar,
     Filled,
-    KeyPath,
     Keys,
     Pair,
     Scalar,
@@ -118,13 +118,13 @@ class ColumnChoices(Keys):
         either("a list of headers, or a mapping from names to headers"),
     ] = Field({}, description="Further columns to carry into the results.")
 
-    def named(self) -> list[tuple[KeyPath, str, str, str | None]]:
-        """For each entry of `columns` and `keep`: where it stands, its name, its header and its unit."""
-        named: list[tuple[KeyPath, str, str, str | None]] = []
+    def named(self) -> list[NamedColumn]:
+        named = []
         for key, entries in (("columns", self.columns), ("keep", self.keep)):
             for step, given in enumerate(entries) if isinstance(entries, list) else entries.items():
                 header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
-                named.append(((key, step), step if isinstance(step, str) else header, header, unit))
+                name = step if isinstance(step, str) else header
+                named.append(NamedColumn((key, step), name, header, unit))
         return named
 
 

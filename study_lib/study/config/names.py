@@ -117,13 +117,10 @@ class Names:
             self.fields[name] = Field.of(self.inputs[name])
         return self.inputs[name]
 
-    def check_all_set(self, sweep: Place) -> None:
+    def check_all_set(self, place: Place, remedy: str) -> None:
         for name, quantity in self.inputs.items():
-            if self.complete and quantity.required and name not in self.places:
-                (sweep / "model").error(
-                    f"{self.model.name} needs the input {quoted(name)} ({quantity.meaning}); "
-                    "set it in fixed, grid, zip, cases, sample or derived"
-                )
+            if quantity.required and name not in self.places:
+                place.error(f"{self.model.name} needs the input {quoted(name)} ({quantity.meaning}){remedy}")
 
     def check_all_used(self, by_reports: Collection[str] | None) -> None:
         """`by_reports` is None if an error hides what they use."""

@@ -108,7 +108,8 @@ class Reading:
             elif path[0] not in ("curves", "timeout", "resources"):
                 names.complete = False
         self.sweep = self._read(*self._axes(reported or ()))
-        names.check_all_set(place)
+        if names.complete:
+            names.check_all_set(place / "model", "; set it in fixed, grid, zip, cases, sample or derived")
         self.only_columns = users & names.places.keys() - names.used
         names.used.update(users, () if model.name else names.places)
         names.check_all_used(reported)
@@ -372,9 +373,9 @@ def _curves(wanted: list[str], model: AnyModel, place: Place) -> dict[str, dict[
 
 
 def _timeout(text: str | None, models: list[AnyModel], place: Place) -> float | None:
+    if text is None:
+        return None
     with place.catching("timeout"):
-        if text is None:
-            return None
         seconds = parse_quantity(text, "s")
         if seconds <= 0:
             raise StudyError("no case can end in no time; give seconds above 0")

@@ -38,7 +38,8 @@ class Origin(NamedTuple):
 
 
 class Block(dict[str, Any]):
-    origins: dict[str, Origin]
+    def __init__(self) -> None:
+        self.origins: dict[str, Origin] = {}
 
 
 class Items(list[Any]):
@@ -184,7 +185,6 @@ class Parser:
 
     def _block(self, node: Any, depth: int) -> Block:
         block, own = Block(), dict[str, int]()
-        block.origins = {}
         for (_, before), (key, _) in itertools.pairwise(node.value):
             # YAML takes the `1,5 m` in `{length: 1,5 m}` for a value and a further key.
             if node.flow_style and _joined_by_comma(before, key):

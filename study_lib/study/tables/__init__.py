@@ -16,11 +16,12 @@ from study_lib._errors import quoted
 from study_lib.data.columns import Column, Labels, as_floats
 from study_lib.data.fields import Field
 from study_lib.modelling.interface import Cases
+from study_lib.study.files import NamedColumn
 from study_lib.study.sweep.axes import Axis
 from study_lib.study.sweep.case_file import write_axis
 from study_lib.study.tables.cells import CellError, ColumnReader, column_letters, read_number, unit_notices
 from study_lib.study.tables.formats import CONVERT, Sheet, open_parquet, open_text
-from study_lib.study.tables.layout import Layout, NamedColumn, Request, TableError, field_of
+from study_lib.study.tables.layout import Layout, Request, TableError, field_of
 
 __all__ = ["CaseTable", "NamedColumn", "Request", "TableError", "read_cases", "read_columns"]
 

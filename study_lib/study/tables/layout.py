@@ -14,6 +14,8 @@ from study_lib.data.expressions import CONSTANTS
 from study_lib.data.fields import Field
 from study_lib.data.quantities import RESERVED, Quantity
 from study_lib.data.units import ANY_UNIT, QuantityError, conversion
+from study_lib.study.files import NamedColumn
+from study_lib.study.strict_keys import KeyPath
 from study_lib.study.tables.cells import ColumnReader, column_letters, in_usual_case, is_unit, read_number
 
 _PLAIN_BRACKETS = str.maketrans("[]{}（）［］【】", "()" * 5)
@@ -22,13 +24,11 @@ _NO_UNIT = {"", "-", "--", "–", "—", "−", "/", "1", "none", "dimensionless
 WORD = r"^[^-+0-9.,]"
 """The start of a cell that is no number."""
 
-ConfigPath = tuple[str | int, ...]
-
 
 class TableError(StudyError):
     """Each error has its path in the config's `cases`, or None if its text begins with FILE:ROW."""
 
-    def __init__(self, errors: Iterable[tuple[ConfigPath | None, str]]) -> None:
+    def __init__(self, errors: Iterable[tuple[KeyPath | None, str]]) -> None:
         self.errors = list(dict.fromkeys(errors))
         super().__init__("\n".join(text for _, text in self.errors))
 
@@ -57,16 +57,6 @@ def heading(text: str) -> Heading:
     # numpy writes `#` before a header.
     key = re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).casefold().lstrip("#"))
     return Heading(name, bracket, key.strip("_"))
-
-
-class NamedColumn(NamedTuple):
-    """One entry of `columns` or `keep`."""
-
-    path: ConfigPath
-    name: str
-    header: str
-    unit: str | None = None
-    """That of the bare numbers, whatever the file says."""
 
 
 @dataclass(frozen=True)
@@ -118,7 +108,7 @@ class Layout:
         if not top:
             raise request.file_error("has no header; give it a row of names, and a row for each case")
         self._request = request
-        self._errors: list[tuple[ConfigPath | None, str]] = []
+        self._errors: list[tuple[KeyPath | None, str]] = []
         self.notices: list[str] = []
         self.header = header = max(top, key=request.rank)
         # What stands above the header is skipped, which must not happen to cases.
