@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from study_lib._errors import quoted
 from study_lib.study.external.reading import FileList, ModelValue
+from study_lib.study.files import NamedColumn
 from study_lib.study.report_specs.specs import Style
 from study_lib.study.strict_keys import (
     ANY_CASE,
@@ -14,7 +15,6 @@ from study_lib.study.strict_keys import (
     AsMapping,
     AsScalar,
     Filled,
-    KeyPath,
     Keys,
     Pair,
     Scalar,
@@ -23,6 +23,8 @@ from study_lib.study.strict_keys import (
 )
 from study_lib.study.sweep.definition import RESIDUAL
 from study_lib.study.sweep.passes import standard_error
+
+_NO_WHERE = {"where": "it filters only another sweep's rows; use exclude, with the opposite condition"}
 
 
 class RangeKeys(Keys):
@@ -116,13 +118,13 @@ class ColumnChoices(Keys):
         either("a list of headers, or a mapping from names to headers"),
     ] = Field({}, description="Further columns to carry into the results.")
 
-    def named(self) -> list[tuple[KeyPath, str, str, str | None]]:
-        """For each entry of `columns` and `keep`: where it stands, its name, its header and its unit."""
-        named: list[tuple[KeyPath, str, str, str | None]] = []
+    def named(self) -> list[NamedColumn]:
+        named = []
         for key, entries in (("columns", self.columns), ("keep", self.keep)):
             for step, given in enumerate(entries) if isinstance(entries, list) else entries.items():
                 header, unit = (given, None) if isinstance(given, str) else (given.column, given.unit)
-                named.append(((key, step), step if isinstance(step, str) else header, header, unit))
+                name = step if isinstance(step, str) else header
+                named.append(NamedColumn((key, step), name, header, unit))
         return named
 
 
@@ -130,6 +132,7 @@ class TableKeys(ColumnChoices):
     """Cases from a CSV, TSV, xlsx or Parquet file."""
 
     rival_keys = ("sweep", "catalogue")
+    remedies = _NO_WHERE
     file: Scalar = Field(description="The path, from the config's folder.")
     sheet: Scalar | None = Field(None, description="The sheet of a workbook.")
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
@@ -140,6 +143,7 @@ class TableKeys(ColumnChoices):
 class CatalogueKeys(Keys):
     """One case for each tabulated section."""
 
+    remedies = _NO_WHERE
     catalogue: Annotated[Filled[Scalar], ONE_IS_A_LIST] = Field(description="Families, such as HEB or W.")
 
 
