@@ -31,12 +31,15 @@ class Progress(Listener):
         self._total += unsolved
         self.solved(sweep, 0)
         if self.bar.disable:
-            round_name = f"{sweep}, level {level}" if level else sweep
-            say(f"{round_name}: {counted(cases, 'case')}, {unsolved:,} to solve")
+            # A fit is solved once for each group of cases.
+            title = sweep.removesuffix(", fit")
+            work = f"{unsolved:,}" if title == sweep else counted(unsolved, "fit")
+            say(f"{title}{f', level {level}' * (level > 0)}: {counted(cases, 'case')}, {work} to solve")
 
     def solved(self, sweep: str, cases: int) -> None:
         self._done += cases
-        doing = f"solved {self._done:,} of {self._total:,}" if self._done < self._total else "writing results"
+        # The total grows as later sweeps are planned, so reaching it does not end the solving.
+        doing = f"solved {self._done:,} of {self._total:,} planned" if self._total else "reading stored cases"
         self.bar.update(self._task, description=doing, completed=self._done, total=self._total or None)
         if self.bar.disable and cases and time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES:
             self._last_line = time.monotonic()

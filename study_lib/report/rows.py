@@ -189,6 +189,12 @@ class Groups:
     def key(self, group: int) -> dict[str, Any]:
         return {name: self.keys[name].iloc[group] for name in self.names}
 
+    def matching(self, group: int) -> Integers:
+        """The groups that have all the values of this one, in which a null stands for any value."""
+        known = [name for name, value in self.key(group).items() if pd.notna(value)]
+        codes = np.arange(len(self)) if known == self.names else Groups(self.keys, known).codes
+        return np.flatnonzero(codes == codes[group])
+
     def members(self) -> list[Integers]:
         """The row numbers in each group."""
         return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(np.bincount(self.codes))[:-1])

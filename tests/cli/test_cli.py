@@ -14,6 +14,7 @@ import yaml
 
 import study_lib
 from study_lib._installation import VERSION
+from study_lib.cli.progress import Progress
 from tests.lab import ROOT, STRUTLAB
 
 GRID = "grid: {relative_slenderness: [0.5, 1]}"
@@ -108,6 +109,16 @@ def test_a_terminal_gets_a_progress_bar(lab):
             shown += os.read(ours, 65536)
     assert process.wait() == 0
     assert "━" in shown.decode()
+
+
+def test_progress_counts_fits_and_does_not_take_the_end_of_a_sweep_for_that_of_the_run(capsys, monkeypatch):
+    monkeypatch.setattr("study_lib.cli.progress._SECONDS_BETWEEN_LINES", -1)
+    progress = Progress()
+    progress.planned("a", 0, 10, 10)
+    progress.solved("a", 10)
+    progress.planned("b, fit", 0, 10, 1)
+    lines = ["a: 10 cases, 10 to solve", "solved 10 of 10 planned", "b: 10 cases, 1 fit to solve"]
+    assert capsys.readouterr().out.splitlines() == lines
 
 
 BOMB = "x-0: &a0 [1, 1, 1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.report.studies import grid
+from study_lib.report.kinds import lines
+from study_lib.report.rows import Rows
+from tests.report.studies import grid, spec_of
 
 
 def test_a_scatter_lists_every_row_with_its_label_even_at_one_place(results):
@@ -55,6 +57,37 @@ def test_markers_of_a_sweep_without_the_column_in_by_are_no_series(results):
     assert all(f">{text}<" in svg for text in ("11", "12", "Test"))
     assert "none<" not in svg
     assert results.sections[0]["tooltips"]["kept"] == 5
+
+
+def drawn(results, keys):
+    """For each panel the colour of each marker, by its x; and the legends' words."""
+    spec = spec_of(f"kind: lines, sweep: [a, b], x: x, y: load, points: test, {keys}")
+    sheet = lines.make(spec, Rows(spec, results.context)).sheet
+    markers = [
+        {x: line.get_mec() for line in panel.lines if line.get_ls() == "None" for x in line.get_xdata()}
+        for panel in sheet.panels
+    ]
+    return markers, [text.get_text() for legend in sheet.figure.legends for text in legend.texts]
+
+
+def test_markers_of_a_sweep_without_a_facet_column_are_in_every_panel_that_they_match(results):
+    results.add("a", grid(x=[1.0, 9], bow=[1.0, 2], axis=["p", "q"]).eval("load = x * bow"))
+    results.add("b", pd.DataFrame({"x": [2.0, 3, 4], "bow": [1.0, 2, 3], "test": 5.0}))
+    markers, _ = drawn(results, "facet: axis, by: bow")
+    assert [sorted(panel) for panel in markers] == [[2, 3, 4]] * 2
+    markers, _ = drawn(results, "facet: [bow, axis]")
+    assert [sorted(panel) for panel in markers] == [[2], [2], [3], [3], [4]]
+    table = results.report("kind: lines, sweep: [a, b], x: x, y: load, points: test, facet: axis, by: bow")
+    assert table["test"].count() == 3
+    assert results.sections[0]["tooltips"]["kept"] == 8 + 2 * 3
+
+
+def test_markers_without_a_later_by_column_keep_their_colour_and_add_no_dashes(results):
+    results.add("a", grid(x=[1.0, 9], bow=np.arange(5.0), axis=["p", "q"]).eval("load = x * bow"))
+    results.add("b", pd.DataFrame({"x": [2.0, 3, 4], "bow": [1.0, 2, 7], "test": 5.0}))
+    (markers,), words = drawn(results, "by: [bow, axis]")
+    assert len(set(markers.values())) == 3
+    assert words == ["0", "1", "2", "3", "4", "7", "Axis: p", "Axis: q", "Test", "Load"]
 
 
 def test_each_predictor_has_its_own_rows_and_the_figures_of_annex_d(results):

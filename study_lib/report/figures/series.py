@@ -96,17 +96,22 @@ class Series:
             elif count > 1 or self._extras[0]:
                 sheet.add_legend(map(sample, self.looks), [self._text(n, self._names) for n in range(count)])
             return
+        # Markers beside lines may come from a sweep without the columns that set the pattern.
+        joined = np.array([look.joined for look in self.looks])
+        bare = joined.any() & ~joined & self._keys[self._names[1:]].isna().all(axis=1).to_numpy()
         if hues.bar:
             hues.scale.draw_colour_bar(sheet, hues.bar)
         elif len(self._hues) > _MOST_ENTRIES:
             self._rows.notes.append(too_many)
         else:
-            looks = [self.looks[first] for first in self._hues.first]
-            samples = [sample(look._replace(pattern=0) if self._crossed else look) for look in looks]
-            sheet.add_legend(samples, hues.texts, hues.title)
+            plain = self._crossed & ~bare
+            looks = [
+                self.looks[n]._replace(pattern=0) if plain[n] else self.looks[n] for n in self._hues.first
+            ]
+            sheet.add_legend(map(sample, looks), hues.texts, hues.title)
         if self._crossed or self._extras[0]:
-            firsts = np.unique(self._patterns, return_index=True)[1]
-            samples = [sample(Look(INK, n, self.looks[row].joined)) for n, row in enumerate(firsts)]
+            firsts = [row for row in np.unique(self._patterns, return_index=True)[1] if not bare[row]]
+            samples = [sample(Look(INK, self._patterns[row], joined[row])) for row in firsts]
             sheet.add_legend(samples, [self._text(row, self._names[1:]) for row in firsts])
 
     def _text(self, series: int, names: list[str]) -> str:

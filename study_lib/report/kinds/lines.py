@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from study_lib._errors import StudyError
+from study_lib.data.columns import Integers
 from study_lib.report.display import listed, sentence, statistic_in_words
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Look, Series, Trace, draw_traces, style_of
@@ -95,20 +96,18 @@ class _Points:
 
 
 def _draw(spec: Lines, points: _Points, rows: Rows) -> Sheet:
-    keys = pd.concat([points.frame, points.marks[list(points.frame)]]) if spec.points else points.frame
+    keys, count = _drawn_keys(spec, points), len(points.frame)
     facets, groups, bands = Groups(keys, spec.facet), Groups(keys, spec.by), _bands(spec, points, rows)
     sheet = faceted(facets, rows, repeats=len(bands))
     sheet.tooltips = Tooltips(rows, points.with_markers, np.append(points.cases, points.marks.index))
     x = Scale(rows.display(spec.x.name), keys[spec.x.name], spec.x)
     rows.notes += x.unplaced(points.frame[spec.x.name])
-    for scale, measures in bands:
-        rows.notes += scale.unplaced(points.values_of(measures))
-    across, count = x.place(keys[spec.x.name]), len(points.frame)
-    members = Groups(keys, spec.facet + spec.by).members()
+    across, members = x.place(keys[spec.x.name]), Groups(keys, spec.facet + spec.by).members()
     most_cases = pd.Series(points.counts).groupby(groups.codes[:count]).max()
     traces = []
     numbers: dict[tuple[int, str], int] = {}
     for band, (scale, measures) in enumerate(bands):
+        rows.notes += scale.unplaced(points.values_of(measures))
         heights = {measure: scale.place(points.measured[measure].values) for measure in measures}
         for line in (own[own < count] for own in members if own[0] < count):
             group, panel = groups.codes[line[0]], band * len(facets) + facets.codes[line[0]]
@@ -118,25 +117,57 @@ def _draw(spec: Lines, points: _Points, rows: Rows) -> Sheet:
                     traces.append(Trace(panel, number, across[line], heights[measure][line], line))
     if not traces:
         raise StudyError("no point has a scatter, which takes two cases or more; choose another `statistic`")
+    series, owners = _series(list(numbers), groups, groups.codes[count:], rows)
     if spec.points:
         band, up = _marker_heights(spec.points, points.marks[spec.points.name], bands, rows)
-        first = {group: number for (group, _), number in reversed(numbers.items())}
         for marks in (own[own >= count] for own in members if own[-1] >= count):
             group, panel = groups.codes[marks[0]], band * len(facets) + facets.codes[marks[0]]
-            # Markers from a sweep without the column that sets the colours belong to no series.
-            if group not in first and groups.keys.iloc[group, :1].notna().all():
-                first[group] = numbers.setdefault((group, next(iter(numbers))[1]), len(numbers))
-            traces.append(Trace(panel, first.get(group), across[marks], up[marks - count], marks, False))
-    series = Series(groups.keys.iloc[[group for group, _ in numbers]], rows, [words for _, words in numbers])
+            places = keys.index.to_numpy()[marks]
+            traces.append(Trace(panel, owners.get(group), across[marks], up[places - count], places, False))
     draw_traces(sheet, traces, series, [(x, scale) for scale, _ in bands for _ in range(len(facets))])
     if spec.points and len(points.marks):
-        colour = series.looks[0].colour if len(first) == 1 else FAINT_INK
-        marker = Look(colour if len(groups) == 1 else FAINT_INK, joined=False)
+        colour = series.looks[0].colour if len(set(owners.values())) == 1 else FAINT_INK
+        marker = Look(colour if len(owners) == len(groups) else FAINT_INK, joined=False)
         samples = {rows.display(spec.points.name).label: marker}
         if len(spec.measures) == 1:
             samples.setdefault(points.measured[spec.measures[0]].in_full.label, Look(colour))
         sheet.add_legend([Line2D([], [], **style_of(look)) for look in samples.values()], samples)
     return sheet
+
+
+def _drawn_keys(spec: Lines, points: _Points) -> pd.DataFrame:
+    """Those of the points and then of the markers, indexed by their row of `with_markers`.
+
+    A marker from a sweep without a `facet` column is repeated in every panel that it matches.
+    """
+    keys = pd.concat([points.frame, points.marks[list(points.frame)]], ignore_index=True)
+    loose = keys[list(spec.facet)].isna().any(axis=1).to_numpy()
+    loose = loose & np.append(np.zeros(len(points.frame), bool), points.on_point == len(points.frame))
+    facets, pieces = Groups(keys, spec.facet), [keys[~loose]]
+    for facet in np.unique(facets.codes[loose]):
+        panels = np.intersect1d(facets.matching(facet), facets.codes[~loose]).tolist() or [facet]
+        pieces += [keys[loose & (facets.codes == facet)].assign(**facets.key(panel)) for panel in panels]
+    return pd.concat(pieces)
+
+
+def _series(
+    lines: list[tuple[int, str]], groups: Groups, marked: Integers, rows: Rows
+) -> tuple[Series, dict[int, int]]:
+    """The series of the lines, each a group and its words; and the series that colours each group's markers.
+
+    Markers that match no line are a series of their own. Those that lack the first `by` column, or match
+    lines of several colours, belong to none.
+    """
+    with_lines, named = {group for group, _ in lines}, groups.keys.iloc[:, :1].notna().all(axis=1)
+    matches = {own: groups.matching(own) for own in np.setdiff1d(marked, [*with_lines]) if named[own]}
+    entries = lines + [(own, lines[0][1]) for own in matches if with_lines.isdisjoint(matches[own])]
+    series = Series(groups.keys.iloc[[group for group, _ in entries]], rows, [words for _, words in entries])
+    owners = {group: number for number, (group, _) in reversed(list(enumerate(entries)))}
+    for group in matches.keys() - owners.keys():
+        numbers = [owners[own] for own in matches[group] if own in with_lines]
+        if len({series.looks[number].colour for number in numbers}) == 1:
+            owners[group] = numbers[0]
+    return series, owners
 
 
 def _marker_heights(axis: Axis, values: pd.Series, bands: list[_Band], rows: Rows) -> tuple[int, np.ndarray]:
