@@ -29,3 +29,7 @@ def quoted(text: object) -> str:
     """A user's text for a one-line message."""
     text = str(text)
     return repr(text if len(text) <= 80 else text[:77] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -12,9 +12,9 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from study_lib._errors import RunError, StudyError, quoted
+from study_lib._errors import RunError, StudyError, counted, quoted
 from study_lib._installation import VERSION
-from study_lib.cli.text import counted, say, say_table, shown, warn
+from study_lib.cli.text import say, say_table, shown, warn
 from study_lib.jobs import start_quickly
 
 _DONE, _OTHER_ERROR, _BAD_INPUT, _SOME_FAILED = 0, 1, 2, 3

@@ -1,6 +1,7 @@
 """What `strutlab check` says of a sweep."""
 
-from study_lib.cli.text import counted, say, say_table, shown, warn
+from study_lib._errors import counted
+from study_lib.cli.text import say, say_table, shown, warn
 from study_lib.pipeline.preview import Preview
 from study_lib.study.sweep.definition import Sweep
 

@@ -3,11 +3,13 @@
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from rich.progress import BarColumn, TaskProgressColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 
-from study_lib.cli.text import counted, say, say_table, warn
+from study_lib._errors import counted
+from study_lib.cli.text import say, say_table, warn
 from study_lib.pipeline.attempt import LOG, Listener
 from study_lib.pipeline.store.manifest import PAGE, Manifest
 from study_lib.study.sweep.definition import FIT
@@ -56,15 +58,11 @@ class Progress(Listener):
 
 def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
     for name, record in manifest.sweeps.items():
-        statuses = f"{record.ok:,} ok, {record.invalid:,} invalid, {record.failed:,} failed"
         work = f"{record.solved:,} solved, {record.reused:,} reused" if record.model else "computed"
-        say(f"{name}: {counted(record.cases, 'case')}: {statuses}; {work}")
-        _say_commonest(record.messages)
+        _say_tally(f"{name}: {counted(record.cases, 'case')}", vars(record), work)
         for entry, other in record.others.items():
             if entry != FIT:
-                statuses = ", ".join(f"{other[status]:,} {status}" for status in ("ok", "invalid", "failed"))
-                say(f"{name}, with {entry}: {statuses}; {other['solved']:,} solved")
-                _say_commonest(other["messages"])
+                _say_tally(f"{name}, with {entry}", other, f"{other['solved']:,} solved")
         for notice in record.notices:
             warn(f"{name}: {notice}")
     notices = [text for record in manifest.reports.values() for text in record.notices]
@@ -77,7 +75,8 @@ def say_summary(manifest: Manifest, folder: Path, seconds: float) -> None:
         say(f"Report: {folder / PAGE}")
 
 
-def _say_commonest(messages: list[tuple[str, str, int]]) -> None:
+def _say_tally(title: str, tally: dict[str, Any], work: str) -> None:
+    say(f"{title}: {tally['ok']:,} ok, {tally['invalid']:,} invalid, {tally['failed']:,} failed; {work}")
     for status in ("failed", "invalid"):
-        commonest = [(f"{count:,} {status}", text) for kind, text, count in messages if kind == status]
+        commonest = [(f"{n:,} {status}", text) for kind, text, n in tally["messages"] if kind == status]
         say_table(commonest[:_MESSAGES_SHOWN], indent="  ")

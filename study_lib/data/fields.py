@@ -69,8 +69,8 @@ class Outline:
     """Cases before `exclude` and `refine`."""
     varying: tuple[str, ...] = ()
     """The names to which `cases`, `zip`, `grid` and `sample` give more than one value, in that order."""
-    grid: tuple[str, ...] = ()
-    """Those of them that are `grid` axes, and so vary independently of all others."""
+    entries: tuple[str, ...] = ()
+    """The names under its own `with`."""
     open_ended: bool = False
     """An own model before it has run: its outputs, and the kinds of computed columns, are not known."""
     curves: Mapping[str, Mapping[str, Field]] = field(default_factory=dict)

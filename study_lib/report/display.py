@@ -42,8 +42,6 @@ class Display:
     """What people see for each value, where the report has its own words."""
     offset: float = 0.0
     """Added after the factor, between scales of temperature."""
-    unit_chosen: bool = False
-    """Whether `units` has an entry for it."""
 
     @classmethod
     def of(cls, field: Field, context: ReportContext) -> "Display":
@@ -61,7 +59,7 @@ class Display:
                 raise StudyError(f"'{field.name}' cannot be shown in {unit}: {error}") from None
             # Expressions and own models work in the base units, whether or not they say so.
             factor, offset = conversion(ANY_UNIT, unit)
-        return cls(field, label, _in_print(unit), factor, offset=offset, unit_chosen=True)
+        return cls(field, label, _in_print(unit), factor, offset=offset)
 
     @classmethod
     def number(cls, label: str, places: int | None = None, unit: str = "", factor: float = 1) -> "Display":
@@ -254,7 +252,3 @@ def typeset(number: str) -> str:
         return mantissa
     power = "10" + superscript(exponent.replace("−", "-"))
     return power if mantissa == "1" else f"{mantissa}×{power}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

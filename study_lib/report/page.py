@@ -12,10 +12,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
+from study_lib._errors import counted
 from study_lib._installation import VERSION
 from study_lib.data.fields import Outline
 from study_lib.report.context import ReportContext, SweepResults
-from study_lib.report.display import as_typed, counted, in_words, sentence
+from study_lib.report.display import as_typed, in_words, sentence
 from study_lib.report.maths import printable
 
 _MESSAGES_SHOWN = 20
@@ -55,36 +56,28 @@ def build_page(
         lstrip_blocks=True,
     )
     templates.filters["thousands"] = "{:,}".format
+    templates.globals["embedded"] = embedded
     # Without HTML, and without images, which would reach for the network.
     markdown = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
-    tallies = [
-        {"sweep": name, **_tally(results, prefix)}
-        for name, results in context.sweeps.items()
-        for prefix in ("", *_entries(results.outline, context))
-    ]
-    templates.globals["embedded"] = embedded
     text = templates.get_template("page.html").render(
         name=context.presentation.name,
-        title=context.presentation.title or sentence(in_words(context.presentation.name)),
+        title=context.presentation.title,
         description=Markup(markdown.render(context.presentation.description)),
         sections=[own | {"title": own["title"] or sentence(in_words(own["name"]))} for own in sections],
-        tallies=tallies,
+        tallies=[
+            {"sweep": name, "entry": entry, "model": results.outline.model, **_tally(results, entry)}
+            for name, results in context.sweeps.items()
+            for entry in ("", *results.outline.entries)
+        ],
         version=VERSION,
     )
     page.write_text(printable(text), encoding="utf-8")
 
 
-def _entries(outline: Outline, context: ReportContext) -> list[str]:
-    """The prefixes of a sweep's `with`. One without a model also holds those of the sweeps that feed it."""
-    others = [] if outline.model else [own.outline for own in context.sweeps.values() if own.outline.model]
-    names = [name for name in outline.fields if not any(name in other.fields for other in others)]
-    prefixes = [name.removesuffix("status") for name in names if name.endswith(".status")]
-    return [prefix for prefix in prefixes if f"{prefix}message" in names]
-
-
-def _tally(results: SweepResults, prefix: str) -> dict[str, Any]:
-    """The cases by status, and the commonest messages. For an entry of `with`, `prefix` is like `code.`."""
-    rows, columns = ds.dataset(results.rows), [f"{prefix}status", f"{prefix}message"]
+def _tally(results: SweepResults, entry: str) -> dict[str, Any]:
+    """The cases by status, and the commonest messages: the sweep's own, or those of an entry of `with`."""
+    rows = ds.dataset(results.rows)
+    columns = [f"{entry}.{name}" if entry else name for name in ("status", "message")]
     found: dict[str, Counter[str]] = {"ok": Counter(), "invalid": Counter(), "failed": Counter()}
     for batch in rows.filter(ds.field(columns[0]).is_valid()).to_batches(columns=columns, use_threads=False):
         for group in pa.table(batch).group_by(columns).aggregate([([], "count_all")]).to_pylist():
@@ -96,27 +89,23 @@ def _tally(results: SweepResults, prefix: str) -> dict[str, Any]:
             having = rows.filter((ds.field(columns[0]) == status) & (ds.field(columns[1]) == text))
             messages.append((status, count, text[:_LONGEST_MESSAGE], _first_cases(having, results.outline)))
         if others := ranked[_MESSAGES_SHOWN:]:
-            text = (
-                f"… and {counted(len(others), 'more message')}; see the `{columns[1]}` column of the results"
-            )
+            more = counted(len(others), "more message")
+            text = f"… and {more}; see the `{columns[1]}` column of the results"
             messages.append((status, sum(count for _, count in others), text, []))
     counts = {status: own.total() for status, own in found.items()}
-    names = {"entry": prefix.removesuffix("."), "model": results.outline.model}
-    return {**names, **counts, "cases": sum(counts.values()), "messages": messages}
+    return {**counts, "cases": sum(counts.values()), "messages": messages}
 
 
 def _first_cases(rows: ds.Dataset, outline: Outline) -> list[str]:
     """By their label, or by the names that vary."""
     fields = outline.fields
     if "label" in fields:
-        return [
-            str(own) for own in rows.head(_CASES_BY_LABEL, columns=["label"])["label"].drop_null().to_pylist()
-        ]
+        labels = rows.head(_CASES_BY_LABEL, columns=["label"])["label"]
+        return [*map(str, labels.drop_null().to_pylist())]
 
     def worded(name: str, value: Any) -> str:
-        return (
-            f"{name} = {as_typed(value) if isinstance(value, float) else value} {fields[name].unit}".strip()
-        )
+        text = as_typed(value) if isinstance(value, float) else value
+        return f"{name} = {text} {fields[name].unit}".strip()
 
     names = [name for name in outline.varying if name in fields][:4]
     cases = rows.head(_CASES_BY_VALUES, columns=names).to_pylist()

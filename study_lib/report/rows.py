@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from study_lib._errors import StudyError, quoted
+from study_lib._errors import StudyError, counted, quoted
 from study_lib.analysis.per import ROWS_BEYOND_A_QUANTILE, supports_quantile
 from study_lib.data.arrow import from_arrow, from_numpy
 from study_lib.data.columns import Column, Integers, Labels, Mask, as_floats, concatenate, constant, scalars
@@ -18,8 +18,8 @@ from study_lib.data.units import convert, round_significant
 from study_lib.modelling.interface import Cases
 from study_lib.models import find_model, model_names
 from study_lib.report.context import ReportContext
-from study_lib.report.display import Display, counted, listed
-from study_lib.study.report_specs.specs import Report
+from study_lib.report.display import Display, listed
+from study_lib.study.report_specs.specs import Axis, Report
 from study_lib.study.report_specs.stacking import Stack, name_of
 
 _ROUND_OFF = 1e-12
@@ -30,7 +30,8 @@ class Rows:
 
     def __init__(self, spec: Report, context: ReportContext) -> None:
         self.context = context
-        labels = spec.labels()
+        axes = [axis for _, axis in spec.entries(*spec.column_keys) if isinstance(axis, Axis)]
+        labels = {axis.name: axis.label for axis in axes if axis.label}
         # A label that several columns share is that of their axis, and would not tell them apart.
         self._labels = {name: own for name, own in labels.items() if [*labels.values()].count(own) == 1}
         self.stack = Stack({sweep: context.sweeps[sweep].outline for sweep in spec.sweeps})
@@ -64,22 +65,18 @@ class Rows:
     def fetch(self, names: Iterable[str], places: Integers | pd.Index | None) -> pd.DataFrame:
         """Further columns, of all rows or of those at the given rising places."""
         rows = None if places is None else np.asarray(places)
-        columns = {name: for_pandas(self._column(name, rows)) for name in dict.fromkeys(names)}
+        columns = {name: _for_pandas(self._column(name, rows)) for name in dict.fromkeys(names)}
         return pd.DataFrame(columns, index=rows, copy=False)
 
-    def ignored(self, places: Integers) -> pd.DataFrame:
-        """For the cases at some rising places, whether their model ignores each input that it may ignore."""
-        sweeps = self.fetch(["sweep"], places)["sweep"]
-        ignored = []
-        for sweep in sweeps.unique():
-            outline, own = self.stack.outlines[sweep], places[sweeps == sweep]
-            if outline.model in model_names():
-                model = find_model(outline.model)
-                inputs = model.input_quantities
-                cases = Cases(len(own), {name: self._column(name, own) for name in inputs})
-                masks = {name: ~model.uses(name, cases) for name in inputs if inputs[name].used_when}
-                ignored.append(pd.DataFrame(masks, own))
-        return pd.concat([pd.DataFrame(), *ignored]).reindex(places).eq(True)
+    def without_ignored(self, cases: pd.DataFrame) -> pd.DataFrame:
+        """Fetched columns, with a null for each input that a case's model ignores."""
+        for sweep, own in self.fetch(["sweep"], cases.index).groupby("sweep", observed=True):
+            if (named := self.stack.outlines[str(sweep)].model) in model_names():
+                model, places = find_model(named), own.index.to_numpy()
+                given = Cases(len(own), {name: self._column(name, places) for name in model.input_quantities})
+                for name in model.input_quantities.keys() & set(cases):
+                    cases[name] = cases[name].mask(cases.index.isin(places[~model.uses(name, given)]))
+        return cases
 
     def usable(self, *names: str) -> Mask:
         """The rows that are `ok` and have all these columns. The rest are accounted for in `notes`."""
@@ -145,7 +142,7 @@ def read_column(path: Path, field: Field, stacked: Mapping[str, Field], rows: In
     return column if field.unit in ("", unit) else convert(as_floats(column), field.unit, unit)
 
 
-def for_pandas(column: Column) -> pd.Categorical | np.ndarray:
+def _for_pandas(column: Column) -> pd.Categorical | np.ndarray:
     if isinstance(column, Labels):
         return categories(column.codes, column.options)
     if column.dtype == np.int64:
@@ -202,15 +199,11 @@ class Groups:
 
 def statistic_of(values: pd.Series, groups: Groups, statistic: str, rows: Rows) -> pd.Series:
     """Nulls are skipped. The standard deviation is that of a sample, and percentiles interpolate."""
-    if statistic == "count":
-        return values.groupby(groups.codes).count().astype(float)
-    if statistic in ("min", "max"):
-        return values.groupby(groups.codes).agg(statistic)
-    grouped = values.astype(float).groupby(groups.codes)
+    grouped = (values if statistic in ("count", "min", "max") else values.astype(float)).groupby(groups.codes)
     if statistic == "cov":
         return grouped.std() / grouped.mean().abs().replace(0, np.nan)
-    if statistic in ("mean", "sd"):
-        return grouped.mean() if statistic == "mean" else grouped.std()
+    if not statistic.startswith("p"):
+        return grouped.agg("std" if statistic == "sd" else statistic)
     share, counts, sizes = float(statistic[1:]) / 100, grouped.count(), grouped.size()
     # A lone case beside samples, such as a design curve's, is no sample.
     weak = counts[(counts > 0) & ~supports_quantile(counts, share) & (sizes >= min(2, sizes.max()))]

@@ -14,7 +14,7 @@ import yaml
 from pydantic import TypeAdapter
 
 from study_lib.data.arrow import ids_to_arrow, kind_of_type
-from study_lib.data.fields import Field, Outline
+from study_lib.data.fields import CASE_ID, Field, Outline
 from study_lib.report.build import build_report
 from study_lib.report.context import ReportContext, SweepResults
 from study_lib.report.page import build_page
@@ -50,7 +50,7 @@ class Results:
         ids = ids_to_arrow(np.arange(len(frame)) + (next(self._ids) << 40)).to_pandas().array
         frame = pd.DataFrame({"case_id": ids, "status": "ok", "message": None, "regime": None} | dict(frame))
         columns = self._write(frame, f"{name}.parquet", fields or {})
-        stored = {}
+        columns[CASE_ID.name], stored = CASE_ID, {}
         for curve, points in (curves or {}).items():
             points = points.assign(case_id=ids[points["case"].to_numpy()]).drop(columns="case")
             stored[curve] = self._write(points, f"{name}.{curve}.parquet", fields or {})

@@ -69,7 +69,7 @@ class Reports:
                 for unfinished in (staged / folder).glob(f"{spec.name}.*"):
                     unfinished.unlink()
             reason = f"{entry.place}: the report {spec.name}: {_in_words(error)}"
-            section = {"name": spec.name, "title": spec.title or spec.name, "error": reason}
+            section = {"name": spec.name, "title": spec.title, "error": reason}
         write_json(staged / _section_file(spec), section)
 
     def record(self, entry: ReportEntry) -> ReportRecord | None:

@@ -10,9 +10,9 @@ from matplotlib.axis import XAxis, YAxis
 from matplotlib.cm import ScalarMappable
 from matplotlib.ticker import AutoMinorLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
-from study_lib._errors import StudyError
+from study_lib._errors import StudyError, counted
 from study_lib.data.columns import Floats
-from study_lib.report.display import Display, counted, significant, told_apart, typeset
+from study_lib.report.display import Display, significant, told_apart, typeset
 from study_lib.report.figures.sheet import Sheet, letters_in, wrapped
 from study_lib.report.maths import superscript
 from study_lib.study.report_specs.specs import Axis

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from study_lib.data.columns import Floats, Integers
-from study_lib.report.display import Display, significant
+from study_lib.report.display import significant
 from study_lib.report.maths import plain
 from study_lib.report.rows import Rows
 from study_lib.report.tables import Table, TableColumn, columns_of, packed
@@ -75,19 +75,12 @@ class Tooltips:
         always, fields = ["label", *rows.stack.varying, "regime"], rows.stack.fields
         passed_over = {*known, "status", "message", "case_id"}
         names = [name for name in dict.fromkeys([*always, *fields]) if name in fields.keys() - passed_over]
-        cases = rows.fetch([*names, "status", "message"], distinct)
-        for name, ignored in rows.ignored(distinct).items():
-            if name in names:
-                cases[name] = cases[name].mask(ignored)
+        ids = ["case_id"] * (len(distinct) <= _MOST_WITH_IDS)
+        cases = rows.without_ignored(rows.fetch([*names, "status", "message", *ids], distinct))
         names = [name for name in names if name in always or cases[name].nunique() > 1]
-        names = names[:_MOST_FURTHER_COLUMNS]
-        if (cases["status"] != "ok").any():
-            names += [name for name in ("status", "message") if name not in known]
-        shown = columns_of(cases[names].reindex(places), names, rows)
-        if len(distinct) <= _MOST_WITH_IDS and "case_id" not in known:
-            ids = rows.fetch(["case_id"], distinct)["case_id"]
-            shown.append(TableColumn("case_id", Display.text("Case"), ids.reindex(places)))
-        return shown
+        verdict = ["status", "message"] if (cases["status"] != "ok").any() else []
+        names = [name for name in (*names[:_MOST_FURTHER_COLUMNS], *verdict, *ids) if name not in known]
+        return columns_of(cases[names].reindex(places), names, rows)
 
 
 def _texts(column: TableColumn) -> list[str]:

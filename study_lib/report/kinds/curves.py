@@ -4,16 +4,15 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from study_lib._errors import StudyError
+from study_lib._errors import StudyError, counted
 from study_lib.data.arrow import ids_from_arrow
-from study_lib.data.columns import Integers, concatenate
-from study_lib.report.display import Display, counted
+from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Series, Trace, draw_traces
 from study_lib.report.figures.sheet import faceted
 from study_lib.report.figures.tooltips import Tooltips
-from study_lib.report.rows import Groups, Rows, differing, for_pandas, read_column
-from study_lib.report.tables import Product, Table, TableColumn, key_columns
+from study_lib.report.rows import Groups, Rows, differing, read_column
+from study_lib.report.tables import Product, Table, TableColumn, columns_of, key_columns
 from study_lib.study.report_specs.specs import CURVES, Curves
 from study_lib.study.report_specs.stacking import Stack
 
@@ -23,11 +22,11 @@ _MOST_NAMED_UNASKED = 12
 def make(spec: Curves, rows: Rows) -> Product:
     cases, by = _cases(spec, rows)
     stack = Stack(rows.stack.outlines, spec.curve)
-    owners, points = _points(spec, cases, stack, rows)
-    lines = Groups(cases, [*spec.facet, *by])
+    points = _points(spec, cases, stack, rows)
+    owners, lines = points.index.to_numpy(), Groups(cases, [*spec.facet, *by])
     keys = key_columns(lines, rows, lines.codes[owners])
     if len(lines) < len(cases):
-        keys.append(TableColumn("case_id", Display.text("Case"), cases["case_id"].iloc[owners]))
+        keys += columns_of(cases.iloc[owners], ["case_id"], rows)
     x, y = (
         Scale(Display.of(stack.fields[axis.name], rows.context), points[axis.name], axis)
         for axis in (spec.x, spec.y)
@@ -61,9 +60,9 @@ def _cases(spec: Curves, rows: Rows) -> tuple[pd.DataFrame, list[str]]:
     return cases.iloc[np.argsort(Groups(cases, [*spec.facet, *by]).codes, kind="stable")], by
 
 
-def _points(spec: Curves, cases: pd.DataFrame, stack: Stack, rows: Rows) -> tuple[Integers, pd.DataFrame]:
-    """Each case's points in their stored order, with the number of the case that each belongs to."""
-    names, owners, pieces = (spec.x.name, spec.y.name), [], []
+def _points(spec: Curves, cases: pd.DataFrame, stack: Stack, rows: Rows) -> pd.DataFrame:
+    """Each case's points in their stored order, indexed by the number of the case."""
+    names, pieces = (spec.x.name, spec.y.name), []
     for sweep in cases["sweep"].unique():
         path, fields = rows.context.sweeps[sweep].curves[spec.curve], stack.parts[sweep]
         own = np.flatnonzero(cases["sweep"] == sweep)
@@ -72,16 +71,14 @@ def _points(spec: Curves, cases: pd.DataFrame, stack: Stack, rows: Rows) -> tupl
         places = np.flatnonzero(np.isin(stored, wanted))
         found = pd.DataFrame({"id": stored[places], "place": places})
         pairs = pd.DataFrame({"id": wanted, "case": own}).merge(found)
-        owners.append(pairs["case"].to_numpy())
         chosen = pairs["place"].to_numpy()
-        pieces.append([read_column(path, fields[name], stack.fields, chosen) for name in names])
-    owner = np.concatenate(owners)
-    if not len(owner):
+        columns = {name: read_column(path, fields[name], stack.fields, chosen) for name in names}
+        pieces.append(pd.DataFrame(columns, pairs["case"]))
+    points = pd.concat(pieces).sort_index(kind="stable")
+    if points.empty:
         raise StudyError(
             f"none of the cases has the curve '{spec.curve}'; see which methods of the model give it"
         )
-    if lacking := len(cases) - len(np.unique(owner)):
+    if lacking := len(cases) - points.index.nunique():
         rows.notes.append(f"Not drawn: {counted(lacking, 'case')} without this curve.")
-    order = np.argsort(owner, kind="stable")
-    x, y = (for_pandas(concatenate(parts))[order] for parts in zip(*pieces, strict=True))
-    return owner[order], pd.DataFrame({spec.x.name: x, spec.y.name: y})
+    return points

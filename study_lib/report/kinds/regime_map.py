@@ -16,10 +16,10 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.tri import Triangulation
 
-from study_lib._errors import StudyError
+from study_lib._errors import StudyError, counted
 from study_lib.data.columns import Floats, Integers
 from study_lib.data.units import round_significant
-from study_lib.report.display import Display, as_typed, counted, listed, typeset
+from study_lib.report.display import Display, as_typed, listed, typeset
 from study_lib.report.figures.regions import Bands, Origin, Regions, regions_of, visible_area
 from study_lib.report.figures.scales import Scale, round_values
 from study_lib.report.figures.series import FILLS, meaning_of, palette, study_colours

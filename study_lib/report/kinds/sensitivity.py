@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.lines import Line2D
 
-from study_lib._errors import StudyError
+from study_lib._errors import StudyError, counted
 from study_lib.data.columns import Floats
 from study_lib.data.fields import SampleDesign
-from study_lib.report.display import Display, counted
+from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import FILLS, STROKES
 from study_lib.report.figures.sheet import INK, Sheet, wrapped

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from study_lib._errors import StudyError
-from study_lib.report.display import Display, counted
+from study_lib._errors import StudyError, counted
+from study_lib.report.display import Display
 from study_lib.report.figures.scales import Scale
 from study_lib.report.figures.series import Series, Trace, draw_traces
 from study_lib.report.figures.sheet import FAINT_INK, INK, Sheet
@@ -61,7 +61,7 @@ def _scales(spec: Validation, rows: Rows) -> list[Scale]:
     """Measured and then each predictor, in one unit and on one scale."""
     axes = spec.measured, *spec.predicted
     displays = [rows.display(axis.name) for axis in axes]
-    lead = max(displays[1:] + displays[:1], key=lambda display: (display.unit_chosen, bool(display.unit)))
+    lead = min(displays[1:] + displays[:1], key=lambda own: (not rows.context.unit(own.field), not own.unit))
     asked = next((axis.scale for axis in axes[::-1] if axis.scale), None)
     scales = [
         Scale(own.like(lead), rows.frame[axis.name], axis.model_copy(update={"scale": axis.scale or asked}))

@@ -231,7 +231,7 @@ class Reading:
             sweep.outline,
             fields=self._fields(),
             varying=tuple(dict.fromkeys(["sweep"] * (len(self._earlier) > 1) + varying)),
-            grid=tuple(name for name in varying if name in keys.grid),
+            entries=tuple(sweep.companions),
             open_ended=any(self._open_ended.values()),
             curves=_curves(keys.curves, sweep.model, self._place / "curves"),
             sample=SampleDesign(sample.method, sample.count, tuple(sample.inputs)) if sample else None,
@@ -244,7 +244,6 @@ class Reading:
         same_rows = not (own_axes or keys.exclude or (sweep.feed and sweep.feed.where) or sweep.model.name)
         return replace(
             outline,
-            grid=(*(name for name in source.grid if name in carried), *outline.grid),
             refined=outline.refined or source.refined * all(name in carried for name in source.refined),
             sample=source.sample if same_rows else outline.sample,
         )
@@ -257,7 +256,6 @@ class Reading:
             fields=result_fields(sweep.model, fields),
             size=min(sweep.size, _GROUPS_EXPECTED) if per else 1,
             varying=tuple(per),
-            grid=tuple(name for name in whole.grid if name in per),
             open_ended=whole.open_ended or not self.names.complete,
             refined=whole.refined * all(name in per for name in whole.refined),
             given=dict.fromkeys(grouping.fields, "") | {n: m for n, m in self._given().items() if n in per},

@@ -195,11 +195,6 @@ class Report(Keys):
             for index, entry in enumerate(entries):
                 yield (key, index) if len(entries) > 1 else (key,), entry
 
-    def labels(self) -> dict[str, str]:
-        """The names that the entry's axes give to columns of the rows."""
-        axes = [entry for _, entry in self.entries(*self.column_keys) if isinstance(entry, Axis)]
-        return {axis.name: axis.label for axis in axes if axis.label}
-
     def names_used(self) -> set[str]:
         names = {name for _, name in self.mentions(*self.column_keys)}
         if self.where is not None:
