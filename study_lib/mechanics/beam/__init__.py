@@ -6,7 +6,7 @@ The section, the material, the supports and the loads are data. Read the files i
 | --- | --- |
 | `data` | the member, the stations along it and a state of it |
 | `mesh` | the member as a chain of rigid links, with all its bending gathered at the stations |
-| `response` | the forces in a section, from its fibres and their history |
+| `response` | the forces in the sections, from their fibres and their history |
 | `equilibrium` | the linearised equations, and the banded factorisation whose pivots tell stability |
 | `states` | sums of states, and what is measured on one |
 | `newton` | the iteration to equilibrium, within the bounds of a step |

@@ -128,7 +128,7 @@ def inlined(function: Function) -> Function:
 
 
 def lean(function: Function) -> Function:
-    """Like `compiled`, for hot code that makes no arrays and so need not count references to them."""
+    """Like `compiled`, for hot code that makes no arrays, and in which each variable keeps one type."""
     return cast(Function, numba.njit(fastmath={"contract"}, **_LEAN_OPTIONS)(function))
 
 

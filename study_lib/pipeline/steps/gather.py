@@ -74,9 +74,14 @@ class Sorter:
             for _, offsets in sorted(self._offsets.items()):
                 pieces = [self._piece(offset) for offset in offsets]
                 rows = np.concatenate([rows for rows, _ in pieces])
-                order = np.argsort(rows, kind="stable")
-                columns = {name: take(_joined(pieces, name, kind), order) for name, kind in kinds.items()}
-                yield rows[order], columns
+                columns = {name: _joined(pieces, name, kind) for name, kind in kinds.items()}
+                if np.any(rows[1:] < rows[:-1]):
+                    order = np.argsort(rows, kind="stable")
+                    rows, columns = (
+                        rows[order],
+                        {name: take(column, order) for name, column in columns.items()},
+                    )
+                yield rows, columns
 
     def _piece(self, offset: int) -> Chunk:
         self._file.seek(offset)

@@ -118,7 +118,7 @@ class Output:
             pass
         if last is None:
             source = self.file or "the standard output"
-            raise StudyError(f"{self.name}: no match for {quoted(self.pattern)} in {source}")
+            raise StudyError(f"{self.name}: no match for '{self.pattern}' in {source}")
         found = last[last.re.groups] or ""
         number = _NUMBER.fullmatch(found.strip())
         if self.kind == "text" or not (self.kind or number or _BROKEN_NUMBER.fullmatch(found.strip())):
