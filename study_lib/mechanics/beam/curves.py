@@ -4,8 +4,8 @@ import math
 
 from study_lib.mechanics.beam import data, path, states
 from study_lib.mechanics.beam.data import Beam, Member, Mesh, PathPoint, ShapePoint, State
-from study_lib.mechanics.beam.elastic import squeezed
 from study_lib.mechanics.beam.mesh import initial_deflection
+from study_lib.mechanics.beam.response import respond
 from study_lib.mechanics.numerics.compiled import lean
 
 # The least number of steps in which the held loads, and then the others, are applied.
@@ -53,7 +53,8 @@ def trace_path(given: Member, beam: Beam, mesh: Mesh, event: int, points: list[P
         for number in range(_GROWING_STEPS + 1):
             states.combine(beam, trial, number / _GROWING_STEPS, peak, 0.0, beam.rest)
             if number < _GROWING_STEPS:
-                trial.load = squeezed(beam, trial.at[0].axial)
+                respond(beam, 0 * number)
+                trial.load = beam.stations[0].response.force
                 trial.bending = peak.bending * trial.load / peak.load
             _record(given, beam, trial, points[number])
         return

@@ -10,6 +10,7 @@ from study_lib.mechanics.beam.equilibrium import factorise, linearise
 from study_lib.mechanics.beam.mesh import CLAMPED_TOP
 from study_lib.mechanics.beam.response import respond
 from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.numerics.records import LANES
 from study_lib.mechanics.numerics.roots import find_root
 from study_lib.mechanics.numerics.views import group
 
@@ -151,19 +152,10 @@ def first_order_moment(beam: Beam) -> float:
 
 
 @lean
-def squeezed(beam: Beam, strain: float) -> float:
-    """The load of a straight, uniform member."""
-    now = group(beam.trial.at, 0)
-    now.axial, now.curvature = strain, 0.0
-    respond(beam, 0 * beam.last)  # A literal 0 would compile it again.
-    return beam.stations[0].response.force
-
-
-@lean
 def squeeze_straight(beam: Beam) -> int:
     """Leave the tangent-modulus state of a perfect, uniform member in `beam.peak`, and return the event.
 
-    The strain steps up before it is bisected, since hardening can restore the stability lost on a plateau.
+    The strain steps up at first, since hardening can restore the stability lost on a plateau.
     """
     member, station = beam.member, beam.stations[0]
     ceiling = member.factor_limit * member.reference_load if member.reference_load > 0 else math.inf
@@ -171,21 +163,29 @@ def squeeze_straight(beam: Beam) -> int:
     tolerance = 1e-6 if member.residual_pattern else 1e-14
     low, high, load, event = 0.0, math.inf, 0.0, data.NO_EVENT
     while low < (1 - tolerance) * high:
-        strain = (low + high) / 2
-        if event == data.NO_EVENT:
-            strain = min(
-                max(1.04 * low, beam.elastic_limit - station.section.tip_compression, 0.1),
-                station.strain_limit,
+        strain = low
+        for i in range(LANES):  # The first stations, which are all alike, try a strain each.
+            stepped = max(1.04 * strain, beam.elastic_limit - station.section.tip_compression, 0.1)
+            strain = (
+                min(stepped, station.strain_limit)
+                if high == math.inf
+                else strain + (high - low) / (LANES + 1)
             )
-        force, share = squeezed(beam, strain), station.response.bending_stiffness
-        if force >= share * beam.critical_load if scalable else _margin(beam, force, share) < 0:
-            high, event = strain, data.BIFURCATION
-        elif force > ceiling:
-            high, event = strain, data.LOAD_LIMIT
-        else:
-            low, load = strain, force
-            if strain == station.strain_limit:
-                high, event = strain, data.LOCAL_BUCKLING if station.limit_is_local else data.STRAIN_LIMIT
+            beam.trial.at[i].axial, beam.trial.at[i].curvature = strain, 0.0
+        respond(beam, 0 * beam.last)  # A literal 0 would compile it again.
+        for i in range(LANES):
+            strain, response = beam.trial.at[i].axial, beam.stations[i].response
+            force, share = response.force, response.bending_stiffness
+            if force >= share * beam.critical_load if scalable else _margin(beam, force, share) < 0:
+                high, event = strain, data.BIFURCATION
+            elif force > ceiling:
+                high, event = strain, data.LOAD_LIMIT
+            else:
+                low, load = strain, force
+                if strain == station.strain_limit:
+                    high, event = strain, data.LOCAL_BUCKLING if station.limit_is_local else data.STRAIN_LIMIT
+            if high == strain:
+                break
     states.copy(beam, beam.peak, beam.rest)
     for i in range(beam.last + 1):
         beam.peak.at[i].axial = low

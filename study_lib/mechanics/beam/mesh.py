@@ -182,8 +182,7 @@ def _add_station(beam: Beam, position: float) -> Station:
         new.pace = new.strain_limit = 1.0
     station = beam.stations[beam.last]
     station.present, station.position, station.is_brace, station.is_corner = 1.0, position, False, False
-    if beam.last == 0 or not beam.straight:
-        station.plastic_share = 1 - beam.member.modulus_ratio
+    station.plastic_share = 1 - beam.member.modulus_ratio
     return station
 
 

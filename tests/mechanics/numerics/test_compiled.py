@@ -4,9 +4,13 @@ import os
 import subprocess
 import sys
 
+import pytest
 from numba.core.codegen import JITCodeLibrary
 
 from study_lib.mechanics.numerics import compiled
+from study_lib.mechanics.numerics.records import records
+from study_lib.mechanics.sections.data import Properties
+from study_lib.mechanics.sections.outline import properties_of
 
 PROGRAM = """
     import sys
@@ -90,3 +94,8 @@ def test_jobs_that_start_together_compile_once(lab, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(lab.folder / "cache"))
     jobs = [subprocess.Popen([sys.executable, program], stderr=subprocess.PIPE, text=True) for _ in range(3)]
     assert sum(job.communicate()[1].count("compiling") for job in jobs) == 1
+
+
+def test_a_kernel_refuses_records_of_another_class():
+    with pytest.raises(TypeError, match="wrong class"):
+        properties_of(records(Properties, 3))

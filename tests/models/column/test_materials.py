@@ -109,6 +109,18 @@ def test_a_table_of_one_plateau_is_the_perfectly_plastic_material():
     np.testing.assert_allclose(tabulated.peak_load, plastic.peak_load, rtol=1e-3)
 
 
+def test_more_points_on_the_same_lines_change_nothing():
+    """Up to 31 points are looked up in the processor's registers where it can, and more in memory."""
+    strain, stress = [0.0014, 0.002, 0.004, 0.01, 0.05], [280, 330, 360, 400, 500]
+    many = np.unique(np.r_[strain, np.geomspace(0.0015, 0.049, 60)])
+    texts = [
+        " ".join(f"{x:.17g}:{np.interp(x, strain, stress):.17g}" for x in points) for points in (strain, many)
+    ]
+    given = TUBE | {"material": "tabulated", "relative_slenderness": SLENDERNESSES}
+    few, more = (study_lib.solve("column", **given, stress_strain=text).peak_load for text in texts)
+    np.testing.assert_allclose(more, few, rtol=1e-9)
+
+
 def test_a_tapered_member_buckles_locally_at_its_own_most_slender_section():
     given = STAINLESS | {
         "section": "box",
