@@ -137,6 +137,12 @@ def surprising(bar: Column) -> Uncovered:
         "a known designation only labels a solid rectangle, since depth and width are given; "
         "leave them out, or set section",
     )
+    like_ksi = (abs(bar.elastic_modulus - 29_000) <= 1000) & (bar.yield_stress < 130)
+    yield (
+        like_ksi & (bar.material != "tabulated"),
+        "elastic_modulus and yield_stress look like ksi, but a number without a unit is in MPa; "
+        "if you mean ksi, write them as in `elastic_modulus: 29000 ksi` and `yield_stress: 50 ksi`",
+    )
 
 
 def _effort(bar: Column) -> Floats:

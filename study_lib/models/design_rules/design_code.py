@@ -169,7 +169,7 @@ class Strength(Outputs):
             "end_section": "the section at the loaded end governs",
         },
     )
-    capacity = Number("load at failure over the squash load", label="Capacity P / Py")
+    capacity = Number("load at failure over the squash load", label="Capacity P / (A fy)")
     axial_capacity = Number("the same without moments: the reduction factor", label="Axial capacity χ")
     max_load_ratio = Number("load at failure over the Euler load", label="Greatest load / Euler load")
     moment_capacity = Number(

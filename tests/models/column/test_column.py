@@ -7,6 +7,7 @@ import pytest
 
 import study_lib
 from benchmarks.samples import column as samples
+from study_lib.models import find_model, model_names
 from tests.models.column import plain_column
 
 SQUARE = {"depth": 100, "width": 100, "elastic_modulus": 200_000, "yield_stress": 250}
@@ -208,3 +209,22 @@ def test_a_hinge_beside_the_controlled_station_is_not_taken_for_the_top():
     rows = solve(**HEB_200, **steel, relative_slenderness=0.425, eccentricity_top=np.arange(1500, 2100) / 100)
     assert rows.capacity[341] == pytest.approx(0.8143, rel=0.003)  # On the finest mesh.
     assert rows.capacity.diff().abs().max() < 0.003
+
+
+@pytest.mark.parametrize(
+    ("steel", "noticed"),
+    [
+        ("yield_stress: 50, elastic_modulus: 29000", True),
+        ("yield_stress: 50 ksi, elastic_modulus: 29000 ksi", False),
+        ("yield_stress: 50, elastic_modulus: 70000", False),
+    ],
+)
+def test_ksi_typed_without_the_unit_gets_a_notice(lab, steel, noticed):
+    lab.write_sweep(f"fixed: {{designation: W14x90, length: 20 ft, {steel}}}", model="column")
+    for said in (lab.study().remarks, lab.run().sweeps["a"].notices):
+        assert any("29000 ksi" in text for text in said) == noticed
+
+
+def test_capacity_has_one_label_in_all_models():
+    quantities = [find_model(name).output_quantities.get("capacity") for name in model_names()]
+    assert {quantity.label for quantity in quantities if quantity} == {"Capacity P / (A fy)"}
