@@ -51,8 +51,7 @@ class Quantity(Generic[Values]):
         self.name = name
 
     def __get__(self, batch: Any, owner: type) -> Values:
-        values: Values = batch.columns[self.name]
-        return values
+        return batch.columns[self.name]
 
     @property
     def required(self) -> bool:

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -97,15 +97,14 @@ class Model(AnyModel):
     The module that makes it calls it `model`.
     """
 
-    def __init__(self, name: str, summary: str, notes: str = "", *, accuracy: float = 1e-6) -> None:
+    def __init__(self, name: str, summary: str, notes: str = "") -> None:
         super().__init__(name, summary, inspect.cleandoc(notes))
-        self.accuracy = accuracy
         self.input_quantities["method"] = Choice("how the case is solved", name="method")
         self.input_class: type[Inputs] = Inputs
         self.methods: dict[str, Method] = {}
-        self.checks: list[Callable[[Any], Iterable[tuple[Mask, str]]]] = []
+        self.checks: list[Callable[[Any], Uncovered]] = []
         self._fill: Callable[[Any], dict[str, Column]] | None = None
-        self._notices: list[Callable[[Any], Iterable[tuple[Mask, str]]]] = []
+        self._notices: list[Callable[[Any], Uncovered]] = []
         self._hidden: dict[str, Quantity[Any]] = {}
         self._module = ""
 
@@ -145,14 +144,18 @@ class Model(AnyModel):
         self._notices.append(rules)
         return rules
 
-    def exactly_one_of(self, first: str, second: str) -> None:
-        """Make two declared numbers alternatives, of which each case must give one."""
-        self.input_quantities[first].group = self.input_quantities[second].group = first
+    def alternatives(self, *names: str, required: bool = False) -> None:
+        """Group some declared numbers. A case may give only one of them, and must if they are `required`."""
+        for name in names:
+            self.input_quantities[name].group = names[0]
+        listed = f"{', '.join(names[:-1])} and {names[-1]}"
+        only_one = f"{' or '.join(names)}, not both" if len(names) == 2 else f"only one of {listed}"
+        message = f"give exactly one of {listed}" if required else f"give {only_one}"
 
         @self.check
-        def both_or_neither(given: Inputs) -> Uncovered:
-            same = np.isnan(getattr(given, first)) == np.isnan(getattr(given, second))
-            yield same, f"give exactly one of {first} and {second}"
+        def count_given(given: Inputs) -> Uncovered:
+            count = np.sum([~np.isnan(getattr(given, name)) for name in names], axis=0, dtype=np.int8)
+            yield count != 1 if required else count > 1, message
 
     def method(
         self, *, cost: float, effort: Callable[[Any], Floats] | None = None, default: bool = False
@@ -234,9 +237,7 @@ class Model(AnyModel):
             yield from rules(self.batch(rows))
 
     def without(self, names: Collection[str]) -> "Model":
-        hidden = {
-            name: known for name, known in self.input_quantities.items() if known.added and name in names
-        }
+        hidden = {n: known for n, known in self.input_quantities.items() if known.added and n in names}
         if not hidden:
             return self
         model = object.__new__(Model)
@@ -260,8 +261,7 @@ class Model(AnyModel):
 
 
 def _declared_in(module: str, hidden: Collection[str]) -> Model:
-    model: Model = import_module(module).model
-    return model.without(hidden)
+    return import_module(module).model.without(hidden)
 
 
 def _transposed(values: Any) -> Any:

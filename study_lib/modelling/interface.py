@@ -35,8 +35,7 @@ class Verdicts:
 
     @property
     def ok(self) -> Mask:
-        mask: Mask = self._status == 0
-        return mask
+        return self._status == 0
 
     @property
     def messages(self) -> Labels:
@@ -201,9 +200,8 @@ class AnyModel(ABC):
         if name in RESERVED and name != "regime":
             raise RunError(f"{output} has a reserved name; rename it")
         if len(kinds) > 1:
-            raise RunError(
-                f"{output} is of mixed types ({' and '.join(sorted(kinds))}); return one type, or None"
-            )
+            mixed = " and ".join(sorted(kinds))
+            raise RunError(f"{output} is of mixed types ({mixed}); return one type, or None")
 
 
 class NoModel(AnyModel, Solver):

@@ -7,16 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from study_lib.data.columns import (
-    Column,
-    Integers,
-    Labels,
-    choose,
-    concatenate,
-    is_constant,
-    is_null,
-    placed,
-)
+from study_lib.data.columns import Column, Integers, Labels, choose, concatenate, is_constant, is_null, placed
 from study_lib.data.quantities import Bounded, Choice, Quantity, limits, unknown_choice, with_default
 from study_lib.modelling.declaration import Inputs, Model, Outputs
 from study_lib.modelling.interface import AnyModel, Cases, Points, Solved, Solver, Verdicts
@@ -66,10 +57,10 @@ def _solve_batch(model: Model, cases: Cases, curves: Collection[str]) -> Solved:
 
 def _refuse_uncovered(model: Model, batch: Inputs, verdicts: Verdicts) -> None:
     screen(model.input_quantities, batch.columns, verdicts)
-    rows = np.flatnonzero(verdicts.ok)
-    if len(rows):
+    if len(rows := np.flatnonzero(verdicts.ok)):
+        in_range = batch.subset(rows)
         for check in model.checks:
-            for cases, message in check(batch.subset(rows)):
+            for cases, message in check(in_range):
                 if np.any(cases):
                     verdicts.add("invalid", rows[np.broadcast_to(cases, len(rows))], message)
 
@@ -133,9 +124,8 @@ def screen(inputs: Mapping[str, Quantity[Any]], columns: Mapping[str, Column], v
         if quantity.required:
             verdicts.add("invalid", is_null(column), f"{name} is missing; it has no default")
         if isinstance(quantity, Bounded):
-            verdicts.add(
-                "invalid", ~quantity.allows(np.asarray(column)), f"{name} must be {limits(quantity)}"
-            )
+            outside = ~quantity.allows(np.asarray(column))
+            verdicts.add("invalid", outside, f"{name} must be {limits(quantity)}")
         elif isinstance(quantity, Choice) and isinstance(column, Labels):
             for code in np.unique(column.codes[column.codes >= len(quantity.options)]):
                 verdicts.add("invalid", column.codes == code, unknown_choice(quantity, column.options[code]))

@@ -20,5 +20,4 @@ def model_names() -> list[str]:
 def find_model(name: str) -> Model:
     if name.lower() not in _MODULES:
         raise StudyError(f"unknown model {quoted(name)}; {suggest(name, model_names())}")
-    model: Model = import_module(f"{__name__}.{_MODULES[name.lower()]}").model
-    return model
+    return import_module(f"{__name__}.{_MODULES[name.lower()]}").model

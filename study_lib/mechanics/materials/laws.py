@@ -79,19 +79,15 @@ def two_stage(
     ends: Floats,
 ) -> Records:
     """Mirambell and Real (2000). The second stage passes through a point, and `ends` there or not."""
-    first = _first_stage(_UP_TO_PROOF, modulus, proof, exponent)
+    strains, stresses, slopes = _first_stage(_UP_TO_PROOF, modulus, proof, exponent)
     at_point = second_stage_strain(modulus, proof, exponent, strain, stress)
     last = np.where(ends, at_point, _BEYOND_ANY_LIMIT)
-    rise = (stress - proof) * np.exp(
-        (np.log(_SHARES_OF_SECOND_STAGE) + np.log(last / at_point)) / second_exponent
-    )
-    along_tangent, added = rise / first[2][-1], last * _SHARES_OF_SECOND_STAGE
-    second = (
-        first[0][-1] + along_tangent + added,
-        proof + rise,
-        rise / (along_tangent + second_exponent * added),
-    )
-    strains, stresses, slopes = (np.vstack(stages) for stages in zip(first, second, strict=True))
+    log_shares = np.log(_SHARES_OF_SECOND_STAGE) + np.log(last / at_point)
+    rise = (stress - proof) * np.exp(log_shares / second_exponent)
+    along_tangent, added = rise / slopes[-1], last * _SHARES_OF_SECOND_STAGE
+    strains = np.vstack([strains, strains[-1] + along_tangent + added])
+    stresses = np.vstack([stresses, proof + rise])
+    slopes = np.vstack([slopes, rise / (along_tangent + second_exponent * added)])
     return _points(strains, stresses, slopes, slopes)
 
 
@@ -105,12 +101,9 @@ def quad_linear(
 ) -> Records:
     """Yun and Gardner (2017)."""
     hardens = hardening_strain(yield_stress, ultimate_stress)
-    return straight_lines(
-        np.vstack(
-            [yield_stress / modulus, hardens, hardens + 0.25 * (ultimate_strain - hardens), ultimate_strain]
-        ),
-        yield_stress + (ultimate_stress - yield_stress) * np.c_[[0, 0, 0.625, 1]],
-    )
+    knee = hardens + 0.25 * (ultimate_strain - hardens)
+    stresses = yield_stress + (ultimate_stress - yield_stress) * np.c_[[0, 0, 0.625, 1]]
+    return straight_lines(np.vstack([yield_stress / modulus, hardens, knee, ultimate_strain]), stresses)
 
 
 def heat_factors(temperature: Floats) -> list[Floats]:

@@ -60,9 +60,7 @@ def unknown(designation: str) -> str:
 
         remedy = f"did you mean '{min(designations([family]), key=distance)}'?"
     else:
-        nearest = suggest(
-            designation, [*(named.designation for named in _rolled().values()), *HOLLOW.values()]
-        )
+        nearest = suggest(designation, [*designations([*ROLLED]), *HOLLOW.values()])
         families = f"the families are {', '.join([*ROLLED, *HOLLOW])}"
         remedy = f"{nearest} ({families})" if nearest.endswith("?") else families
     return f"unknown designation {quoted(designation)}; {remedy}"

@@ -20,6 +20,7 @@ MIDSPAN = 0.5
 bow_ratio = partial(
     Number, "initial half-sine bow at midspan, over the length", label="Bow / L", at_most=0.05, default=0.001
 )
+inner_position = partial(Number, at_least=0.01, at_most=0.99, default=MIDSPAN)
 brace_force_ratio = partial(Number, label="Brace force / Euler load", optional=True)
 probe_position_ratio = partial(
     Number,
@@ -35,6 +36,11 @@ def theory(method: str) -> tuple[Flexibility, float]:
     """The bar's flexibility by a method, and the stiffness from which a midspan brace does not move."""
     # The paper's (1.1) lets the moment R x / 2 run on past the force.
     return (under_end_couple, 8.0) if method.startswith("published") else (under_force, 16.0)
+
+
+def only_exact(bar: Inputs, cases: Mask, reason: str) -> tuple[Mask, str]:
+    """What a check yields for cases that the other methods do not cover."""
+    return cases & (bar.method != "exact"), f"this method {reason}, or use method exact"
 
 
 def total_deflection(where: str, *, label: str = "Total deflection / L", optional: bool = True) -> Number:
@@ -60,12 +66,8 @@ class BracedBar(Inputs):
         at_least=0,
         at_most=1e8,
     )
-    brace_position = Number(
-        "distance of the brace from the first pin, over the length",
-        label="Brace position / L",
-        at_least=0.01,
-        at_most=0.99,
-        default=MIDSPAN,
+    brace_position = inner_position(
+        "distance of the brace from the first pin, over the length", label="Brace position / L"
     )
     brace_fit = Choice(
         "where the brace is unstressed",
@@ -84,13 +86,9 @@ class BracedBar(Inputs):
     )
 
     def beyond_the_paper(self) -> Uncovered:
-        printed, remedy = self.method != "exact", ", or use method exact"
         off_midspan, bowed = self.brace_position != MIDSPAN, self.brace_fit == "bowed"
-        yield (
-            printed & off_midspan,
-            f"this method needs the brace at midspan; set brace_position to 0.5{remedy}",
-        )
-        yield printed & bowed, f"this method does not cover brace_fit bowed; set it to straight{remedy}"
+        yield only_exact(self, off_midspan, "needs the brace at midspan; set brace_position to 0.5")
+        yield only_exact(self, bowed, "does not cover brace_fit bowed; set it to straight")
 
     def is_fully_braced(self, full_bracing_stiffness: float) -> Mask:
         return (self.brace_position == MIDSPAN) & (self.stiffness_ratio >= full_bracing_stiffness)

@@ -93,10 +93,8 @@ class Path(bracing.Path):
 @model.check
 def uncovered(bar: Bar) -> Uncovered:
     yield from bar.beyond_the_paper()
-    yield (
-        (bar.method != "exact") & (bar.ductility_ratio == 1),
-        "this method needs a brace that softens; set ductility_ratio above 1, or use method exact",
-    )
+    clean_break = bar.ductility_ratio == 1
+    yield bracing.only_exact(bar, clean_break, "needs a brace that softens; set ductility_ratio above 1")
 
 
 def _brace(bar: Bar) -> SofteningBrace:
@@ -114,9 +112,8 @@ def exact(bar: Bar) -> Failure:
 
     fully_braced = bar.is_fully_braced(bracing.theory("exact")[1])
     broken, buckles = limit == 0, fully_braced & (limit == SECOND_MODE_LOAD)
-    at_limit = np.select(
-        [broken, buckles], [np.nan, brace.elongation(limit)], brace.elongation_at_limit(limit)
-    )
+    at_failure = np.where(buckles, brace.elongation(limit), brace.elongation_at_limit(limit))
+    at_limit = np.where(broken, np.nan, at_failure)
     probe = bar.probe_load_ratio
     at_probe = np.where(probe < limit, brace.elongation(probe), np.nan)
     parted = (probe >= limit) & (probe < 1)

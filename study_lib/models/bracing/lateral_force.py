@@ -8,9 +8,7 @@ from study_lib.models import bracing
 from study_lib.models.bracing import CURVE_STEPS, MIDSPAN, total_deflection
 
 model = Model(
-    "lateral_force",
-    "Can a constant side force keep a bowed, compressed, pinned bar straight?",
-    bracing.NOTES,
+    "lateral_force", "Can a constant side force keep a bowed, compressed, pinned bar straight?", bracing.NOTES
 )
 
 
@@ -27,12 +25,8 @@ class Bar(Inputs):
         default=0,
     )
     bow_ratio = bracing.bow_ratio(at_least=0)
-    force_position = Number(
-        "distance of the side force from the first pin, over the length",
-        label="Force position / L",
-        at_least=0.01,
-        at_most=0.99,
-        default=MIDSPAN,
+    force_position = bracing.inner_position(
+        "distance of the side force from the first pin, over the length", label="Force position / L"
     )
     probe_position_ratio = bracing.probe_position_ratio()
 
@@ -88,10 +82,8 @@ class Path(bracing.Path):
 
 @model.check
 def uncovered(bar: Bar) -> Uncovered:
-    yield (
-        (bar.method != "exact") & (bar.force_position != MIDSPAN),
-        "this method needs the force at midspan; set force_position to 0.5, or use method exact",
-    )
+    off_midspan = bar.force_position != MIDSPAN
+    yield bracing.only_exact(bar, off_midspan, "needs the force at midspan; set force_position to 0.5")
 
 
 @model.variants(exact=2e-6, published=2e-6, published_linear=2e-6)

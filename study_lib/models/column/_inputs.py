@@ -1,8 +1,7 @@
 """The inputs of the real column, and which cases use each."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,37 +9,25 @@ from study_lib.mechanics.materials import measured
 from study_lib.modelling import Choice, Inputs, Integer, Mask, Number, Text
 from study_lib.models.column import _material, _member, _section
 
-When = Callable[[Any], Mask]
+# Numbers that came after the first release.
+_added = partial(Number, added=True)
+_added_stress = partial(_added, unit="MPa", above=0)
+_added_radius = partial(_added, unit="mm", at_least=0, optional=True)
+_end_restraint = partial(
+    _added, at_least=0, optional=True, used_when=lambda bar: bar.supports.among("non_sway", "sway")
+)
 
 
 def _size(name: str, meaning: str, *, added: bool = False) -> Number:
     return Number(meaning, unit="mm", above=0, optional=True, added=added, used_when=_section.needing(name))
 
 
-def _made_of(*materials: str) -> When:
+def _made_of(*materials: str) -> Callable[["Column"], Mask]:
     return lambda bar: bar.material.among(*materials)
-
-
-def _restrained(bar: "Column") -> Mask:
-    return bar.supports.among("non_sway", "sway")
 
 
 def _sways(bar: "Column") -> Mask:
     return bar.supports == "sway"
-
-
-def _end_restraint(meaning: str, end: str, unit: str = "") -> Number:
-    label = f"Rotation spring at the {end}" if unit else f"G factor at the {end}"
-    return Number(
-        meaning,
-        unit=unit,
-        label=label,
-        at_least=0,
-        optional=True,
-        added=True,
-        used_when=_restrained,
-        group=end,
-    )
 
 
 def _checks_plates(bar: "Column") -> Mask:
@@ -49,23 +36,19 @@ def _checks_plates(bar: "Column") -> Mask:
 
 
 class Column(Inputs):
-    length = Number(
-        "length L; give this or one of the next two", unit="mm", above=0, worked_out=True, group="length"
-    )
+    length = Number("length L; give this or one of the next two", unit="mm", above=0, worked_out=True)
     slenderness = Number(
         "real length over radius of gyration, whatever the supports",
         label="Slenderness L / r",
         at_least=1,
         at_most=1000,
         worked_out=True,
-        group="length",
     )
     relative_slenderness = Number(
         "square root of the squash load over the Euler load, with the supports but without braces",
         at_least=0.02,
         at_most=10,
         worked_out=True,
-        group="length",
     )
 
     designation = Text(
@@ -98,12 +81,8 @@ class Column(Inputs):
     web_thickness = _size("web_thickness", "thickness of the web or stem")
     second_flange_width = _size("second_flange_width", "width of the other flange of `mono_i`", added=True)
     second_flange_thickness = _size("second_flange_thickness", "its thickness", added=True)
-    web_fillet_radius = Number(
+    web_fillet_radius = _added_radius(
         "root radius between web and flange; if left out, the catalogue's or else 0",
-        unit="mm",
-        at_least=0,
-        optional=True,
-        added=True,
         used_when=_section.needing("web_thickness"),
         counts_when=lambda bar: bar.web_fillet_radius != 0,
     )
@@ -114,12 +93,8 @@ class Column(Inputs):
         default=0,
         used_when=lambda bar: bar.section == "box",
     )
-    box_inner_radius = Number(
+    box_inner_radius = _added_radius(
         "inner corner radius of a box; if left out, the catalogue's or else the outer less the wall",
-        unit="mm",
-        at_least=0,
-        optional=True,
-        added=True,
         used_when=lambda bar: bar.section == "box",
         counts_when=lambda bar: ~np.isclose(bar.box_inner_radius, _section.concentric_radius(bar), 1e-14, 0),
     )
@@ -139,8 +114,8 @@ class Column(Inputs):
         added=True,
         used_when=_section.is_unsymmetric,
     )
-    top_depth_ratio = Number(
-        "depth or diameter at the top over that at the bottom", at_least=0.2, at_most=5, default=1, added=True
+    top_depth_ratio = _added(
+        "depth or diameter at the top over that at the bottom", at_least=0.2, at_most=5, default=1
     )
 
     material = Choice(
@@ -198,28 +173,21 @@ class Column(Inputs):
         added=True,
         used_when=lambda bar: (bar.material == "two_stage") | (bar.residual_pattern == "welded_stainless"),
     )
-    ultimate_stress = Number(
+    ultimate_stress = _added_stress(
         "tensile strength; estimated for `two_stage`, required by `quad_linear`",
-        unit="MPa",
-        above=0,
         worked_out=True,
-        added=True,
         used_when=_made_of("two_stage", "quad_linear"),
     )
-    one_percent_stress = Number(
+    one_percent_stress = _added_stress(
         "1 % proof stress of `two_stage`, through which its second stage then passes",
-        unit="MPa",
-        above=0,
         optional=True,
-        added=True,
         used_when=_made_of("two_stage"),
     )
-    second_exponent = Number(
+    second_exponent = _added(
         "exponent m of the second stage of `two_stage`",
         at_least=1,
         at_most=10,
         worked_out=True,
-        added=True,
         used_when=_made_of("two_stage"),
     )
     stress_strain = Text(
@@ -229,16 +197,15 @@ class Column(Inputs):
         used_when=_made_of("tabulated"),
         from_table=measured.from_table,
     )
-    temperature = Number(
+    temperature = _added(
         "uniform temperature of `heated_steel`",
         unit="°C",
         at_least=20,
         at_most=1100,
         optional=True,
-        added=True,
         used_when=_made_of("heated_steel"),
     )
-    member_density = Number("density, for the mass", unit="kg/m^3", above=0, default=7850, added=True)
+    member_density = _added("density, for the mass", unit="kg/m^3", above=0, default=7850)
     residual_pattern = Choice(
         "pattern of residual stress",
         {
@@ -259,12 +226,11 @@ class Column(Inputs):
         default=0.3,
         used_when=lambda bar: bar.residual_pattern.among("eccs", "lehigh"),
     )
-    weld_stress = Number(
+    weld_stress = _added(
         "residual tension at a weld over the yield stress",
         at_least=0,
         at_most=1,
         worked_out=True,
-        added=True,
         used_when=_material.is_welded,
     )
     local_buckling = Choice(
@@ -274,12 +240,9 @@ class Column(Inputs):
         added=True,
         used_when=_checks_plates,
     )
-    local_buckling_stress = Number(
+    local_buckling_stress = _added_stress(
         "elastic local buckling stress of the whole section",
-        unit="MPa",
-        above=0,
         worked_out=True,
-        added=True,
         used_when=lambda bar: _checks_plates(bar) & (bar.local_buckling == "csm"),
     )
 
@@ -295,17 +258,18 @@ class Column(Inputs):
         },
         default="pinned_pinned",
     )
-    rotation_spring_bottom = _end_restraint("moment for a radian of rotation at the bottom", "bottom", "N mm")
-    rotation_spring_top = _end_restraint("the same at the top", "top", "N mm")
-    g_factor_bottom = _end_restraint("the bottom spring as an alignment chart's G; 0 is a clamp", "bottom")
-    g_factor_top = _end_restraint("the same at the top", "top")
-    sway_spring = Number(
-        "stiffness of a sideways spring at the top",
-        unit="N/mm",
-        at_least=0,
-        default=0,
-        added=True,
-        used_when=_sways,
+    rotation_spring_bottom = _end_restraint(
+        "moment for a radian of rotation at the bottom", unit="N mm", label="Rotation spring at the bottom"
+    )
+    rotation_spring_top = _end_restraint(
+        "the same at the top", unit="N mm", label="Rotation spring at the top"
+    )
+    g_factor_bottom = _end_restraint(
+        "the bottom spring as an alignment chart's G; 0 is a clamp", label="G factor at the bottom"
+    )
+    g_factor_top = _end_restraint("the same at the top", label="G factor at the top")
+    sway_spring = _added(
+        "stiffness of a sideways spring at the top", unit="N/mm", at_least=0, default=0, used_when=_sways
     )
     brace_stiffness = Number("stiffness of each brace; 0 is none", unit="N/mm", at_least=0, default=0)
     brace_position = Number(
@@ -323,17 +287,11 @@ class Column(Inputs):
         added=True,
         used_when=lambda bar: (bar.brace_stiffness > 0) | (bar.second_bow != 0),
     )
-    continuous_brace_stiffness = Number(
-        "stiffness of an elastic foundation, in N/mm for each mm",
-        unit="MPa",
-        at_least=0,
-        default=0,
-        added=True,
+    continuous_brace_stiffness = _added(
+        "stiffness of an elastic foundation, in N/mm for each mm", unit="MPa", at_least=0, default=0
     )
 
-    bow = Number(
-        "greatest initial deflection", unit="mm", at_least=0, worked_out=True, optional=True, group="bow"
-    )
+    bow = Number("greatest initial deflection", unit="mm", at_least=0, worked_out=True, optional=True)
     bow_ratio = Number(
         "bow over length; 0.001 if neither is given",
         label="Bow / length",
@@ -341,7 +299,6 @@ class Column(Inputs):
         at_most=0.05,
         worked_out=True,
         optional=True,
-        group="bow",
     )
     second_bow = Number(
         "amplitude of an added bow of several half-waves, for braced columns", unit="mm", default=0
@@ -355,59 +312,39 @@ class Column(Inputs):
         used_when=lambda bar: bar.second_bow != 0,
         counts_when=lambda bar: bar.columns["second_bow_waves"] != bar.equal_brace_count + 1,
     )
-    out_of_plumb_ratio = Number(
+    out_of_plumb_ratio = _added(
         "initial offset of a top that sways, over the length",
         at_least=-0.05,
         at_most=0.05,
         default=0.002,
-        added=True,
         used_when=_sways,
     )
 
     eccentricity_top = Number("offset of the load at the top; positive adds to the bow", unit="mm", default=0)
     eccentricity_bottom = Number("the same at the bottom; equal signs bend one way", unit="mm", default=0)
-    applied_moment_top = Number(
-        "moment at the top, signed like an eccentricity", unit="N mm", default=0, added=True
+    applied_moment_top = _added("moment at the top, signed like an eccentricity", unit="N mm", default=0)
+    applied_moment_bottom = _added("the same at the bottom", unit="N mm", default=0)
+    transverse_line_load = _added(
+        "sideways load over the whole length; positive adds to the bow", unit="N/mm", default=0
     )
-    applied_moment_bottom = Number("the same at the bottom", unit="N mm", default=0, added=True)
-    transverse_line_load = Number(
-        "sideways load over the whole length; positive adds to the bow", unit="N/mm", default=0, added=True
-    )
-    transverse_point_load = Number("sideways force, signed likewise", unit="N", default=0, added=True)
-    transverse_load_position = Number(
+    transverse_point_load = _added("sideways force, signed likewise", unit="N", default=0)
+    transverse_load_position = _added(
         "its height over the length",
         at_least=0,
         at_most=1,
         default=0.5,
-        added=True,
         used_when=lambda bar: bar.transverse_point_load != 0,
     )
-    held_axial_load = Number(
-        "axial load that is held while the bending loads grow",
-        unit="N",
-        at_least=0,
-        optional=True,
-        added=True,
-        group="axial",
+    held_axial_load = _added(
+        "axial load that is held while the bending loads grow", unit="N", at_least=0, optional=True
     )
-    held_axial_ratio = Number(
-        "the same over the squash load", at_least=0, optional=True, added=True, group="axial"
-    )
-    reference_axial_load = Number(
-        "axial load that grows together with the bending loads",
-        unit="N",
-        above=0,
-        optional=True,
-        added=True,
-        group="axial",
+    held_axial_ratio = _added("the same over the squash load", at_least=0, optional=True)
+    reference_axial_load = _added(
+        "axial load that grows together with the bending loads", unit="N", above=0, optional=True
     )
 
-    load_factor_limit = Number(
-        "load factor at which the analysis stops",
-        above=0,
-        optional=True,
-        added=True,
-        used_when=_member.has_load_factor,
+    load_factor_limit = _added(
+        "load factor at which the analysis stops", above=0, optional=True, used_when=_member.has_load_factor
     )
     strain_limit = Number("strain at which the analysis stops", at_least=0.001, at_most=0.2, default=0.05)
     deflection_limit = Number(
@@ -416,16 +353,16 @@ class Column(Inputs):
 
     @cached_property
     def cross_section(self) -> _section.CrossSection:
-        return _section.cross_section(self)
+        return _section.CrossSection(self)
 
     @cached_property
     def law(self) -> _material.Law:
-        return _material.law(self)
+        return _material.Law(self)
 
     @cached_property
     def plates(self) -> _material.Plates:
-        return _material.plates(self, 1.0)
+        return _material.Plates(self, 1.0)
 
     @cached_property
     def span(self) -> _member.Span:
-        return _member.span(self)
+        return _member.Span(self)

@@ -1,14 +1,13 @@
 """The column's cross-section: the sizes that a designation fills in, its properties, and impossible sizes."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from study_lib.data.columns import Column, is_constant
 from study_lib.data.units import round_significant
-from study_lib.mechanics.numerics.records import records
+from study_lib.mechanics.numerics.records import Records, records
 from study_lib.mechanics.sections import catalogue
 from study_lib.mechanics.sections.data import Shape
 from study_lib.modelling import Floats, Labels, Mask, Uncovered, choose
@@ -26,18 +25,6 @@ _NEEDED_BY = {
 }
 
 
-class CrossSection(NamedTuple):
-    """At the bottom of the member."""
-
-    shapes: NDArray[Any]
-    area: Floats
-    second_moment: Floats
-    plastic_modulus: Floats
-    height: Floats
-    centroid_distance: Floats
-    radius_of_gyration: Floats
-
-
 def given_or(given: Floats, otherwise: Floats | float) -> Floats:
     if is_constant(given):
         return np.broadcast_to(otherwise, given.shape) if np.isnan(given[0]) else given
@@ -49,8 +36,7 @@ def needing(size: str) -> Callable[[Any], Mask]:
 
 
 def lacks_sizes(bar: Any) -> Mask:
-    lacking: Mask = np.any([np.isnan(getattr(bar, size)) & needing(size)(bar) for size in _NEEDED_BY], axis=0)
-    return lacking
+    return np.any([np.isnan(getattr(bar, size)) & needing(size)(bar) for size in _NEEDED_BY], axis=0)
 
 
 def is_unsymmetric(bar: Any) -> Mask:
@@ -58,8 +44,7 @@ def is_unsymmetric(bar: Any) -> Mask:
 
 
 def concentric_radius(bar: Any) -> Floats:
-    radius: Floats = np.maximum(bar.corner_radius - bar.thickness, 0)
-    return radius
+    return np.maximum(bar.corner_radius - bar.thickness, 0)
 
 
 def named_kinds(bar: Any) -> Labels:
@@ -74,11 +59,9 @@ def sizes_by_name(bar: Any) -> dict[str, Column]:
     if not bar.designation.options:
         return {}
     kinds = named_kinds(bar)
-    fills = (
-        lacks_sizes(bar)
-        & (kinds.codes >= 0)
-        & ((bar.section == "rectangle") | (kinds.codes == bar.section.codes))
-    )
+    # A rectangle is the default, so it may only mean that no section was given.
+    agrees = (bar.section == "rectangle") | (kinds.codes == bar.section.codes)
+    fills = lacks_sizes(bar) & (kinds.codes >= 0) & agrees
     if not fills.any():
         return {}
     tabulated = [named.sizes if (named := catalogue.find(name)) else {} for name in bar.designation.options]
@@ -97,13 +80,25 @@ def sizes_by_name(bar: Any) -> dict[str, Column]:
     return {**filled, "section": choose(fills, kinds, bar.section)}
 
 
-def cross_section(bar: Any) -> CrossSection:
-    from study_lib.mechanics.sections.outline import properties_of
+class CrossSection:
+    """At the bottom of the member."""
 
+    def __init__(self, bar: Any) -> None:
+        from study_lib.mechanics.sections.outline import properties_of
+
+        self.shapes = _shapes(bar)
+        found = properties_of(self.shapes)
+        self.area, self.second_moment = found["area"].copy(), found["second_moment"].copy()
+        self.height, self.centroid_distance = found["height"].copy(), found["centroid_distance"].copy()
+        self.plastic_modulus = found["plastic_modulus"].copy()
+        self.radius_of_gyration = np.sqrt(self.second_moment / self.area)
+
+
+def _shapes(bar: Any) -> Records:
     is_round, box, none = bar.section.among("circle", "tube"), bar.section == "box", np.zeros(())
     wall = choose(bar.section.among("tube", "box"), bar.thickness, none)
     fillet = choose(bar.section.among(*_WITH_WEB), given_or(bar.web_fillet_radius, 0.0), none)
-    shapes = records(
+    return records(
         Shape,
         bar.size,
         section=bar.section.codes,
@@ -116,11 +111,6 @@ def cross_section(bar: Any) -> CrossSection:
         second_thickness=bar.second_flange_thickness,
         corner_radius=choose(box, bar.corner_radius, none),
         inner_radius=choose(box, given_or(bar.box_inner_radius, concentric_radius(bar)), fillet),
-    )
-    found = properties_of(shapes)
-    values = {name: np.ascontiguousarray(found[name]) for name in found.dtype.names or ()}
-    return CrossSection(
-        shapes, radius_of_gyration=np.sqrt(values["second_moment"] / values["area"]), **values
     )
 
 
@@ -142,16 +132,14 @@ def mean_area(bar: Any) -> Floats:
     """Along the member. Simpson's rule is exact, since the area is at most quadratic in the depth."""
     from study_lib.mechanics.sections.outline import properties_of
 
-    area: Floats = bar.cross_section.area
-    tapered = bar.top_depth_ratio != 1
+    area, tapered = bar.cross_section.area, bar.top_depth_ratio != 1
     if not tapered.any():
         return area
     middle, top = bar.cross_section.shapes.copy(), bar.cross_section.shapes.copy()
     middle["depth"] *= (1 + bar.top_depth_ratio) / 2
     top["depth"] *= bar.top_depth_ratio
-    return np.where(
-        tapered, (area + 4 * properties_of(middle)["area"] + properties_of(top)["area"]) / 6, area
-    )
+    mean = (area + 4 * properties_of(middle)["area"] + properties_of(top)["area"]) / 6
+    return np.where(tapered, mean, area)
 
 
 def impossible_sections(bar: Any) -> Uncovered:
@@ -164,17 +152,13 @@ def impossible_sections(bar: Any) -> Uncovered:
     yield (bar.section == "two_flange") & (bar.axis == "weak"), "axis must be strong for section two_flange"
     yield from clashing_sizes(bar, 1.0)
     if (tapered := bar.top_depth_ratio != 1).any():
-        yield (
-            tapered & is_unsymmetric(bar),
-            "top_depth_ratio must be 1 where the section is unsymmetric about the axis of bending",
-        )
+        lopsided = tapered & is_unsymmetric(bar)
+        yield lopsided, "top_depth_ratio must be 1 where the section is unsymmetric about the axis of bending"
         for cases, message in clashing_sizes(bar, bar.top_depth_ratio):
             yield cases, f"top_depth_ratio leaves too small a section at the top, where {message}"
     radius = bar.cross_section.radius_of_gyration
-    yield (
-        ~((radius > 0) & np.isfinite(radius)),
-        "the sizes of the section are too large, too small or too unlike to compute with",
-    )
+    computable = (radius > 0) & np.isfinite(radius)
+    yield ~computable, "the sizes of the section are too large, too small or too unlike to compute with"
 
 
 def _unusable_designations(bar: Any) -> Uncovered:
@@ -182,10 +166,7 @@ def _unusable_designations(bar: Any) -> Uncovered:
     for code in np.unique(bar.designation.codes[bar.designation.codes >= 0]):
         name, cases = bar.designation.options[code], bar.designation.codes == code
         if named := catalogue.find(name):
-            yield (
-                cases,
-                f"designation {named.designation} has section {named.section}; leave section out",
-            )
+            yield cases, f"designation {named.designation} has section {named.section}; leave section out"
         else:
             yield cases, catalogue.unknown(name)
 
@@ -193,51 +174,35 @@ def _unusable_designations(bar: Any) -> Uncovered:
 def clashing_sizes(bar: Any, depth_ratio: Floats | float) -> Uncovered:
     depth, width, wall, flange = depth_ratio * bar.depth, bar.width, bar.thickness, bar.flange_thickness
     if (tube := bar.section == "tube").any():
-        yield (
-            tube & (2 * wall >= depth_ratio * bar.diameter),
-            "thickness must be less than half the diameter; a solid bar is section circle",
-        )
+        solid = 2 * wall >= depth_ratio * bar.diameter
+        yield tube & solid, "thickness must be less than half the diameter; a solid bar is section circle"
     if (box := bar.section == "box").any():
-        half, margin = np.minimum(depth, width) / 2, 1e-12 * width
+        half, inner, margin = np.minimum(depth, width) / 2, bar.box_inner_radius, 1e-12 * width
         yield box & (wall >= half), "thickness must be less than half of both depth and width"
         yield box & (bar.corner_radius > half), "corner_radius must be at most half of depth and of width"
         yield (
-            box
-            & (
-                (bar.box_inner_radius < bar.corner_radius - wall - margin)
-                | (bar.box_inner_radius > half - wall + margin)
-            ),
+            box & ((inner < bar.corner_radius - wall - margin) | (inner > half - wall + margin)),
             "box_inner_radius must be from corner_radius less thickness to half the hole's smaller side",
         )
     fillet, web = given_or(bar.web_fillet_radius, 0.0), bar.web_thickness
     if (flanged := bar.section.among("i_section", "channel")).any():
         yield flanged & (2 * flange >= depth), "flange_thickness must be less than half the depth"
-        yield (
-            flanged & (2 * (flange + fillet) >= depth),
-            "flange_thickness plus web_fillet_radius must be less than half the depth",
-        )
+        no_web = 2 * (flange + fillet) >= depth
+        yield flanged & no_web, "flange_thickness plus web_fillet_radius must be less than half the depth"
     if (centred := bar.section.among("i_section", "tee", "mono_i")).any():
         yield centred & (web > width), "web_thickness must be at most the width"
-        yield (
-            centred & (web + 2 * fillet > width),
-            "web_thickness plus twice web_fillet_radius must be at most the width",
-        )
+        overhangs = web + 2 * fillet > width
+        yield centred & overhangs, "web_thickness plus twice web_fillet_radius must be at most the width"
     if (channel := bar.section == "channel").any():
-        yield (
-            channel & (web + fillet >= width),
-            "web_thickness plus web_fillet_radius must be less than the width",
-        )
+        no_flange = web + fillet >= width
+        yield channel & no_flange, "web_thickness plus web_fillet_radius must be less than the width"
     if (tee := bar.section == "tee").any():
-        yield (
-            tee & (flange + fillet >= depth),
-            "flange_thickness plus web_fillet_radius must be less than the depth",
-        )
+        no_stem = flange + fillet >= depth
+        yield tee & no_stem, "flange_thickness plus web_fillet_radius must be less than the depth"
     if (mono := bar.section == "mono_i").any():
         yield (
             mono & (flange + bar.second_flange_thickness + 2 * fillet >= depth),
             "depth must exceed flange_thickness, second_flange_thickness and twice web_fillet_radius",
         )
-        yield (
-            mono & (web + 2 * fillet > bar.second_flange_width),
-            "web_thickness plus twice web_fillet_radius must be at most second_flange_width",
-        )
+        overhangs = mono & (web + 2 * fillet > bar.second_flange_width)
+        yield overhangs, "web_thickness plus twice web_fillet_radius must be at most second_flange_width"

@@ -16,8 +16,8 @@ model = Model(
     """A member that bends in one plane, with small rotations. Twist, out-of-plane buckling and shear strain
     are left out, and so is local buckling unless it is asked for. The analysis ends where stability is lost
     or a limit is met.""",
-    accuracy=0.005,
 )
+model.accuracy = 0.005
 model.sensitive = ("peak_deflection", "brace_force", "peak_moment", "regime")
 model.inputs(Column)
 model.fill(_section.sizes_by_name)
@@ -49,8 +49,7 @@ class Strength(Outputs):
     peak_moment = Number("greatest bending moment at the peak, second-order effects included", unit="N mm")
     load_factor = Number("factor on the loads that grow; null unless an axial load is given", optional=True)
     first_order_moment = Number(
-        "greatest first-order elastic moment of the final bending loads and eccentricities",
-        unit="N mm",
+        "greatest first-order elastic moment of the final bending loads and eccentricities", unit="N mm"
     )
     moment_capacity = Number("that moment over the plastic moment", label="Moment capacity M / Mp")
     effective_length_factor = Number(
@@ -112,16 +111,17 @@ class Material:
     stress = Number("stress", unit="MPa")
 
 
-@model.check
-def uncovered(bar: Column) -> Uncovered:
-    lengths = sum(~np.isnan(given) for given in (bar.length, bar.slenderness, bar.relative_slenderness))
-    yield np.not_equal(lengths, 1), "give exactly one of length, slenderness and relative_slenderness"
-    yield ~np.isnan(bar.bow + bar.bow_ratio), "give bow or bow_ratio, not both"
-    yield from _section.impossible_sections(bar)
-    yield from _material.impossible_materials(bar)
-    yield from _member.impossible_ends(bar)
-    yield from _member.impossible_loads(bar)
-    yield from _member.impossible_proportions(bar)
+# A case gets the first message that applies, so later checks may rely on earlier ones.
+model.alternatives("length", "slenderness", "relative_slenderness", required=True)
+model.alternatives("bow", "bow_ratio")
+model.check(_section.impossible_sections)
+model.check(_material.impossible_materials)
+model.alternatives("rotation_spring_bottom", "g_factor_bottom")
+model.alternatives("rotation_spring_top", "g_factor_top")
+model.check(_member.impossible_ends)
+model.alternatives("held_axial_load", "held_axial_ratio", "reference_axial_load")
+model.check(_member.impossible_loads)
+model.check(_member.impossible_proportions)
 
 
 @model.notice
@@ -150,8 +150,7 @@ def _effort(bar: Column) -> Floats:
     unequal = (bar.eccentricity_top != bar.eccentricity_bottom) | (bar.supports != "pinned_pinned")
     loaded = (bar.transverse_line_load != 0) | (bar.transverse_point_load != 0) | (bar.top_depth_ratio != 1)
     curved = ~bar.material.among("elastic", "bilinear")
-    effort: Floats = np.where(unequal | loaded | (spans > 1), 5.0, 1.0) * spans * np.where(curved, 4, 1)
-    return effort
+    return np.where(unequal | loaded | (spans > 1), 5.0, 1.0) * spans * np.where(curved, 4, 1)
 
 
 @model.method(cost=1.5e-5, effort=_effort)
@@ -160,9 +159,8 @@ def exact(bar: Column) -> Strength:
     from study_lib.mechanics.beam.batch import solve_members
 
     law, section, span = bar.law, bar.cross_section, bar.span
-    peaks, paths, shapes = solve_members(
-        _member.solver_input(bar), path=bar.wants("path"), shape=bar.wants("shape")
-    )
+    members = _member.solver_input(bar)
+    peaks, paths, shapes = solve_members(members, path=bar.wants("path"), shape=bar.wants("shape"))
     critical_load = _member.refined_critical_load(bar, peaks["critical_load"])
     # The mesh's error can lift a nearly perfect column a little above its critical load.
     load, regime = np.minimum(peaks["load"], critical_load), np.ascontiguousarray(peaks["regime"])
@@ -199,16 +197,13 @@ def exact(bar: Column) -> Strength:
         local_strain_limit=bar.plates.strain_limit,
         regime=np.where(regime >= data.TOP, -1, regime),
     )
-    result.fail(
-        regime == data.LOST, "the load path was lost before its peak; check the sizes and their units"
-    )
-    if (overloaded := regime == data.NOT_CARRIED).any():
+    lost, overloaded = regime == data.LOST, regime == data.NOT_CARRIED
+    result.fail(lost, "the load path was lost before its peak; check the sizes and their units")
+    if overloaded.any():
         carried = np.minimum(np.char.mod("%.3g", peaks["factor"] * overloaded).astype(float), 0.999)
         for share in np.unique(carried[overloaded]):
-            result.refuse(
-                overloaded & (carried == share),
-                f"the held loads are not carried; the member takes {share:g} of them",
-            )
+            message = f"the held loads are not carried; the member takes {share:g} of them"
+            result.refuse(overloaded & (carried == share), message)
     if bar.wants("path"):
         points = _fields(paths) | {"load": np.minimum(paths["load"], load[:, None])}
         points["load_factor"] = np.where(has_factor[:, None], paths["load_factor"], np.nan)

@@ -235,9 +235,8 @@ def en1993_1_1(bar: Member) -> Strength:
     column = _eurocode(bar, bar.curve.pick(_EN1993_1_1_FACTORS), 0.2)
     reduction, capped = column.axial_capacity, np.minimum(bar.relative_slenderness, 1)
     uniform_factor = np.maximum(0.4, 0.6 + 0.4 * bar.end_moment_ratio)
-    growth = np.select(
-        [bar.section_class == 3, bar.axis == "weak"], [0.6 * capped, 2 * capped - 0.6], capped - 0.2
-    )
+    plastic_growth = np.where(bar.axis == "weak", 2 * capped - 0.6, capped - 0.2)
+    growth = np.where(bar.section_class == 3, 0.6 * capped, plastic_growth)
     moment = uniform_factor * bar.relative_eccentricity * reduction
     member = 2 * reduction / (1 + moment + np.sqrt((1 + moment) ** 2 + 4 * moment * growth))
     end = _end_section_capacity(bar)

@@ -70,7 +70,7 @@ class Deflection(shared.JudgedDeflection):
 
 model.curve("path")(shared.Path)
 model.curve("shape")(shared.Shape)
-model.exactly_one_of("load_ratio", "fictitious_length_ratio")
+model.alternatives("load_ratio", "fictitious_length_ratio", required=True)
 
 
 def _regime(load: Floats) -> Labels:
@@ -84,10 +84,8 @@ def exact(bar: Bar) -> Deflection:
     loaded = Cantilever.under(bar.load_ratio, bar.eccentricity_ratio)
     continued = Cantilever.with_inflection_at(bar.fictitious_length_ratio, bar.eccentricity_ratio)
     state = Cantilever(*np.where(by_load, loaded, continued))
-    load, deflection = (
-        np.where(by_load, bar.load_ratio, (2 / np.pi * state.wave_number) ** 2),
-        state.deflection(1),
-    )
+    load = np.where(by_load, bar.load_ratio, (2 / np.pi * state.wave_number) ** 2)
+    deflection = state.deflection(1)
     result = Deflection.judged(
         deflection,
         deflection,

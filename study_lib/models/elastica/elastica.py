@@ -81,7 +81,7 @@ class Deflection(shared.JudgedDeflection):
 
 model.curve("path")(shared.Path)
 model.curve("shape")(shared.Shape)
-model.exactly_one_of("load_ratio", "end_angle_deg")
+model.alternatives("load_ratio", "end_angle_deg", required=True)
 
 
 @model.variants(exact=3e-6, perturbation=1e-6, biquadratic=1e-6, two_term=1e-6, timoshenko=1e-6, series=3e-6)

@@ -77,19 +77,15 @@ class Shape:
 
 @model.check
 def uncovered(rod: Rod) -> Uncovered:
-    yield (
-        (rod.method != "exact") & ~rod.is_the_papers,
-        "the paper's solutions cover only a straight two_flange bar; use exact",
-    )
+    beyond_the_paper = (rod.method != "exact") & ~rod.is_the_papers
+    yield beyond_the_paper, "the paper's solutions cover only a straight two_flange bar; use exact"
     rising = rod.regime.among("shanley", "yield_rising")
     yield (
         (rod.method == "closed_form") & rising,
         "closed_form needs a yield_ratio of at least the reduced-modulus load; use exact or pflueger",
     )
-    yield (
-        (rod.method == "pflueger") & ~rising,
-        "pflueger needs a yield_ratio below the reduced-modulus load; use exact or closed_form",
-    )
+    too_high = (rod.method == "pflueger") & ~rising
+    yield too_high, "pflueger needs a yield_ratio below the reduced-modulus load; use exact or closed_form"
 
 
 @model.method(cost=2.5e-3)

@@ -1,5 +1,7 @@
 """One cross-section of bilinear material under force and moment (Dikovich 1975, section 1)."""
 
+from functools import partial
+
 import numpy as np
 
 from study_lib.modelling import Choice, Floats, Inputs, Labels, Model, Number, Outputs, Uncovered, first_of
@@ -17,25 +19,17 @@ _MOMENT_LABEL = "Moment M / My"
 _PATH_SHARES = np.arange(101) / 100
 _ROUNDING = 1e-12
 """So that a point typed on a boundary, such as 1.4 - 0.4 = 1, lies on it."""
+_load = partial(Number, at_least=0, at_most=10)
 
 
 @model.inputs
 class Loading(Inputs):
     section = hardening.section_input()
     modulus_ratio = hardening.modulus_ratio_input(at_least=0.01, at_most=0.95)
-    axial_ratio = Number("final force over the squash load", label=_AXIAL_LABEL, at_least=0, at_most=10)
-    moment_ratio = Number(
-        "final moment over the first-yield moment in pure bending",
-        label=_MOMENT_LABEL,
-        at_least=0,
-        at_most=10,
-    )
-    preload_ratio = Number(
-        "force applied first, with no moment, over the squash load",
-        label="Preload / (A fy)",
-        at_least=0,
-        at_most=10,
-        default=0,
+    axial_ratio = _load("final force over the squash load", label=_AXIAL_LABEL)
+    moment_ratio = _load("final moment over the first-yield moment in pure bending", label=_MOMENT_LABEL)
+    preload_ratio = _load(
+        "force applied first, with no moment, over the squash load", label="Preload / (A fy)", default=0
     )
 
 
@@ -71,10 +65,8 @@ def uncovered(loading: Loading) -> Uncovered:
         "the concave edge would unload too; with a preload_ratio above 1, "
         "axial_ratio + moment_ratio must be at least the preload_ratio",
     )
-    yield (
-        (loading.method == "closed_form") & (loading.section == "rectangle"),
-        "closed_form covers only the two_flange section; use exact for a rectangle",
-    )
+    no_formula = (loading.method == "closed_form") & (loading.section == "rectangle")
+    yield no_formula, "closed_form covers only the two_flange section; use exact for a rectangle"
 
 
 @model.variants(exact=6e-5, closed_form=2e-7, no_unloading=3e-6)
@@ -129,6 +121,5 @@ def _flange_bending(force: Floats, moment: Floats, n: Floats, limit: Floats) -> 
         unloading=limit > 1,
     )
     one_side = ((n + 1) * moment - (n - 1) * (limit - force)) / 2
-    return phase, np.select(
-        [elastic, compressed, reversed_], [moment, n * moment, n * moment - n + 1], one_side
-    )
+    curvatures = [moment, n * moment, n * moment - n + 1]
+    return phase, np.select([elastic, compressed, reversed_], curvatures, one_side)

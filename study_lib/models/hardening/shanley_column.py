@@ -60,14 +60,9 @@ class Path(hardening.LoadPath):
 def uncovered(bar: Links) -> Uncovered:
     bowed, pressed = bar.core_bow_ratio > 0, bar.precompression > 0
     yield bowed & pressed, "a bowed bar cannot be pressed straight; set core_bow_ratio or precompression to 0"
-    yield (
-        bowed & (bar.method != "exact"),
-        "the paper's formulas cover only a straight bar; use exact with a bow",
-    )
-    yield (
-        (bar.yield_ratio == 0) & (bowed | pressed),
-        "a yield_ratio of 0 is covered only with no core_bow_ratio and no precompression",
-    )
+    by_paper, yields_at_once = bar.method != "exact", (bar.yield_ratio == 0) & (bowed | pressed)
+    yield bowed & by_paper, "the paper's formulas cover only a straight bar; use exact with a bow"
+    yield yields_at_once, "a yield_ratio of 0 is covered only with no core_bow_ratio and no precompression"
 
 
 @model.variants(exact=1.5e-6, closed_form=1.5e-6, as_printed=1.5e-6)

@@ -66,10 +66,8 @@ class EccentricBar(Inputs):
 
     def uncovered(self) -> Uncovered:
         # The margin admits a limit of exactly 1.5 yield strains, however the product rounds.
-        yield (
-            self.strain_limit < (1.5 - 1e-12) * self.yield_strain,
-            "strain_limit must be at least 1.5 times yield_strain",
-        )
+        too_low = self.strain_limit < (1.5 - 1e-12) * self.yield_strain
+        yield too_low, "strain_limit must be at least 1.5 times yield_strain"
         jezek = self.method == "jezek"
         yield jezek & (self.end_moment_ratio != 1), "jezek needs an end_moment_ratio of 1; use exact or sine"
         yield jezek & (self.modulus_ratio != 0), "jezek needs a modulus_ratio of 0; use exact or sine"

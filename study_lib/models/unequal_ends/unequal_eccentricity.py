@@ -102,8 +102,7 @@ def strength(bar: Bar, method: str) -> Strength:
         result.add_curve("path", strain=strain, axial_ratio=loads)
     if bar.wants("shape"):
         position, moment = _CURVE_SHARES[:, None], eccentric_bar_moments(failed, _CURVE_SHARES).T
-        deflection = bar.deflection_ratio(
-            length, position, moment / (failed["load"] * bar.core_eccentricity_ratio)
-        )
+        amplification = moment / (failed["load"] * bar.core_eccentricity_ratio)
+        deflection = bar.deflection_ratio(length, position, amplification)
         result.trace("shape", position_ratio=position, deflection_ratio=deflection, moment_ratio=moment)
     return result
