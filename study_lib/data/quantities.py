@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, InitVar, dataclass, field
 from decimal import Decimal
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -64,6 +64,11 @@ class Bounded(Quantity[Values]):
     at_least: float | None = None
     below: float | None = None
     at_most: float | None = None
+    within: InitVar[tuple[float, float] | None] = None
+    """`at_least` and `at_most` together."""
+
+    def __post_init__(self, within: tuple[float, float] | None) -> None:
+        self.at_least, self.at_most = within or (self.at_least, self.at_most)
 
     def allows(self, values: Floats) -> Mask:
         """Null is allowed here; whether it may be missing is another question."""

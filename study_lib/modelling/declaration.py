@@ -155,7 +155,7 @@ class Model(AnyModel):
         @self.check
         def count_given(given: Inputs) -> Uncovered:
             count = np.sum([~np.isnan(getattr(given, name)) for name in names], axis=0, dtype=np.int8)
-            yield count != 1 if required else count > 1, message
+            yield np.asarray(count != 1 if required else count > 1), message
 
     def method(
         self, *, cost: float, effort: Callable[[Any], Floats] | None = None, default: bool = False

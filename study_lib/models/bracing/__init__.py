@@ -20,14 +20,13 @@ MIDSPAN = 0.5
 bow_ratio = partial(
     Number, "initial half-sine bow at midspan, over the length", label="Bow / L", at_most=0.05, default=0.001
 )
-inner_position = partial(Number, at_least=0.01, at_most=0.99, default=MIDSPAN)
+inner_position = partial(Number, within=(0.01, 0.99), default=MIDSPAN)
 brace_force_ratio = partial(Number, label="Brace force / Euler load", optional=True)
 probe_position_ratio = partial(
     Number,
     "a further position at which to report the deflection, over the length",
     label="Probe position / L",
-    at_least=0,
-    at_most=1,
+    within=(0, 1),
     default=0.25,
 )
 
@@ -63,8 +62,7 @@ class BracedBar(Inputs):
     stiffness_ratio = Number(
         "the brace's stiffness times the bar's length, over the Euler load",
         label="Brace stiffness k L / Euler load",
-        at_least=0,
-        at_most=1e8,
+        within=(0, 1e8),
     )
     brace_position = inner_position(
         "distance of the brace from the first pin, over the length", label="Brace position / L"
@@ -80,8 +78,7 @@ class BracedBar(Inputs):
     probe_load_ratio = Number(
         "a load, over the Euler load, at which to report the state",
         label="Probe load / Euler load",
-        at_least=0,
-        at_most=10,
+        within=(0, 10),
         optional=True,
     )
 

@@ -21,19 +21,16 @@ class Bar(bracing.BracedBar):
     stiffness_ratio = Number(
         "the uncracked brace's stiffness times the bar's length, over the Euler load",
         label="Brace stiffness k L / Euler load",
-        at_least=1e-3,
-        at_most=1000,
+        within=(1e-3, 1000),
     )
     crack_elongation_ratio = Number(
         "elongation at which the brace cracks, over the length of the bar",
         label="Elongation at cracking / L",
-        at_least=1e-6,
-        at_most=0.1,
+        within=(1e-6, 0.1),
     )
     ductility_ratio = Number(
         "elongation at which it has parted, over that at which it cracks; 1 is a clean break",
-        at_least=1,
-        at_most=100,
+        within=(1, 100),
         default=3,
     )
     bow_ratio = bracing.bow_ratio(at_least=1e-6)

@@ -14,14 +14,11 @@ model = Model(
 
 @model.inputs
 class Bar(Inputs):
-    load_ratio = Number(
-        "axial force over the Euler load", label="Load / Euler load", at_least=0, at_most=3.99
-    )
+    load_ratio = Number("axial force over the Euler load", label="Load / Euler load", within=(0, 3.99))
     lateral_force_ratio = Number(
         "side force over the Euler load, positive against the bow",
         label="Side force / Euler load",
-        at_least=-1,
-        at_most=1,
+        within=(-1, 1),
         default=0,
     )
     bow_ratio = bracing.bow_ratio(at_least=0)

@@ -40,14 +40,12 @@ class Column(Inputs):
     slenderness = Number(
         "real length over radius of gyration, whatever the supports",
         label="Slenderness L / r",
-        at_least=1,
-        at_most=1000,
+        within=(1, 1000),
         worked_out=True,
     )
     relative_slenderness = Number(
         "square root of the squash load over the Euler load, with the supports but without braces",
-        at_least=0.02,
-        at_most=10,
+        within=(0.02, 10),
         worked_out=True,
     )
 
@@ -115,7 +113,7 @@ class Column(Inputs):
         used_when=_section.is_unsymmetric,
     )
     top_depth_ratio = _added(
-        "depth or diameter at the top over that at the bottom", at_least=0.2, at_most=5, default=1
+        "depth or diameter at the top over that at the bottom", within=(0.2, 5), default=1
     )
 
     material = Choice(
@@ -149,15 +147,13 @@ class Column(Inputs):
     modulus_ratio = Number(
         "slope after yield over E",
         label="Hardening Eₜ / E",
-        at_least=0,
-        at_most=0.9,
+        within=(0, 0.9),
         default=0,
         used_when=_made_of("bilinear"),
     )
     hardening_exponent = Number(
         "exponent n of `ramberg_osgood`, and of `two_stage` up to its proof stress",
-        at_least=3,
-        at_most=50,
+        within=(3, 50),
         default=7,
         used_when=_made_of("ramberg_osgood", "two_stage"),
     )
@@ -185,8 +181,7 @@ class Column(Inputs):
     )
     second_exponent = _added(
         "exponent m of the second stage of `two_stage`",
-        at_least=1,
-        at_most=10,
+        within=(1, 10),
         worked_out=True,
         used_when=_made_of("two_stage"),
     )
@@ -200,8 +195,7 @@ class Column(Inputs):
     temperature = _added(
         "uniform temperature of `heated_steel`",
         unit="°C",
-        at_least=20,
-        at_most=1100,
+        within=(20, 1100),
         optional=True,
         used_when=_made_of("heated_steel"),
     )
@@ -221,15 +215,13 @@ class Column(Inputs):
     residual_stress = Number(
         "residual compression at the flange tips of a rolled I over the yield stress",
         label="Residual stress / yield stress",
-        at_least=0,
-        at_most=0.9,
+        within=(0, 0.9),
         default=0.3,
         used_when=lambda bar: bar.residual_pattern.among("eccs", "lehigh"),
     )
     weld_stress = _added(
         "residual tension at a weld over the yield stress",
-        at_least=0,
-        at_most=1,
+        within=(0, 1),
         worked_out=True,
         used_when=_material.is_welded,
     )
@@ -274,15 +266,13 @@ class Column(Inputs):
     brace_stiffness = Number("stiffness of each brace; 0 is none", unit="N/mm", at_least=0, default=0)
     brace_position = Number(
         "height of a single brace over the length",
-        at_least=0.1,
-        at_most=0.9,
+        within=(0.1, 0.9),
         default=0.5,
         used_when=lambda bar: (bar.brace_stiffness > 0) & (bar.equal_brace_count == 1),
     )
     equal_brace_count = Integer(
         "number of braces; several are evenly spaced",
-        at_least=1,
-        at_most=20,
+        within=(1, 20),
         default=1,
         added=True,
         used_when=lambda bar: (bar.brace_stiffness > 0) | (bar.second_bow != 0),
@@ -295,8 +285,7 @@ class Column(Inputs):
     bow_ratio = Number(
         "bow over length; 0.001 if neither is given",
         label="Bow / length",
-        at_least=0,
-        at_most=0.05,
+        within=(0, 0.05),
         worked_out=True,
         optional=True,
     )
@@ -305,8 +294,7 @@ class Column(Inputs):
     )
     second_bow_waves = Integer(
         "its half-waves; if left out, one more than the braces",
-        at_least=2,
-        at_most=40,
+        within=(2, 40),
         optional=True,
         added=True,
         used_when=lambda bar: bar.second_bow != 0,
@@ -314,8 +302,7 @@ class Column(Inputs):
     )
     out_of_plumb_ratio = _added(
         "initial offset of a top that sways, over the length",
-        at_least=-0.05,
-        at_most=0.05,
+        within=(-0.05, 0.05),
         default=0.002,
         used_when=_sways,
     )
@@ -330,8 +317,7 @@ class Column(Inputs):
     transverse_point_load = _added("sideways force, signed likewise", unit="N", default=0)
     transverse_load_position = _added(
         "its height over the length",
-        at_least=0,
-        at_most=1,
+        within=(0, 1),
         default=0.5,
         used_when=lambda bar: bar.transverse_point_load != 0,
     )
@@ -346,9 +332,9 @@ class Column(Inputs):
     load_factor_limit = _added(
         "load factor at which the analysis stops", above=0, optional=True, used_when=_member.has_load_factor
     )
-    strain_limit = Number("strain at which the analysis stops", at_least=0.001, at_most=0.2, default=0.05)
+    strain_limit = Number("strain at which the analysis stops", within=(0.001, 0.2), default=0.05)
     deflection_limit = Number(
-        "added deflection over length at which the analysis stops", at_least=0.001, at_most=0.2, default=0.1
+        "added deflection over length at which the analysis stops", within=(0.001, 0.2), default=0.1
     )
 
     @cached_property

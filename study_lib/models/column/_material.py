@@ -86,7 +86,8 @@ def curves(bar: Any) -> tuple[Records, Integers, Integers]:
         "quad_linear": (laws.quad_linear, *quad_linear),
         "heated_steel": (laws.heated_steel, law.modulus, law.first_yield_stress, law.yield_stress),
     }
-    tables, first, count = [], zeros.copy(), zeros.copy()
+    tables: list[Records] = []
+    first, count = zeros.copy(), zeros.copy()
     for material, (make, *columns) in makers.items():
         if len(rows := np.flatnonzero(bar.material == material)):
             constants = np.array([column[rows] for column in columns])

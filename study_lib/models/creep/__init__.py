@@ -7,7 +7,7 @@ from study_lib.modelling import Floats, Inputs, Mask, Number, Outputs
 
 class Creeping(Inputs):
     creep_exponent = Number(
-        "n in Norton's law, strain rate = k stress^n", label="Creep exponent n", at_least=1, at_most=12
+        "n in Norton's law, strain rate = k stress^n", label="Creep exponent n", within=(1, 12)
     )
     creep_coefficient = Number(
         "k in that law: the strain per hour at 1 MPa",

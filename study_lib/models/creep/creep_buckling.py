@@ -26,14 +26,12 @@ class Bar(Creeping):
     slenderness = Number(
         "real length over radius of gyration, whatever the supports",
         label="Slenderness L / r",
-        at_least=1,
-        at_most=1000,
+        within=(1, 1000),
     )
     gyration_bow_ratio = Number(
         "amplitude of the unloaded bow over the radius of gyration",
         label="Initial bow / r",
-        at_least=1e-4,
-        at_most=100,
+        within=(1e-4, 100),
     )
     section = Choice(
         "shape of the cross-section",
@@ -53,8 +51,7 @@ class Bar(Creeping):
     distributed_fraction = Number(
         "share of the load that is spread along a cantilever; the rest acts at its tip",
         label="Distributed share of the load",
-        at_least=0,
-        at_most=1,
+        within=(0, 1),
         default=0,
     )
     stress = Number("total load over the area", unit="MPa", above=0, default=1)

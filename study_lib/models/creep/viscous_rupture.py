@@ -13,7 +13,7 @@ model = Model(
 
 @model.inputs
 class Bar(Inputs):
-    creep_exponent = Number("n in Norton's law, strain rate = k stress^n", at_least=1, at_most=12)
+    creep_exponent = Number("n in Norton's law, strain rate = k stress^n", within=(1, 12))
     creep_coefficient = Number("k: the strain per hour at 1 MPa", above=0, default=1, unit_known=False)
     stress = Number("force over the area at the start", unit="MPa", above=0, default=1)
     time = Number("time since loading", unit="h", at_least=0, default=0)

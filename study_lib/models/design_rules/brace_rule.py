@@ -21,8 +21,7 @@ class Bracing(Inputs):
     braces = Integer(
         "number of braces between the ends",
         label="Number of braces",
-        at_least=1,
-        at_most=1000,
+        within=(1, 1000),
         default=1,
         used_when=lambda bracing: (bracing.brace_type == "point") & (bracing.method != "aisc360"),
     )
@@ -34,15 +33,13 @@ class Bracing(Inputs):
     provided_stiffness = Number(
         "a brace's stiffness times the bay's length, over the column's force; if left out, the required one",
         label="Provided stiffness k Lb / P",
-        at_least=0,
-        at_most=1e6,
+        within=(0, 1e6),
         worked_out=True,
     )
     offset_ratio = Number(
         "initial offset of the braced point over the bay's length",
         label="Initial offset / Lb",
-        at_least=0,
-        at_most=0.05,
+        within=(0, 0.05),
         default=_STANDARD_OFFSET,
         used_when=lambda bracing: bracing.method != "aisc360",
     )

@@ -48,9 +48,7 @@ def _is_eurocode_beam_column(bar: "Member") -> Mask:
 
 @model.inputs
 class Member(Inputs):
-    relative_slenderness = Number(
-        "square root of the squash load over the Euler load", at_least=0, at_most=20
-    )
+    relative_slenderness = Number("square root of the squash load over the Euler load", within=(0, 20))
     curve = Choice(
         "buckling curve of `en1993_1_1`",
         {name: f"imperfection factor {factor}" for name, factor in _EN1993_1_1_FACTORS.items()},
@@ -77,7 +75,7 @@ class Member(Inputs):
         used_when=by_method("en1999_1_1"),
     )
     ssrc_curve = Integer(
-        "curve of `ssrc`", label="SSRC curve", at_least=1, at_most=3, default=2, used_when=by_method("ssrc")
+        "curve of `ssrc`", label="SSRC curve", within=(1, 3), default=2, used_when=by_method("ssrc")
     )
     sp16_curve = Choice(
         "type of section in `sp16`",
@@ -90,8 +88,7 @@ class Member(Inputs):
     robertson_constant = Number(
         "`core_bow_ratio` for each unit of L / r in `perry_robertson`",
         label="Robertson's constant",
-        at_least=0,
-        at_most=0.05,
+        within=(0, 0.05),
         default=0.003,
         used_when=by_method("perry_robertson"),
     )
@@ -105,16 +102,14 @@ class Member(Inputs):
     imperfection_factor = Number(
         "alpha in `ayrton_perry`",
         label="Imperfection factor α",
-        at_least=0,
-        at_most=2,
+        within=(0, 2),
         default=0.34,
         added=True,
         used_when=by_method("ayrton_perry"),
     )
     plateau_slenderness = Number(
         "relative slenderness up to which `ayrton_perry` gives the squash load",
-        at_least=0,
-        at_most=1,
+        within=(0, 1),
         default=0.2,
         added=True,
         used_when=by_method("ayrton_perry"),
@@ -122,21 +117,18 @@ class Member(Inputs):
     relative_eccentricity = Number(
         "e A / W for a force at eccentricity e at the more loaded end; W is plastic, but elastic in class 3",
         label="Relative eccentricity e A / W",
-        at_least=0,
-        at_most=1000,
+        within=(0, 1000),
         default=0,
     )
     end_moment_ratio = Number(
         "smaller end moment over the larger: 1 is uniform bending, -1 double curvature",
-        at_least=-1,
-        at_most=1,
+        within=(-1, 1),
         default=1,
         used_when=lambda bar: bar.relative_eccentricity > 0,
     )
     section_class = Integer(
         "class of the section, for `en1993_1_1` with moments",
-        at_least=1,
-        at_most=3,
+        within=(1, 3),
         default=1,
         used_when=_is_eurocode_beam_column,
     )
@@ -148,8 +140,7 @@ class Member(Inputs):
     )
     web_area_ratio = Number(
         "share of the area outside the flanges, for `en1993_1_1` with moments",
-        at_least=0,
-        at_most=1,
+        within=(0, 1),
         default=0.25,
         used_when=_is_eurocode_beam_column,
     )

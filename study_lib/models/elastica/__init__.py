@@ -9,7 +9,7 @@ from study_lib.modelling import Choice, Floats, Mask, Number, Outputs, first_of
 
 CURVE_STEPS = np.linspace(0, 1, 101)[:, None]
 
-probe_position_ratio = partial(Number, label="Probe position / L", at_least=0, at_most=1, optional=True)
+probe_position_ratio = partial(Number, label="Probe position / L", within=(0, 1), optional=True)
 probe_deflection_ratio = partial(Number, label="Deflection at the probe / L", optional=True)
 
 

@@ -25,22 +25,19 @@ class Bar(Inputs):
     eccentricity_ratio = Number(
         "length of the arm over the length of the bar",
         label="Eccentricity e / L",
-        at_least=1e-6,
-        at_most=1,
+        within=(1e-6, 1),
         default=0.1,
     )
     load_ratio = Number(
         "axial force over the Euler load; give this or `fictitious_length_ratio`",
         label="Load / Euler load",
-        at_least=1e-4,
-        at_most=4,
+        within=(1e-4, 4),
         worked_out=True,
     )
     fictitious_length_ratio = Number(
         "arc length from the clamp to where the bar, continued, would meet the force's line, over the length",
         label="Fictitious length L₁ / L",
-        at_least=1,
-        at_most=100,
+        within=(1, 100),
         worked_out=True,
     )
     probe_position_ratio = shared.probe_position_ratio(

@@ -33,23 +33,20 @@ class Bar(Inputs):
     load_ratio = Number(
         "axial force over the Euler load; give this or `end_angle_deg`",
         label="Load / Euler load",
-        at_least=0,
-        at_most=25,
+        within=(0, 25),
         worked_out=True,
     )
     end_angle_deg = Number(
         "rotation of the exact bar's ends; only `exact` works it out",
         unit="deg",
         label="End angle",
-        at_least=0.1,
-        at_most=179,
+        within=(0.1, 179),
         worked_out=True,
     )
-    mode = Integer("number of half waves", at_least=1, at_most=4, default=1)
+    mode = Integer("number of half waves", within=(1, 4), default=1)
     series_terms = Integer(
         "terms after the leading 1, for `series`",
-        at_least=1,
-        at_most=MOST_SERIES_TERMS,
+        within=(1, MOST_SERIES_TERMS),
         default=10,
         used_when=by_method("series"),
     )

@@ -43,27 +43,24 @@ curvature_ratio_output = partial(
 class ProbedBar(Inputs):
     """A straight bar yields at a `limit`, which precompression can raise above its yield ratio."""
 
-    modulus_ratio = modulus_ratio_input(at_least=0.01, at_most=0.95)
+    modulus_ratio = modulus_ratio_input(within=(0.01, 0.95))
     yield_ratio = yield_ratio_input(at_least=0)
     core_bow_ratio = Number(
         "stress-free bow at midspan over the core radius (section modulus over area)",
         label="Bow / core radius",
-        at_least=0,
-        at_most=10,
+        within=(0, 10),
         default=0,
     )
     probe_core_deflection_ratio = Number(
         "added midspan deflection, over the core radius, at which to report the load",
         label=_DEFLECTION_LABEL,
-        at_least=0,
-        at_most=1000,
+        within=(0, 1000),
         optional=True,
     )
     probe_load_ratio = Number(
         "load, over the Euler load, at which to report the deflection on the falling branch",
         label=_LOAD_LABEL,
-        at_least=0.001,
-        at_most=1,
+        within=(0.001, 1),
         optional=True,
     )
 

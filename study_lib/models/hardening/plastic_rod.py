@@ -25,7 +25,7 @@ class _Member:
 
 @model.inputs
 class Rod(hardening.ProbedBar, _Member):
-    modulus_ratio = hardening.modulus_ratio_input(at_least=0.02, at_most=0.9)
+    modulus_ratio = hardening.modulus_ratio_input(within=(0.02, 0.9))
     yield_ratio = hardening.yield_ratio_input(at_least=0.02)
 
     @property

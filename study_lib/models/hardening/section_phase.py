@@ -19,13 +19,13 @@ _MOMENT_LABEL = "Moment M / My"
 _PATH_SHARES = np.arange(101) / 100
 _ROUNDING = 1e-12
 """So that a point typed on a boundary, such as 1.4 - 0.4 = 1, lies on it."""
-_load = partial(Number, at_least=0, at_most=10)
+_load = partial(Number, within=(0, 10))
 
 
 @model.inputs
 class Loading(Inputs):
     section = hardening.section_input()
-    modulus_ratio = hardening.modulus_ratio_input(at_least=0.01, at_most=0.95)
+    modulus_ratio = hardening.modulus_ratio_input(within=(0.01, 0.95))
     axial_ratio = _load("final force over the squash load", label=_AXIAL_LABEL)
     moment_ratio = _load("final moment over the first-yield moment in pure bending", label=_MOMENT_LABEL)
     preload_ratio = _load(

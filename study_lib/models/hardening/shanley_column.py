@@ -25,8 +25,7 @@ class Links(hardening.ProbedBar):
     precompression = Number(
         "load, over the Euler load, to which the bar was pressed while held straight",
         label="Precompression / Euler load",
-        at_least=0,
-        at_most=1,
+        within=(0, 1),
         default=0,
     )
     precompression_mode = Choice(

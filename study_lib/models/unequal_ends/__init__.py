@@ -44,25 +44,19 @@ PEAK_STRAIN = Number("greatest compressive strain at the capacity", optional=Tru
 
 class EccentricBar(Inputs):
     core_eccentricity_ratio = Number(
-        "larger end eccentricity over the core radius h / 6",
-        label="Eccentricity 6 e₁ / h",
-        at_least=0.01,
-        at_most=20,
+        "larger end eccentricity over the core radius h / 6", label="Eccentricity 6 e₁ / h", within=(0.01, 20)
     )
     end_moment_ratio = Number(
         "smaller end eccentricity over the larger: 1 is uniform bending, negative is double curvature",
         label="End ratio e₂ / e₁",
-        at_least=-1,
-        at_most=1,
+        within=(-1, 1),
         default=1,
     )
     modulus_ratio = Number(
-        "slope after yield over the elastic modulus", label="Eₜ / E", at_least=0, at_most=0.5, default=0
+        "slope after yield over the elastic modulus", label="Eₜ / E", within=(0, 0.5), default=0
     )
-    yield_strain = Number(
-        "yield stress over the elastic modulus", at_least=0.0005, at_most=0.01, default=0.0012
-    )
-    strain_limit = Number("greatest compressive strain allowed", at_least=0.001, at_most=0.2, default=0.02)
+    yield_strain = Number("yield stress over the elastic modulus", within=(0.0005, 0.01), default=0.0012)
+    strain_limit = Number("greatest compressive strain allowed", within=(0.001, 0.2), default=0.02)
 
     def uncovered(self) -> Uncovered:
         # The margin admits a limit of exactly 1.5 yield strains, however the product rounds.

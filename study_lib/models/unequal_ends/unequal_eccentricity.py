@@ -16,11 +16,10 @@ _CURVE_SHARES = np.arange(101) / 100
 
 @model.inputs
 class Bar(shared.EccentricBar):
-    slenderness = Number("length over radius of gyration", label="Slenderness L / r", at_least=1, at_most=300)
+    slenderness = Number("length over radius of gyration", label="Slenderness L / r", within=(1, 300))
     probe_strain = Number(
         "a greatest compressive strain at which to read the load",
-        at_least=1e-5,
-        at_most=0.2,
+        within=(1e-5, 0.2),
         optional=True,
         used_when=by_method("exact", "sine"),
     )

@@ -17,7 +17,7 @@ model = Model(
 @model.inputs
 class Bar(shared.EccentricBar):
     capacity = Number(
-        "load to be carried, over the squash load", label="Capacity P / (A fy)", at_least=0.01, at_most=3
+        "load to be carried, over the squash load", label="Capacity P / (A fy)", within=(0.01, 3)
     )
 
 
