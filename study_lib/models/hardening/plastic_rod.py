@@ -126,7 +126,7 @@ def exact(rod: Rod) -> RodBuckling:
         **rod.peak_and_fall(max_load, deflection_at_max, found["deflection_at_probe"]),
     )
     probe_missed = np.isnan(load) & ~np.isnan(probe)
-    result.fail(~found["finished"] | probe_missed, "no equilibrium was found along the path")
+    result.fail((found["finished"] == 0) | probe_missed, "no equilibrium was found along the path")
     if rod.wants("path"):
         early = start * _SHARES_OF_START
         loads = np.vstack([np.where(bow > 0, early / (early + bow), start_load), steps["load"].T, load])
