@@ -20,13 +20,13 @@ MIDSPAN = 0.5
 bow_ratio = partial(
     Number, "initial half-sine bow at midspan, over the length", label="Bow / L", at_most=0.05, default=0.001
 )
+inner_position = partial(Number, within=(0.01, 0.99), default=MIDSPAN)
 brace_force_ratio = partial(Number, label="Brace force / Euler load", optional=True)
 probe_position_ratio = partial(
     Number,
     "a further position at which to report the deflection, over the length",
     label="Probe position / L",
-    at_least=0,
-    at_most=1,
+    within=(0, 1),
     default=0.25,
 )
 
@@ -35,6 +35,11 @@ def theory(method: str) -> tuple[Flexibility, float]:
     """The bar's flexibility by a method, and the stiffness from which a midspan brace does not move."""
     # The paper's (1.1) lets the moment R x / 2 run on past the force.
     return (under_end_couple, 8.0) if method.startswith("published") else (under_force, 16.0)
+
+
+def only_exact(bar: Inputs, cases: Mask, reason: str) -> tuple[Mask, str]:
+    """What a check yields for cases that the other methods do not cover."""
+    return cases & (bar.method != "exact"), f"this method {reason}, or use method exact"
 
 
 def total_deflection(where: str, *, label: str = "Total deflection / L", optional: bool = True) -> Number:
@@ -57,15 +62,10 @@ class BracedBar(Inputs):
     stiffness_ratio = Number(
         "the brace's stiffness times the bar's length, over the Euler load",
         label="Brace stiffness k L / Euler load",
-        at_least=0,
-        at_most=1e8,
+        within=(0, 1e8),
     )
-    brace_position = Number(
-        "distance of the brace from the first pin, over the length",
-        label="Brace position / L",
-        at_least=0.01,
-        at_most=0.99,
-        default=MIDSPAN,
+    brace_position = inner_position(
+        "distance of the brace from the first pin, over the length", label="Brace position / L"
     )
     brace_fit = Choice(
         "where the brace is unstressed",
@@ -78,19 +78,14 @@ class BracedBar(Inputs):
     probe_load_ratio = Number(
         "a load, over the Euler load, at which to report the state",
         label="Probe load / Euler load",
-        at_least=0,
-        at_most=10,
+        within=(0, 10),
         optional=True,
     )
 
     def beyond_the_paper(self) -> Uncovered:
-        printed, remedy = self.method != "exact", ", or use method exact"
         off_midspan, bowed = self.brace_position != MIDSPAN, self.brace_fit == "bowed"
-        yield (
-            printed & off_midspan,
-            f"this method needs the brace at midspan; set brace_position to 0.5{remedy}",
-        )
-        yield printed & bowed, f"this method does not cover brace_fit bowed; set it to straight{remedy}"
+        yield only_exact(self, off_midspan, "needs the brace at midspan; set brace_position to 0.5")
+        yield only_exact(self, bowed, "does not cover brace_fit bowed; set it to straight")
 
     def is_fully_braced(self, full_bracing_stiffness: float) -> Mask:
         return (self.brace_position == MIDSPAN) & (self.stiffness_ratio >= full_bracing_stiffness)

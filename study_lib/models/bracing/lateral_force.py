@@ -8,31 +8,22 @@ from study_lib.models import bracing
 from study_lib.models.bracing import CURVE_STEPS, MIDSPAN, total_deflection
 
 model = Model(
-    "lateral_force",
-    "Can a constant side force keep a bowed, compressed, pinned bar straight?",
-    bracing.NOTES,
+    "lateral_force", "Can a constant side force keep a bowed, compressed, pinned bar straight?", bracing.NOTES
 )
 
 
 @model.inputs
 class Bar(Inputs):
-    load_ratio = Number(
-        "axial force over the Euler load", label="Load / Euler load", at_least=0, at_most=3.99
-    )
+    load_ratio = Number("axial force over the Euler load", label="Load / Euler load", within=(0, 3.99))
     lateral_force_ratio = Number(
         "side force over the Euler load, positive against the bow",
         label="Side force / Euler load",
-        at_least=-1,
-        at_most=1,
+        within=(-1, 1),
         default=0,
     )
     bow_ratio = bracing.bow_ratio(at_least=0)
-    force_position = Number(
-        "distance of the side force from the first pin, over the length",
-        label="Force position / L",
-        at_least=0.01,
-        at_most=0.99,
-        default=MIDSPAN,
+    force_position = bracing.inner_position(
+        "distance of the side force from the first pin, over the length", label="Force position / L"
     )
     probe_position_ratio = bracing.probe_position_ratio()
 
@@ -88,10 +79,8 @@ class Path(bracing.Path):
 
 @model.check
 def uncovered(bar: Bar) -> Uncovered:
-    yield (
-        (bar.method != "exact") & (bar.force_position != MIDSPAN),
-        "this method needs the force at midspan; set force_position to 0.5, or use method exact",
-    )
+    off_midspan = bar.force_position != MIDSPAN
+    yield bracing.only_exact(bar, off_midspan, "needs the force at midspan; set force_position to 0.5")
 
 
 @model.variants(exact=2e-6, published=2e-6, published_linear=2e-6)

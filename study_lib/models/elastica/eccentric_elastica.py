@@ -25,22 +25,19 @@ class Bar(Inputs):
     eccentricity_ratio = Number(
         "length of the arm over the length of the bar",
         label="Eccentricity e / L",
-        at_least=1e-6,
-        at_most=1,
+        within=(1e-6, 1),
         default=0.1,
     )
     load_ratio = Number(
         "axial force over the Euler load; give this or `fictitious_length_ratio`",
         label="Load / Euler load",
-        at_least=1e-4,
-        at_most=4,
+        within=(1e-4, 4),
         worked_out=True,
     )
     fictitious_length_ratio = Number(
         "arc length from the clamp to where the bar, continued, would meet the force's line, over the length",
         label="Fictitious length L₁ / L",
-        at_least=1,
-        at_most=100,
+        within=(1, 100),
         worked_out=True,
     )
     probe_position_ratio = shared.probe_position_ratio(
@@ -70,7 +67,7 @@ class Deflection(shared.JudgedDeflection):
 
 model.curve("path")(shared.Path)
 model.curve("shape")(shared.Shape)
-model.exactly_one_of("load_ratio", "fictitious_length_ratio")
+model.alternatives("load_ratio", "fictitious_length_ratio", required=True)
 
 
 def _regime(load: Floats) -> Labels:
@@ -84,10 +81,8 @@ def exact(bar: Bar) -> Deflection:
     loaded = Cantilever.under(bar.load_ratio, bar.eccentricity_ratio)
     continued = Cantilever.with_inflection_at(bar.fictitious_length_ratio, bar.eccentricity_ratio)
     state = Cantilever(*np.where(by_load, loaded, continued))
-    load, deflection = (
-        np.where(by_load, bar.load_ratio, (2 / np.pi * state.wave_number) ** 2),
-        state.deflection(1),
-    )
+    load = np.where(by_load, bar.load_ratio, (2 / np.pi * state.wave_number) ** 2)
+    deflection = state.deflection(1)
     result = Deflection.judged(
         deflection,
         deflection,

@@ -33,23 +33,20 @@ class Bar(Inputs):
     load_ratio = Number(
         "axial force over the Euler load; give this or `end_angle_deg`",
         label="Load / Euler load",
-        at_least=0,
-        at_most=25,
+        within=(0, 25),
         worked_out=True,
     )
     end_angle_deg = Number(
         "rotation of the exact bar's ends; only `exact` works it out",
         unit="deg",
         label="End angle",
-        at_least=0.1,
-        at_most=179,
+        within=(0.1, 179),
         worked_out=True,
     )
-    mode = Integer("number of half waves", at_least=1, at_most=4, default=1)
+    mode = Integer("number of half waves", within=(1, 4), default=1)
     series_terms = Integer(
         "terms after the leading 1, for `series`",
-        at_least=1,
-        at_most=MOST_SERIES_TERMS,
+        within=(1, MOST_SERIES_TERMS),
         default=10,
         used_when=by_method("series"),
     )
@@ -81,7 +78,7 @@ class Deflection(shared.JudgedDeflection):
 
 model.curve("path")(shared.Path)
 model.curve("shape")(shared.Shape)
-model.exactly_one_of("load_ratio", "end_angle_deg")
+model.alternatives("load_ratio", "end_angle_deg", required=True)
 
 
 @model.variants(exact=3e-6, perturbation=1e-6, biquadratic=1e-6, two_term=1e-6, timoshenko=1e-6, series=3e-6)

@@ -25,7 +25,7 @@ class _Member:
 
 @model.inputs
 class Rod(hardening.ProbedBar, _Member):
-    modulus_ratio = hardening.modulus_ratio_input(at_least=0.02, at_most=0.9)
+    modulus_ratio = hardening.modulus_ratio_input(within=(0.02, 0.9))
     yield_ratio = hardening.yield_ratio_input(at_least=0.02)
 
     @property
@@ -77,19 +77,15 @@ class Shape:
 
 @model.check
 def uncovered(rod: Rod) -> Uncovered:
-    yield (
-        (rod.method != "exact") & ~rod.is_the_papers,
-        "the paper's solutions cover only a straight two_flange bar; use exact",
-    )
+    beyond_the_paper = (rod.method != "exact") & ~rod.is_the_papers
+    yield beyond_the_paper, "the paper's solutions cover only a straight two_flange bar; use exact"
     rising = rod.regime.among("shanley", "yield_rising")
     yield (
         (rod.method == "closed_form") & rising,
         "closed_form needs a yield_ratio of at least the reduced-modulus load; use exact or pflueger",
     )
-    yield (
-        (rod.method == "pflueger") & ~rising,
-        "pflueger needs a yield_ratio below the reduced-modulus load; use exact or closed_form",
-    )
+    too_high = (rod.method == "pflueger") & ~rising
+    yield too_high, "pflueger needs a yield_ratio below the reduced-modulus load; use exact or closed_form"
 
 
 @model.method(cost=2.5e-3)
@@ -130,7 +126,7 @@ def exact(rod: Rod) -> RodBuckling:
         **rod.peak_and_fall(max_load, deflection_at_max, found["deflection_at_probe"]),
     )
     probe_missed = np.isnan(load) & ~np.isnan(probe)
-    result.fail(~found["finished"] | probe_missed, "no equilibrium was found along the path")
+    result.fail((found["finished"] == 0) | probe_missed, "no equilibrium was found along the path")
     if rod.wants("path"):
         early = start * _SHARES_OF_START
         loads = np.vstack([np.where(bow > 0, early / (early + bow), start_load), steps["load"].T, load])

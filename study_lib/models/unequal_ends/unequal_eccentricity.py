@@ -16,11 +16,10 @@ _CURVE_SHARES = np.arange(101) / 100
 
 @model.inputs
 class Bar(shared.EccentricBar):
-    slenderness = Number("length over radius of gyration", label="Slenderness L / r", at_least=1, at_most=300)
+    slenderness = Number("length over radius of gyration", label="Slenderness L / r", within=(1, 300))
     probe_strain = Number(
         "a greatest compressive strain at which to read the load",
-        at_least=1e-5,
-        at_most=0.2,
+        within=(1e-5, 0.2),
         optional=True,
         used_when=by_method("exact", "sine"),
     )
@@ -102,8 +101,7 @@ def strength(bar: Bar, method: str) -> Strength:
         result.add_curve("path", strain=strain, axial_ratio=loads)
     if bar.wants("shape"):
         position, moment = _CURVE_SHARES[:, None], eccentric_bar_moments(failed, _CURVE_SHARES).T
-        deflection = bar.deflection_ratio(
-            length, position, moment / (failed["load"] * bar.core_eccentricity_ratio)
-        )
+        amplification = moment / (failed["load"] * bar.core_eccentricity_ratio)
+        deflection = bar.deflection_ratio(length, position, amplification)
         result.trace("shape", position_ratio=position, deflection_ratio=deflection, moment_ratio=moment)
     return result
