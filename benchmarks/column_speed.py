@@ -23,12 +23,12 @@ from benchmarks.opensees_peer import Case
 from benchmarks.opensees_tuning import BAR, read_workload, tuned_peer
 from benchmarks.samples import column, workloads
 
-ROUNDS = 5
+ROUNDS, PAIRS = 5, 9
 # The least ratio of CPU times, and the number of different columns that strutlab is timed on.
 IN_THE_LIBRARY = {
     "rolled": (100, 100_000),
     "members": (40, 5_000),
-    "stainless": (40, 5_000),
+    "stainless": (40, 50_000),
     "unequal_ends": (20, 5_000),
     "one_brace": (20, 5_000),
     "ramberg_osgood": (20, 5_000),
@@ -67,15 +67,14 @@ class Workload:
 
 
 def in_the_library(workload: Workload, count: int) -> tuple[float, float, Any]:
-    """The two take turns and keep their best, so a busy machine slows both alike."""
-    batch = workload.draw(count, seed=1)
-    ours = theirs = np.inf
-    for _ in range(ROUNDS):
-        seconds, errors = workload.time_peer()
-        theirs = min(theirs, seconds)
+    """The two take turns, so a busy machine slows both alike. The pair with the median ratio counts."""
+    batch, pairs = workload.draw(count, seed=1), []
+    for _ in range(PAIRS):
+        theirs, errors = workload.time_peer()
         seconds, rows = cpu_seconds(lambda: study_lib.solve("column", **batch))
-        ours = min(ours, seconds / count)
+        pairs.append((seconds / count, theirs))
     require_solved(rows.status, count)
+    ours, theirs = sorted(pairs, key=lambda pair: pair[1] / pair[0])[PAIRS // 2]
     return ours, theirs, errors
 
 

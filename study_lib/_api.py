@@ -37,7 +37,8 @@ def solve(model: str, /, **inputs: Any) -> pd.DataFrame:
         others = schema_of(field for field in rows.fields.values() if field.kind != "number")
         tables.append(table_of(others, rows.ids, rows.columns))
     parts = [pd.DataFrame(numbers.T, columns=names, copy=False), pa.concat_tables(tables).to_pandas()]
-    frame = pd.concat(parts, axis=1)[list(rows.fields)]
+    places = {name: place for place, name in enumerate([*names, *others.names])}
+    frame = pd.concat(parts, axis=1).iloc[:, [places[name] for name in rows.fields]]
     frame.attrs["units"] = {name: field.unit for name, field in rows.fields.items()}
     return frame
 

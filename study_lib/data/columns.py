@@ -89,14 +89,24 @@ def kind_of(column: Column) -> Kind:
 def constant(value: Scalar, size: int, kind: Kind = "number") -> Column:
     """One value in every row, at no cost in memory. `kind` is that of a null."""
     if isinstance(value, str):
-        return Labels(np.broadcast_to(np.int32(0), size), [value])
+        return Labels(_repeated(np.int32(0), size), [value])
     if value is None and kind == "text":
-        return Labels(np.broadcast_to(np.int32(-1), size), [])
+        return Labels(_repeated(np.int32(-1), size), [])
     if isinstance(value, bool) or (value is None and kind == "boolean"):
-        return np.broadcast_to(np.int8(-1 if value is None else value), size)
+        return _repeated(np.int8(-1 if value is None else value), size)
     if isinstance(value, int) and EXACT_IN_FLOAT <= abs(value) < 2**63:
-        return np.broadcast_to(np.int64(value), size)
-    return np.broadcast_to(np.float64(np.nan if value is None else value), size)
+        return _repeated(np.int64(value), size)
+    return _repeated(np.float64(np.nan if value is None else value), size)
+
+
+def _repeated(value: np.generic, size: int) -> NDArray[Any]:
+    """As `np.broadcast_to`, which takes five times as long."""
+    return np.ndarray(size, value.dtype, value.tobytes(), strides=(0,))
+
+
+def is_left_out(column: Column, default: Scalar) -> bool:
+    """Whether it is known, without reading it, to hold only the default."""
+    return is_constant(column) and scalars(column[:1]) == [default]
 
 
 def is_constant(column: Column) -> bool:

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from study_lib.data.columns import Column, Labels, Scalar, is_constant, is_null, is_wide
+from study_lib.data.columns import Column, Labels, Scalar, is_constant, is_left_out, is_null, is_wide
 
 Ids: TypeAlias = NDArray[np.uint64]
 
@@ -16,6 +16,8 @@ def case_ids(model: str, columns: Mapping[str, Column], defaults: Mapping[str, S
     """A sum of one term for each value that is neither null nor the default, so order does not matter."""
     shared, total = np.array([hash_text(model)]), np.zeros(size, np.uint64)
     for name, column in columns.items():
+        if is_left_out(column, defaults.get(name)):
+            continue
         if is_constant(column):
             shared += _terms(name, column[:1], defaults.get(name))
         else:

@@ -132,8 +132,9 @@ OF_KIND: dict[Kind, type[Quantity[Any]]] = {each.kind: each for each in (Number,
 def with_default(quantity: Quantity[Any], column: Column | None, size: int) -> Column:
     """The input as a model takes it. A choice's codes follow its options; unknown words come after them."""
     default = columns.constant(quantity.default, size, quantity.kind)
-    column = default if column is None else column
-    if quantity.default is not None:
+    if column is None:
+        column = default
+    elif quantity.default is not None:
         column = columns.choose(columns.is_null(column), default, column)
     if isinstance(quantity, Choice) and isinstance(column, Labels):
         words = [spelling(quantity, word) for word in column.options]

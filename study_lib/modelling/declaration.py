@@ -12,7 +12,7 @@ from typing import Any, Self, TypeAlias, TypeVar, cast
 import numpy as np
 
 from study_lib._fingerprints import fingerprint
-from study_lib.data.columns import Column, Floats, Integers, Labels, Mask, choose, is_constant, scalars, take
+from study_lib.data.columns import Column, Floats, Integers, Labels, Mask, choose, is_left_out, take
 from study_lib.data.quantities import Choice, Quantity, with_default
 from study_lib.modelling.interface import AnyModel, Cases, Curve, Solver
 
@@ -225,8 +225,7 @@ class Model(AnyModel):
         columns = super().relevant(cases)
         for name, quantity in self.input_quantities.items():
             column = columns[name]
-            left_out = is_constant(column) and scalars(column[:1]) == [quantity.default]
-            if quantity.added and quantity.used_when and not left_out:
+            if quantity.added and quantity.used_when and not is_left_out(column, quantity.default):
                 default = with_default(quantity, None, cases.size)
                 counts = quantity.counts_when(self.batch(cases)) if quantity.counts_when else True
                 columns[name] = choose(self.uses(name, cases) & counts, column, default)

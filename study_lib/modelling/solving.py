@@ -7,7 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from study_lib.data.columns import Column, Integers, Labels, choose, concatenate, is_constant, is_null, placed
+from study_lib.data.columns import (
+    Column,
+    Integers,
+    Labels,
+    choose,
+    concatenate,
+    is_constant,
+    is_left_out,
+    is_null,
+    placed,
+)
 from study_lib.data.quantities import Bounded, Choice, Quantity, limits, unknown_choice, with_default
 from study_lib.modelling.declaration import Inputs, Model, Outputs
 from study_lib.modelling.interface import AnyModel, Cases, Points, Solved, Solver, Verdicts
@@ -49,8 +59,10 @@ def _solve_batch(model: Model, cases: Cases, curves: Collection[str]) -> Solved:
                 points[curve].append(_points(model, curve, outputs, rows))
     results = {name: placed(pieces[name], size, quantity.kind) for name, quantity in quantities.items()}
     _fail_unfinished(quantities, results, verdicts)
-    for name, quantity in quantities.items():
-        results[name] = choose(verdicts.ok, results[name], placed([], size, quantity.kind))
+    if not (ok := verdicts.ok).all():
+        results = {
+            name: choose(ok, results[name], placed([], size, q.kind)) for name, q in quantities.items()
+        }
     stored = {curve: _points_of_ok_cases(model, curve, points[curve], verdicts) for curve in curves}
     return Solved(results | verdicts.columns, stored)
 
@@ -69,7 +81,7 @@ def _fail_unfinished(
     quantities: Mapping[str, Quantity[Any]], results: Mapping[str, Column], verdicts: Verdicts
 ) -> None:
     for name, quantity in quantities.items():
-        column = results[name]
+        column = results[name][:1] if is_constant(results[name]) else results[name]
         if not isinstance(column, Labels):
             verdicts.add("failed", np.isinf(column), f"{name} came out infinite")
         if quantity.required:
@@ -120,6 +132,8 @@ def _points_of_ok_cases(model: Model, curve: str, parts: list[Points], verdicts:
 def screen(inputs: Mapping[str, Quantity[Any]], columns: Mapping[str, Column], verdicts: Verdicts) -> None:
     """Mark the cases with an input that is missing, unknown or out of range."""
     for name, quantity in inputs.items():
+        if not quantity.required and is_left_out(columns[name], quantity.default):
+            continue
         column = columns[name][:1] if is_constant(columns[name]) else columns[name]
         if quantity.required:
             verdicts.add("invalid", is_null(column), f"{name} is missing; it has no default")

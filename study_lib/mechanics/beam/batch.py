@@ -22,7 +22,7 @@ ROUNDED, SPARSE, COARSE, CLOSER, HINGED, MEDIUM, DELICATE, FINE = range(8)
 MESHES: Records = np.array(
     [
         (5.0, 2, 0.35, 0.1, 0.35, 1e-3, False),
-        (6.0, 5, 0.35, 0.1, 0.35, 1.5e-3, False),
+        (5.6, 5, 0.35, 0.1, 0.35, 1.5e-3, False),
         (8.0, 6, 0.35, 0.1, 0.0, 1e-3, False),
         (8.0, 14, 0.35, 0.1, 0.0, 3e-4, False),
         (12.0, 14, 0.35, 0.1, 0.0, 5e-4, True),
@@ -95,12 +95,14 @@ def beam_solver(
                 tabulate(given, curve_points, beam.curve)
             beam.elastic_limit = beam.curve.pieces[1].start
 
-        number, done, event, beam.hinge_at = _first_mesh(beam, shapes[case]), -1, data.LOST, -1.0
+        number, done, beam.hinge_at = _first_mesh(beam, shapes[case]), -1, -1.0
+        event = regime = data.LOST
         while number != done:
             event, done = _analyse(beam, shapes[case], meshes[number], local_limits), number
-            number = FINE if fine else _next_mesh(beam, number, event)
+            regime, in_doubt = _regime(beam, event)
+            number = FINE if fine else _next_mesh(beam, number, regime, in_doubt)
 
-        _report_peak(given, beam, event, peaks[case])
+        _report_peak(given, beam, regime, peaks[case])
         if shape:
             describe_shape(given, beam, deflected[case].points)
         if path and event < data.NOT_CARRIED:
@@ -141,35 +143,32 @@ def _first_mesh(beam: Beam, shape: Shape) -> int:
 
 
 @lean
-def _next_mesh(beam: Beam, number: int, event: int) -> int:
+def _next_mesh(beam: Beam, number: int, regime: int, in_doubt: bool) -> int:
     """The same mesh if the peak that was found on it can be trusted."""
-    if event == data.LOST:
+    if regime == data.LOST:
         return DELICATE
-    if event == data.HINGE:
+    if regime == data.HINGE:
         return HINGED
+    if number < MEDIUM and regime == data.END_SECTION:
+        return MEDIUM  # A coarse mesh misses a greater moment just inside the end.
     if number < MEDIUM and beam.law == data.CURVE and beam.curve.hardens_again:
         # Whether stability is lost on a plateau turns on how much of the length is on it at once.
         return MEDIUM if states.greatest_strain(beam, beam.peak) > 2 else number
-    if number < MEDIUM and (event == data.TOP or event == data.STRAIN_LIMIT) and _end_governs(beam):
-        return MEDIUM  # A coarse mesh misses a greater moment just inside the end.
-    if number >= CLOSER or event == data.LOAD_LIMIT:
+    if number >= CLOSER or regime == data.LOAD_LIMIT:
         return number
-    if event == data.NOT_CARRIED or (math.isnan(beam.first_yield_load) and beam.bending_rate == 0):
+    if regime == data.NOT_CARRIED or (math.isnan(beam.first_yield_load) and beam.bending_rate == 0):
         return MEDIUM  # The held loads cause yield, so the axial load is only what little they leave.
-    # The top is flat, so its strains are far less sure than its load, and they decide the regime.
-    compression, tension = _yield_usage(beam)
-    in_doubt = abs(tension - 1) < _DOUBT or (beam.member.proof_strain > 0 and abs(compression - 1) < _DOUBT)
-    return CLOSER if event == data.TOP and in_doubt else number
+    return CLOSER if in_doubt else number
 
 
 @lean
-def _report_peak(given: Member, beam: Beam, event: int, peak: Peak) -> None:
+def _report_peak(given: Member, beam: Beam, regime: int, peak: Peak) -> None:
     squash_load, radius, state = given.area * given.yield_stress, given.radius_of_gyration, beam.peak
     moment, braced = states.greatest_moment(beam, state), 0.0
     for i in range(beam.last + 1):
         if beam.stations[i].is_brace:
             braced = max(braced, abs(state.at[i].offset))
-    peak.regime = _regime(beam, event)
+    peak.regime = regime
     peak.load, peak.factor = squash_load * state.load, state.factor
     peak.deflection = radius * states.greatest_deflection(beam, state)
     peak.moment = squash_load * radius * moment
@@ -181,19 +180,22 @@ def _report_peak(given: Member, beam: Beam, event: int, peak: Peak) -> None:
 
 
 @lean
-def _regime(beam: Beam, event: int) -> int:
+def _regime(beam: Beam, event: int) -> tuple[int, bool]:
+    """And whether it is in doubt. The top is flat, so its strains are far less sure than its load."""
     if event != data.TOP and event != data.STRAIN_LIMIT:
-        return event
+        return event, False
     if event == data.TOP and beam.law == data.ELASTIC:
-        return data.BIFURCATION  # An elastic path has no top; this member was too nearly perfect to tell.
+        return data.BIFURCATION, False  # An elastic path has no top; this member was too nearly perfect.
     if _end_governs(beam):
-        return data.END_SECTION
+        return data.END_SECTION, False
     if event == data.STRAIN_LIMIT:
-        return event
+        return event, False
     compression, tension = _yield_usage(beam)
+    rounded = beam.member.proof_strain > 0
+    in_doubt = abs(tension - 1) < _DOUBT or (rounded and abs(compression - 1) < _DOUBT)
     if tension >= 1:
-        return data.TWO_SIDED
-    return data.BELOW_PROOF if beam.member.proof_strain > 0 and compression < 1 else data.ONE_SIDED
+        return data.TWO_SIDED, in_doubt
+    return data.BELOW_PROOF if rounded and compression < 1 else data.ONE_SIDED, in_doubt
 
 
 @lean

@@ -107,8 +107,10 @@ def band(outline: Outline, low: float, high: float) -> Moments:
             first += part * (start + end) / 2
             second += part * (start * start + start * end + end * end) / 3
     for i in range(4):
-        if outline.corners[i].radius > 0:
-            above, below = corners_up_to(outline.corners[i], high), corners_up_to(outline.corners[i], low)
+        corners = outline.corners[i]
+        tip = corners.base + corners.direction * corners.radius
+        if corners.radius > 0 and low < max(corners.base, tip) and high > min(corners.base, tip):
+            above, below = corners_up_to(corners, high), corners_up_to(corners, low)
             area += above[0] - below[0]
             first += above[1] - below[1]
             second += above[2] - below[2]
