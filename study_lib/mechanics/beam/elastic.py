@@ -65,13 +65,13 @@ def first_yield_load(beam: Beam) -> float:
     if _is_textbook(beam) and member.eccentricity_top == 0:
         if member.bow == 0:
             return strength if strength <= critical else math.nan
-        # Perry and Robertson's quadratic.
         lever = member.bow / 2 if member.supports == data.FIXED_FIXED else member.bow
-        lever /= CLAMPED_TOP if member.supports == data.FIXED_PINNED else 1.0
-        amplified, gap = critical * lever * section.upper_edge, strength - critical
-        root = math.sqrt(gap * gap + amplified * (2 * (strength + critical) + amplified))
-        return 2 * strength * critical / (strength + critical + amplified + root)
-    highest = min((1 + 1e-9) * strength, (1 - 1e-10) * critical)
+        return _perry_load(beam, lever / CLAMPED_TOP if member.supports == data.FIXED_PINNED else lever)
+    lowest, highest = 0.0, min((1 + 1e-9) * strength, (1 - 1e-10) * critical)
+    if _is_textbook(beam):
+        # An eccentricity acts like a bow of 1 to 4 / pi times its size.
+        lowest = _perry_load(beam, member.bow + 1.28 * abs(member.eccentricity_top)) * (1 - 1e-9)
+        highest = min(_perry_load(beam, member.bow + abs(member.eccentricity_top)) * (1 + 1e-9), highest)
     levers = 1 + abs(member.eccentricity_bottom) + abs(member.eccentricity_top)
     if member.reference_load > 0:
         bending = abs(member.moment_bottom) + abs(member.moment_top)
@@ -79,7 +79,17 @@ def first_yield_load(beam: Beam) -> float:
         levers += bending / member.reference_load
     elif beam.bends and _excess_strain(0.0, beam) >= 0:
         return math.nan
-    return _root(beam, _YIELD, 0.0, highest, 1e-6 * highest / levers)
+    return _root(beam, _YIELD, lowest, highest, 1e-6 * highest / levers)
+
+
+@lean
+def _perry_load(beam: Beam, bow: float) -> float:
+    """The lesser root of Perry and Robertson's quadratic."""
+    section, critical = beam.stations[0].section, beam.critical_load
+    strength, amplified = 1 - section.tip_compression, critical * bow * section.upper_edge
+    gap = strength - critical
+    root = math.sqrt(gap * gap + amplified * (2 * (strength + critical) + amplified))
+    return 2 * strength * critical / (strength + critical + amplified + root)
 
 
 @lean

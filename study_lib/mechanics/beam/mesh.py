@@ -25,7 +25,7 @@ from study_lib.mechanics.numerics.compiled import lean
 from study_lib.mechanics.numerics.records import LANES
 from study_lib.mechanics.numerics.views import assign, group, lane
 from study_lib.mechanics.sections.data import BOX, LEHIGH, Shape
-from study_lib.mechanics.sections.fibres import cut, residual_stresses
+from study_lib.mechanics.sections.fibres import cut, mirror, residual_stresses
 from study_lib.mechanics.sections.outline import draw, elastic_properties
 
 # The first mode of a bar with one clamp: the least root of tan(u) = u, and the top of its shape.
@@ -257,8 +257,7 @@ def give_sections(beam: Beam, shape: Shape, strips: int, local_limits: list[Loca
         if i % LANES == 0:
             assign(group(beam.stations, number).section, beam.stations[i * tapers].section)
             own.first_fibre, own.first_history = stored * tapers, stored
-            beam.paired = beam.last < LANES // 2 and beam.outline.symmetric and not tapers
-            own.fibre_count, own.has_history = beam.cut.count // 2 if beam.paired else beam.cut.count, False
+            own.fibre_count, own.has_history = beam.cut.count, False
             side = 1.0 - 2 * beam.paired * (1.0 - group(beam.stations, number).present)
             for row in range(own.fibre_count if i == 0 or tapers else 0):
                 fibres = group(beam.fibres, stored + row)
@@ -326,3 +325,6 @@ def _describe(beam: Beam, shape: Shape, depth_ratio: float, strips: int, section
         fibre.level, fibre.area = side * (fibre.level - centroid), fibre.area * per_area
         stress = abs(fibre.residual_stress)
         fibre.initial_travel = strain_at(beam.curve, stress) - stress if stress > beam.elastic_limit else 0.0
+    beam.paired = outline.symmetric and beam.last < LANES // 2 and member.top_depth_ratio == 1
+    if outline.symmetric and not beam.paired:
+        mirror(fibres)

@@ -84,7 +84,7 @@ class _WholeOnViews(_Whole):
     """It asks for lanes where they pay. LLVM's own vector loops would gather, which is slower."""
 
     def _optimize_final_module(self) -> None:
-        options = llvmlite.binding.create_pipeline_tuning_options(speed_level=2)
+        options = llvmlite.binding.create_pipeline_tuning_options(speed_level=3)
         options.loop_vectorization = options.loop_interleaving = options.loop_unrolling = False
         builder = llvmlite.binding.create_pass_builder(self._codegen._tm, options)
         builder.getModulePassManager().run(self._final_module, builder)

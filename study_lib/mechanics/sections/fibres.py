@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from study_lib.mechanics.numerics.compiled import lean
+from study_lib.mechanics.numerics.views import assign
 from study_lib.mechanics.sections import data
 from study_lib.mechanics.sections.data import Fibres, Outline, Plate
 from study_lib.mechanics.sections.outline import Moments, band, corners_up_to
@@ -46,7 +47,10 @@ def residual_stresses(outline: Outline, is_box: bool, pattern: int, size: float)
 
 @lean
 def cut(outline: Outline, flange: Profile, web: Profile, strips: int, fibres: Fibres) -> None:
-    """A section's fibres, in mm from mid-height. `strips` span half its height, or half a flange."""
+    """A section's fibres, in mm from mid-height: those of the upper half if it is symmetric.
+
+    `strips` span half its height, or half a flange.
+    """
     fibres.count, edge = 0, outline.height / 2
     bottom = 0.0 if outline.symmetric else -edge
     if outline.corners[0].radius > 0:
@@ -67,10 +71,15 @@ def cut(outline: Outline, flange: Profile, web: Profile, strips: int, fibres: Fi
                 moments = (above[0] - below[0], above[1] - below[1], above[2] - below[2])
                 _add_strip(fibres, moments)
                 below = above
-    if outline.symmetric:
-        for i in range(fibres.count):
-            upper = fibres.at[i]
-            _add_fibre(fibres, -upper.level, upper.area, upper.residual_stress)
+
+
+@lean
+def mirror(fibres: Fibres) -> None:
+    """Add the lower half of a symmetric section."""
+    for i in range(fibres.count):
+        assign(fibres.at[fibres.count + i], fibres.at[i])
+        fibres.at[fibres.count + i].level *= -1
+    fibres.count *= 2
 
 
 @lean
