@@ -78,7 +78,7 @@ def test_failed_cases_give_3_and_a_late_error_of_a_report_outranks_it(lab):
           - {kind: comparison, name: good, sweep: a, rows: x, value: y}
           - {kind: comparison, name: bad, sweep: a, rows: x, value: z}
     """)
-    finished = lab.command("run", "study.yaml", "--no-report")
+    finished = lab.command("run", "study.yaml", "--no-report", "--cores", "1")
     assert finished.returncode == 3
     assert "failed: ZeroDivisionError" in finished.stdout
     assert "Traceback" not in finished.stdout + finished.stderr

@@ -87,7 +87,7 @@ def test_reports_take_dotted_columns_and_sweeps_without_a_model(lab):
     lab.run(report=True)
     assert pd.read_csv(lab.results / "tables/ratio.csv")["mean"].tolist() == pytest.approx([2.5])
     assert pd.read_csv(lab.results / "tables/bound.csv")["bound"].tolist() == pytest.approx([1, 0.25])
-    assert "Py, elastic" in (lab.results / "report.html").read_text(encoding="utf-8")
+    assert "(A fy), elastic" in (lab.results / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_page_counts_the_cases_of_each_entry_of_with(lab):

@@ -164,7 +164,7 @@ def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     names, words = fields(view.declared), layout(view.declared).itemsize // WORD
     numbers = builder.fptosi(numbers, ir.VectorType(_INTEGER, LANES))
     found = [cgutils.alloca_once(builder, VECTOR) for _ in names]
-    # AVX-512 picks from 16 numbers in one instruction. Reading lane by lane takes five times as long.
+    # AVX-512 picks from 16 numbers in one instruction. Reading lane by lane takes much longer.
     permutes = "+avx512f" in context.codegen().magic_tuple()[2].split(",")
     few = builder.icmp_signed("<=", count, _INTEGER(4 * LANES if permutes else -1))
     with builder.if_else(few) as (from_registers, from_memory):
