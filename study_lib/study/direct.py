@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from study_lib._errors import StudyError, quoted, suggest
@@ -42,6 +41,8 @@ class DirectCases:
         inputs = self._model.input_quantities
         for name, quantity in inputs.items():
             if quantity.untyped and (values := np.ravel(given.get(name, []))).dtype.kind != "f":
+                import pandas as pd
+
                 texts = [str(value) for value in pd.unique(values)[:1000] if pd.notna(value) and value != ""]
                 self._model.settle(name, infer_kind(texts)[0])
         self.quantities: dict[str, Quantity[Any]] = {"label": _LABEL, **inputs}
@@ -123,6 +124,8 @@ def broadcast_inputs(
 
 
 def _read(quantity: Quantity[Any], values: Any) -> tuple[Column, tuple[int, ...]]:
+    import pandas as pd  # Here, since it would add half to the time of `strutlab solve`.
+
     if hasattr(values, "magnitude") and hasattr(values, "units"):
         # numpy would drop the unit of a pint quantity without a word.
         unit = f"{values.units:C}".replace("dimensionless", "")
@@ -153,7 +156,9 @@ def _distinct(values: Any) -> tuple[NDArray[Any], list[Any]]:
         matches = np.select([values == word for word in words], list(range(len(words))), -1)
         if matches.min() >= 0:
             return matches, words
-    codes, distinct = pd.factorize(values)
+    from pandas import factorize
+
+    codes, distinct = factorize(values)
     return codes, list(distinct)
 
 

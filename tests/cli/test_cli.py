@@ -154,7 +154,9 @@ def test_limits_are_refused_within_2_gb(lab, figure):
 
 
 def test_solve_prints_the_row(lab):
-    finished = lab.command("solve", "design_code", "method=Euler", "relative_slenderness=200 %", "--json")
+    case = ("design_code", "method=Euler", "relative_slenderness=200 %")
+    finished = lab.command("solve", *case, "--json", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert ("numpy" in finished.stderr, "pandas" in finished.stderr) == (True, False)
     row = json.loads(finished.stdout)
     assert list(row) == list(study_lib.solve("design_code", relative_slenderness=1))
     assert [row[name] for name in ("method", "capacity", "moment_factor", "ssrc_curve")] == [
