@@ -150,10 +150,10 @@ def _effort(bar: Column) -> Floats:
     unequal = (bar.eccentricity_top != bar.eccentricity_bottom) | (bar.supports != "pinned_pinned")
     loaded = (bar.transverse_line_load != 0) | (bar.transverse_point_load != 0) | (bar.top_depth_ratio != 1)
     curved = ~bar.material.among("elastic", "bilinear")
-    return np.where(unequal | loaded | (spans > 1), 5.0, 1.0) * spans * np.where(curved, 4, 1)
+    return np.where(unequal | loaded | (spans > 1), 5.0, 1.0) * spans * np.where(curved, 2, 1)
 
 
-@model.method(cost=1.5e-5, effort=_effort)
+@model.method(cost=7e-6, effort=_effort)
 def exact(bar: Column) -> Strength:
     """Follows the load path of the fibre model, with every fibre's own history, to its first event."""
     from study_lib.mechanics.beam.batch import solve_members

@@ -1,5 +1,6 @@
 """An axis whose rows lie in a file, for cases that are too many to hold in memory."""
 
+import mmap
 import os
 import tempfile
 import weakref
@@ -45,13 +46,14 @@ class Filed:
         rows, positions = (index, None) if np.all(index[1:] > index[:-1]) else np.unique(index, False, True)
         pieces = []
         for number, (low, high) in enumerate(pairwise(np.searchsorted(rows, self.file.starts).tolist())):
-            if low < high or not number:
+            if low < high or not (number or len(rows)):
                 # Mapped for each batch, since pages count as the process's memory until they are unmapped.
-                with pa.memory_map(str(self.file.path)) as source:
-                    batch = pa.ipc.open_file(source).get_batch(number)
-                    values = batch[self.name]
-                    if high - low < len(values):
-                        values = values.take(from_numpy(rows[low:high] - self.file.starts[number]))
+                # Arrow's own mapping would fetch every column of the batch.
+                with self.file.path.open("rb") as stream:
+                    mapped = pa.py_buffer(mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ))
+                values = pa.ipc.open_file(mapped).get_batch(number)[self.name]
+                if high - low < len(values):
+                    values = values.take(from_numpy(rows[low:high] - self.file.starts[number]))
                 numpy_type = self.types[number]
                 pieces.append(to_numpy(values, numpy_type) if numpy_type else from_arrow(values))
         column = concatenate(pieces)
