@@ -20,6 +20,7 @@ WITHOUT_POSIX = """
 
     os.symlink = os.link = os.fork = refuse
     del os.killpg, os.setsid, os.sched_getaffinity
+    os.process_cpu_count = os.cpu_count
 """
 SPAWNING = """
     import multiprocessing

@@ -14,6 +14,6 @@ def test_shards_share_the_cases_out_evenly(shards, cases):
 @pytest.mark.parametrize(("material", "jobs"), [("bilinear", 1), ("ramberg_osgood", 2)])
 def test_only_slow_columns_are_worth_a_second_job(lab, material, jobs):
     lab.write_sweep(
-        f"fixed: {{material: {material}}}\ngrid: {{length: {{from: 1, to: 9, count: 50000}}}}", "column"
+        f"fixed: {{material: {material}}}\ngrid: {{length: {{from: 1, to: 9, count: 200000}}}}", "column"
     )
     assert shards_by_round(lab.study().sweeps["a"], Machine(cores=2), 100) == [jobs]
