@@ -14,7 +14,6 @@ from study_lib.data.columns import (
     choose,
     concatenate,
     is_constant,
-    is_left_out,
     is_null,
     placed,
 )
@@ -132,8 +131,6 @@ def _points_of_ok_cases(model: Model, curve: str, parts: list[Points], verdicts:
 def screen(inputs: Mapping[str, Quantity[Any]], columns: Mapping[str, Column], verdicts: Verdicts) -> None:
     """Mark the cases with an input that is missing, unknown or out of range."""
     for name, quantity in inputs.items():
-        if not quantity.required and is_left_out(columns[name], quantity.default):
-            continue
         column = columns[name][:1] if is_constant(columns[name]) else columns[name]
         if quantity.required:
             verdicts.add("invalid", is_null(column), f"{name} is missing; it has no default")

@@ -262,3 +262,9 @@ def test_results_of_the_first_release_are_reused_while_the_files_are_unchanged(l
     lab.run()
     assert [lab.counts(sweep)[0] for sweep in ("a", "sought", "wrapped")] == [solved, solved, 0]
     assert lab.rows().moment.tolist() == [2, 8]
+
+
+@pytest.mark.parametrize("x", [1, [1, 2]])
+def test_a_default_out_of_range_is_invalid_in_a_batch_of_any_size(lab, x):
+    file = lab.write("def f(x: float, cap: float = float('inf')): return {'y': min(x, cap)}", "m.py")
+    assert set(study_lib.solve(f"{file}:f", x=x).status) == {"invalid"}
